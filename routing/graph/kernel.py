@@ -1,0 +1,67 @@
+"""The two ways in which a function is compiled, and the array types that kernels take."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.floating[Any]]
+Flags = NDArray[np.bool_]
+Ids = NDArray[Any]  # A source's own ids: integers if they all are, and otherwise text.
+Records = NDArray[Any]
+Record = Any
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba's default cache misses a change to a callee in another file. So kernels are cached only in a
+# directory that the application has keyed by all their sources.
+_CACHE = bool(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
+
+# Casts for kernels. An unsigned position spares each access a test for its sign.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing.
+
+    Without numba's runtime it counts no references, so passing it a tuple of arrays is free.
+    """
+    return cast(Function, _compiled(function, allocates=False))
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that may create arrays."""
+    return cast(Function, _compiled(function, allocates=True))
+
+
+def record(**fields: str) -> np.dtype[np.void]:
+    """A C-like structure, for arrays whose fields are read together."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Make an array read-only like a memory-mapped one, so that one compilation serves both."""
+    array = np.ascontiguousarray(array)
+    array.flags.writeable = False
+    return array
+
+
+def _compiled(function: Callable[..., Any], allocates: bool) -> Any:
+    options: Any = {"cache": _CACHE, "nogil": True, "no_cfunc_wrapper": True, "_nrt": allocates}
+    compiled: Any = numba.njit(**options)(function)
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return compiled
+    resolve = compiled.get_call_template
+    # numba would compile a callee anew for each constant, and each width of integer, that it gets.
+    compiled.get_call_template = lambda given, named: resolve([*map(_general, given)], named)
+    return compiled
+
+
+def _general(kind: Any) -> Any:
+    if isinstance(kind, numba.types.Integer):
+        return numba.types.int64
+    return numba.types.boolean if isinstance(kind, numba.types.Boolean) else kind

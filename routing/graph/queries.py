@@ -1,0 +1,85 @@
+"""Travel times and lengths of quickest paths."""
+
+import numpy as np
+
+from routing.graph.kernel import Ints, allocating_kernel, kernel, unsigned
+from routing.graph.search_spaces import SearchSpaces, Spaces, entries_of, weight_at
+from routing.graph.units import NO_WEIGHT, UNREACHABLE, metres_of, time_of
+
+
+@kernel
+def meet(spaces: SearchSpaces, source: int, target: int) -> tuple[int, int, int]:
+    """The weight of the quickest path, and its top hub's position in both search spaces."""
+    forward, backward = spaces.forward, spaces.backward
+    up, up_end = forward.first[spaces.rank[source]], forward.first[spaces.rank[source] + 1]
+    down, down_end = backward.first[spaces.rank[target]], backward.first[spaces.rank[target] + 1]
+    best, best_up, best_down = NO_WEIGHT, -1, -1
+    while up < up_end and down < down_end:
+        up_hub, down_hub = forward.hub[up], backward.hub[down]
+        if up_hub == down_hub and forward.time[up] + backward.time[down] <= time_of(best):
+            weight = weight_at(forward, up) + weight_at(backward, down)
+            if weight <= best:
+                best, best_up, best_down = weight, up, down
+        up += up_hub <= down_hub
+        down += down_hub <= up_hub
+    return best, best_up, best_down
+
+
+@kernel
+def travel_time(spaces: SearchSpaces, source: int, target: int) -> int:
+    """Tenths of a second along the quickest path, or UNREACHABLE."""
+    forward, backward = spaces.forward, spaces.backward
+    up, up_end = entries_of(forward, spaces.rank[source])
+    down, down_end = entries_of(backward, spaces.rank[target])
+    best = UNREACHABLE
+    while up < up_end and down < down_end:
+        up_hub, down_hub = forward.hub[up], backward.hub[down]
+        time = forward.time[up] + backward.time[down]
+        best = min(best, time if up_hub == down_hub else UNREACHABLE)
+        up += unsigned(up_hub <= down_hub)
+        down += unsigned(down_hub <= up_hub)
+    return best
+
+
+@kernel
+def time_and_metres(spaces: SearchSpaces, source: int, target: int) -> tuple[int, int]:
+    """The time of the quickest path and its length. Of equally quick paths, the shortest counts."""
+    weight = meet(spaces, source, target)[0]
+    return time_of(weight), metres_of(weight)
+
+
+@allocating_kernel
+def travel_times(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
+    """The travel time from each source to the target beside it."""
+    times = np.empty(len(sources), np.int64)
+    for index in range(len(sources)):
+        times[index] = travel_time(spaces, sources[index], targets[index])
+    return times
+
+
+def hub_table(spaces: SearchSpaces) -> Ints:
+    """An empty table for `spread`."""
+    return np.full(len(spaces.rank), UNREACHABLE, np.int32)
+
+
+@kernel
+def spread(spaces: Spaces, rank: int, table: Ints) -> None:
+    """Lay one search space out by hub, so that many queries against it need no merge."""
+    for at in range(*entries_of(spaces, rank)):
+        table[spaces.hub[at]] = spaces.time[at]
+
+
+@kernel
+def clear(spaces: Spaces, rank: int, table: Ints) -> None:
+    """Undo `spread`."""
+    for at in range(*entries_of(spaces, rank)):
+        table[spaces.hub[at]] = UNREACHABLE
+
+
+@kernel
+def time_through(spaces: Spaces, rank: int, table: Ints) -> int:
+    """The travel time between `rank` and the node whose opposite space is spread in the table."""
+    best = UNREACHABLE
+    for at in range(*entries_of(spaces, rank)):
+        best = min(best, spaces.time[at] + table[np.uint32(spaces.hub[at])])
+    return best

@@ -1,0 +1,78 @@
+"""What a reader makes of a map: the graphs, and where their nodes and edges lie."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing.graph.csr import Graph, build_graph, main_component
+from routing.graph.kernel import Flags, Floats, Ids, Ints
+
+
+class Nodes(NamedTuple):
+    id: Ids
+    lat: Floats
+    lon: Floats
+    is_connected: Flags  # In the main strongly connected component.
+    can_stop: Flags  # Connected, and a place where a car may stop.
+
+
+class Segments(NamedTuple):
+    """The straight pieces of the edges. Edge `e` has those from `first[e]` up to `first[e + 1]`."""
+
+    first: Ints
+    from_id: Ids  # The source's segment that the piece lies on, as speed files name it.
+    to_id: Ids
+    metres: Floats
+    end_lat: Floats
+    end_lon: Floats
+
+
+class Walkways(NamedTuple):
+    graph: Graph
+    lat: Floats
+    lon: Floats
+    at_road_node: Ints  # For each node of the roads, the node here at the same spot, or -1.
+
+
+class Labels(NamedTuple):
+    """For each edge, its street's name and its kind of road, as positions in `text`."""
+
+    street: Ints
+    kind: Ints
+    text: NDArray[np.str_]
+
+
+class Roads(NamedTuple):
+    graph: Graph
+    nodes: Nodes
+    segments: Segments
+    labels: Labels
+    walkways: Walkways
+
+
+def two_way_walkways(node_count: int, start: Ints, end: Ints, metres: Floats) -> Graph:
+    """Walking times are at 4.5 km/h."""
+    time, whole = (np.tile(np.rint(each).astype(np.int64), 2) for each in (metres * 8, metres))
+    tail, head = np.concatenate([start, end]), np.concatenate([end, start])
+    return build_graph(node_count, tail, head, time, whole)[0]
+
+
+def plain_roads(
+    ids: Ids, lat: Floats, lon: Floats, tail: Ints, head: Ints, time: Ints, metres: Floats
+) -> Roads:
+    """Straight, nameless edges. A car may stop anywhere, and walkers use every edge both ways."""
+    count = len(ids)
+    graph, order = build_graph(count, tail, head, time, np.rint(metres).astype(np.int64))
+    connected = main_component(graph, np.ones(count, bool))
+    ends, unnamed = graph.head, np.zeros(len(order), np.int32)
+    first = np.arange(len(order) + 1)
+    return Roads(
+        graph,
+        Nodes(ids, lat, lon, connected, connected),
+        Segments(first, ids[graph.tail], ids[ends], metres[order], lat[ends], lon[ends]),
+        Labels(unnamed, unnamed, np.array([""])),
+        Walkways(
+            two_way_walkways(count, tail, head, metres), lat, lon, np.arange(count, dtype=np.int32)
+        ),
+    )

@@ -1,0 +1,148 @@
+"""Every node's upward search spaces, pruned to the entries that are quickest paths (hub labels)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routing.graph.hierarchy import Hierarchy, UpwardArcs
+from routing.graph.kernel import Ints, frozen, kernel, unsigned
+from routing.graph.units import (
+    NO_WEIGHT,
+    Progress,
+    metres_of,
+    no_progress,
+    time_of,
+    weight_of,
+)
+
+_NODES_PER_REPORT = 4000
+
+
+class Spaces(NamedTuple):
+    """One direction's search spaces, by rank. Hubs are ranks too, and ascend within a space."""
+
+    first: Ints
+    hub: Ints
+    time: Ints
+    metres: Ints
+
+
+class SearchSpaces(NamedTuple):
+    rank: Ints  # By node.
+    forward: Spaces  # From a node to its hubs.
+    backward: Spaces  # From its hubs to a node.
+
+
+class _Candidates(NamedTuple):
+    weight: Ints  # By hub. NO_WEIGHT between uses.
+    hubs: Ints
+    merged: Ints
+
+
+def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) -> SearchSpaces:
+    count = len(hierarchy.node)
+    forward, backward = _empty_spaces(count), _empty_spaces(count)
+    candidates = _Candidates(np.full(count, NO_WEIGHT), *np.empty((2, count), np.int32))
+    done = 0
+    while done < count:
+        for spaces in (forward, backward):
+            _resize(spaces, int(spaces.first[done]) + count + 256 * _NODES_PER_REPORT)
+        goal = min(count, done + _NODES_PER_REPORT)
+        done = _build_up_to(hierarchy, forward, backward, candidates, done, goal)
+        progress("Search spaces", done, count)
+    for spaces in (forward, backward):
+        _resize(spaces, int(spaces.first[count]))
+    rank = frozen(np.argsort(hierarchy.node).astype(np.int32))
+    return SearchSpaces(rank, Spaces(*map(frozen, forward)), Spaces(*map(frozen, backward)))
+
+
+@kernel
+def entries_of(spaces: Spaces, rank: int) -> tuple[int, int]:
+    """The positions of one search space."""
+    return unsigned(spaces.first[rank]), unsigned(spaces.first[rank + 1])
+
+
+@kernel
+def weight_at(spaces: Spaces, at: int) -> int:
+    return weight_of(spaces.time[at], spaces.metres[at])
+
+
+def _empty_spaces(count: int) -> Spaces:
+    return Spaces(np.zeros(count + 1, np.int64), *(np.empty(0, np.int32) for _ in range(3)))
+
+
+def _resize(spaces: Spaces, size: int) -> None:
+    # In place, so that the largest arrays of an import are never held twice.
+    for column in (spaces.hub, spaces.time, spaces.metres):
+        column.resize(size, refcheck=False)
+
+
+@kernel
+def _build_up_to(
+    hierarchy: Hierarchy,
+    forward: Spaces,
+    backward: Spaces,
+    candidates: _Candidates,
+    done: int,
+    goal: int,
+) -> int:
+    """Build spaces from the top down, while there is room. Returns how many ranks are done."""
+    for rank in range(done, goal):
+        room = min(len(forward.hub) - forward.first[rank], len(backward.hub) - backward.first[rank])
+        if room <= rank:
+            return rank
+        _build(hierarchy.forward, forward, backward, candidates, rank)
+        _build(hierarchy.backward, backward, forward, candidates, rank)
+    return goal
+
+
+@kernel
+def _build(
+    arcs: UpwardArcs, own: Spaces, opposite: Spaces, candidates: _Candidates, rank: int
+) -> None:
+    """A node's space is its upward neighbours' spaces, less what a higher hub reaches as soon."""
+    count = 0
+    for arc in range(arcs.first[rank], arcs.first[rank + 1]):
+        count = _merge(own, arcs.other[arc], arcs.weight[arc], candidates, count)
+    end = own.first[rank]
+    for index in range(count):
+        hub = candidates.hubs[index]
+        if not _is_covered(opposite, candidates.weight, hub):
+            weight = candidates.weight[hub]
+            own.hub[end], own.time[end], own.metres[end] = hub, time_of(weight), metres_of(weight)
+            end += 1
+    for index in range(count):
+        candidates.weight[candidates.hubs[index]] = NO_WEIGHT
+    own.hub[end], own.time[end], own.metres[end] = rank, 0, 0
+    own.first[rank + 1] = end + 1
+
+
+@kernel
+def _merge(own: Spaces, neighbour: int, lead: int, candidates: _Candidates, count: int) -> int:
+    """Merge a neighbour's space into the sorted candidates. Returns their new count."""
+    weight, hubs, merged = candidates
+    taken = size = 0
+    for at in range(*entries_of(own, neighbour)):
+        hub = own.hub[at]
+        if weight[hub] == NO_WEIGHT:
+            while taken < count and hubs[taken] < hub:
+                merged[size] = hubs[taken]
+                taken, size = taken + 1, size + 1
+            merged[size] = hub
+            size += 1
+        weight[hub] = min(weight[hub], lead + weight_at(own, at), NO_WEIGHT - 1)
+    for index in range(count - 1, taken - 1, -1):
+        hubs[index + size - taken] = hubs[index]
+    for index in range(size):
+        hubs[index] = merged[index]
+    return count + size - taken
+
+
+@kernel
+def _is_covered(opposite: Spaces, weight: Ints, hub: int) -> bool:
+    """Whether a path over a more important hub is no heavier."""
+    first, end = entries_of(opposite, hub)
+    for at in range(first, end - unsigned(1)):
+        if weight[np.uint32(opposite.hub[at])] + weight_at(opposite, at) <= weight[hub]:
+            return True
+    return False

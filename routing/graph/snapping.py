@@ -1,0 +1,32 @@
+"""From a place to the nearest of some nodes."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from routing.graph.geometry import Place, in_space
+from routing.graph.kernel import Flags, Floats, Ints
+from routing.graph.roads import Nodes
+
+
+class Snapper:
+    def __init__(self, nodes: Nodes, allowed: Flags) -> None:
+        self._nodes = np.flatnonzero(allowed)
+        points = in_space(nodes.lat[allowed], nodes.lon[allowed])
+        self._tree = KDTree(points, balanced_tree=False)
+
+    def nearest(self, place: Place) -> tuple[int, float]:
+        """The nearest node, and the metres to it."""
+        metres, index = self._tree.query(in_space(place.lat, place.lon))
+        return int(self._nodes[index]), float(metres)
+
+    def nearest_to_each(self, places: list[Place]) -> tuple[Ints, Floats]:
+        metres, index = self._tree.query(in_space(*np.array(places).reshape(-1, 2).T))
+        return self._nodes[index], metres
+
+    def around(self, place: Place, metres: float) -> Ints:
+        """The nodes within a distance, and the nearest few in any case."""
+        point = in_space(place.lat, place.lon)
+        nearest = self._tree.query(point, min(8, len(self._nodes)))[1]
+        near = np.array(self._tree.query_ball_point(point, metres), np.int64)
+        nodes: Ints = self._nodes[np.union1d(nearest, near)]
+        return nodes
