@@ -1,0 +1,30 @@
+"""A folder with `nodes.csv` and `edges.csv`, taken as given."""
+
+from pathlib import Path
+
+import numpy as np
+
+from routing.errors import InputError
+from routing.graph.roads import Roads, plain_roads
+from routing.graph.units import SECOND
+from routing.readers.tables import latitude, longitude, number, read_table, typed_ids
+
+
+def read_edge_list(folder: Path) -> Roads:
+    nodes = read_table(folder / "nodes.csv")
+    names = nodes.ids()
+    lat, lon = np.array(nodes.column("lat", latitude)), np.array(nodes.column("lon", longitude))
+    index = {name: position for position, name in enumerate(names)}
+
+    def node(name: str) -> int:
+        if name not in index:
+            raise ValueError(f"is not an id in {nodes.name}")
+        return index[name]
+
+    edges = read_table(folder / "edges.csv")
+    if not edges.rows:
+        raise InputError(f"{edges.name} has no edges.")
+    tail, head = np.array(edges.column("from", node)), np.array(edges.column("to", node))
+    time = np.rint(np.array(edges.column("seconds", number(0, 1e6))) * SECOND).astype(np.int64)
+    length = np.array(edges.column("metres", number(0, 1e7)))
+    return plain_roads(typed_ids(names), lat, lon, tail, head, time, length)

@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts: `scan` reads the file, and `assembly` makes roads of it."""

@@ -1,0 +1,112 @@
+"""Ways as short straight pieces, and pieces joined into the links between a graph's nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routing.graph.csr import offsets, ranges
+from routing.graph.geometry import metres_between
+from routing.graph.kernel import Flags, Floats, Ints
+from routing.readers.osm.scan import Scan
+from routing.readers.report import Report
+
+# Nodes are about this far apart along a road, and never twice as far.
+SPACING_M = 100.0
+
+
+class Points(NamedTuple):
+    id: Ints  # The OSM id. A point added to a long segment has a negative one.
+    lat: Floats
+    lon: Floats
+
+
+class Pieces(NamedTuple):
+    """In the order of their ways. `start` and `end` are points."""
+
+    start: Ints
+    end: Ints
+    way: Ints
+    metres: Floats
+    from_id: Ints  # The OSM segment that holds the piece.
+    to_id: Ints
+
+    def only(self, kept: Flags) -> "Pieces":
+        return Pieces._make(column[kept] for column in self)
+
+
+class Links(NamedTuple):
+    """Runs of pieces, in the direction of their way. `start` and `end` are points."""
+
+    first_piece: Ints
+    piece_count: Ints
+    start: Ints
+    end: Ints
+    way: Ints
+    metres: Floats
+
+
+def pieces_of(scan: Scan, report: Report) -> tuple[Points, Pieces]:
+    node_ids, lat, lon = np.array(scan.node_ids), np.array(scan.lat), np.array(scan.lon)
+    way = np.repeat(np.arange(len(scan.sizes)), scan.sizes)
+    known = ~np.isnan(lat)
+    report.note("Ways cut where the file lacks their nodes", count=len(np.unique(way[~known])))
+    at = np.flatnonzero(
+        (way[:-1] == way[1:]) & known[:-1] & known[1:] & (node_ids[:-1] != node_ids[1:])
+    )
+    ids, first_seen, point = np.unique(node_ids, return_index=True, return_inverse=True)
+    metres = metres_between(lat[at], lon[at], lat[at + 1], lon[at + 1])
+    segments = Pieces(point[at], point[at + 1], way[at], metres, node_ids[at], node_ids[at + 1])
+    return _shorten(Points(ids, lat[first_seen], lon[first_seen]), segments)
+
+
+def _shorten(points: Points, segments: Pieces) -> tuple[Points, Pieces]:
+    """Divide each segment that is longer than the spacing."""
+    parts = np.maximum(1, np.ceil(segments.metres / SPACING_M)).astype(np.int64)
+    pieces = Pieces._make(np.repeat(column, parts) for column in segments)
+    part, of = ranges(np.zeros_like(parts), parts), np.repeat(parts, parts)
+    inner = np.flatnonzero(part > 0)
+    share, start, end = part[inner] / of[inner], pieces.start[inner], pieces.end[inner]
+    eastward = (points.lon[end] - points.lon[start] + 180) % 360 - 180
+    added = Points(
+        points.id.min(initial=0) - 1 - np.arange(len(inner)),
+        points.lat[start] + share * (points.lat[end] - points.lat[start]),
+        (points.lon[start] + share * eastward + 180) % 360 - 180,
+    )
+    pieces.start[inner] = pieces.end[inner - 1] = len(points.id) + np.arange(len(inner))
+    return _joined(points, added), pieces._replace(metres=pieces.metres / of)
+
+
+def cut_at(barriers: list[int], points: Points, pieces: Pieces) -> tuple[Points, Pieces]:
+    """Each piece that touches a barrier ends at a point of its own there."""
+    ends = np.concatenate([pieces.start, pieces.end])
+    blocked = np.flatnonzero(np.isin(points.id[ends], barriers))
+    copies = Points._make(column[ends[blocked]] for column in points)
+    ends[blocked] = len(points.id) + np.arange(len(blocked))
+    start, end = np.split(ends, 2)
+    return _joined(points, copies), pieces._replace(start=start, end=end)
+
+
+def links_of(pieces: Pieces, is_node: Flags) -> Links:
+    """Join pieces between junctions, the points marked as nodes, and as often as spacing asks."""
+    degree = np.bincount(np.concatenate([pieces.start, pieces.end]), minlength=len(is_node))
+    begins = (is_node | (degree != 2))[pieces.start]
+    begins[1:] |= (pieces.way[1:] != pieces.way[:-1]) | (pieces.start[1:] != pieces.end[:-1])
+    begins[:1] = True
+
+    first, run = np.flatnonzero(begins), np.cumsum(begins) - 1
+    length = np.maximum(np.add.reduceat(pieces.metres, first), 1e-6)[run]
+    middle = np.cumsum(pieces.metres) - pieces.metres / 2
+    along = middle - (middle - pieces.metres / 2)[first][run]
+    parts = np.ceil(length / SPACING_M - 1e-6)
+    stretch = np.clip(np.floor(along / length * parts), 0, np.maximum(parts - 1, 0))
+    begins[1:] |= stretch[1:] != stretch[:-1]
+
+    first = np.flatnonzero(begins)
+    count = np.diff(first, append=len(begins))
+    metres = np.add.reduceat(pieces.metres, first)
+    last = offsets(count)[1:] - 1
+    return Links(first, count, pieces.start[first], pieces.end[last], pieces.way[first], metres)
+
+
+def _joined(points: Points, more: Points) -> Points:
+    return Points._make(np.concatenate(columns) for columns in zip(points, more, strict=True))
