@@ -1,0 +1,1 @@
+"""Bringing riders and drivers together."""

@@ -1,0 +1,123 @@
+"""The trips of one mode on one network, and the search for the best insertion into them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatch.engine.buckets import EntryMaker
+from dispatch.engine.index.filing import file_trip, retire
+from dispatch.engine.index.layout import empty_index
+from dispatch.engine.index.repacking import repacked
+from dispatch.engine.insertion import find_insertion
+from dispatch.engine.journeys import Journey, limits_of, rider_stops
+from dispatch.engine.objectives import LEAST_DELAY
+from dispatch.engine.refusals import Refusal
+from dispatch.engine.search import MATCHED, REFUSALS, Query, new_search
+from dispatch.engine.trip import NEVER, Trip
+from routing.graph.kernel import Records
+from routing.graph.network import RoadNetwork
+from routing.graph.units import MINUTE
+
+_SPARE_LEGS = 2048
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    objective: int = LEAST_DELAY
+    must_save_driving: bool = False  # Refuse a match that adds more than the rider's own drive.
+
+
+class Insertion(NamedTuple):
+    trip: Trip  # From where the vehicle now is, with the new stops.
+    passed: int  # How many stops of the earlier plan lie behind the vehicle, its first not counted.
+    pickup: int  # The position of the new pickup.
+    added_driving: int
+    added_delay: int  # To the sum of everyone's delays, the newcomer's included.
+
+
+class Matcher:
+    """With `keeps_to_plan`, vehicles make their stops on time and need not report them."""
+
+    def __init__(
+        self,
+        network: RoadNetwork,
+        mode: int,
+        *,
+        keeps_to_plan: bool = False,
+        slot_width: int = 15 * MINUTE,
+    ) -> None:
+        self.network, self.mode = network, mode
+        self._keeps_to_plan = keeps_to_plan
+        self._maker = EntryMaker(network.spaces)
+        self._index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
+        self._search = new_search(network.hierarchy, network.spaces, 30)
+        self._first_leg: dict[int, int] = {}
+        self._stamp = 0
+
+    def __len__(self) -> int:
+        return len(self._first_leg)
+
+    def __contains__(self, trip_id: int) -> bool:
+        return trip_id in self._first_leg
+
+    def trip(self, trip_id: int) -> Trip:
+        first = self._first_leg[trip_id]
+        return self._trip_at(
+            first, self._index.stops[first : first + self._index.owners["count"][first]]
+        )
+
+    def put(self, trip: Trip, entries: Records | None = None) -> Records:
+        """Add a trip or replace it. Returns its bucket entries, which are computed if not given."""
+        if entries is None:
+            entries = self._maker.entries(trip)
+        self.remove(trip.id)
+        spare = _SPARE_LEGS
+        vehicle = trip.id, trip.seats, trip.features, trip.stop_time
+        while (first := file_trip(self._index, vehicle, trip.stops, entries)) < 0:
+            self._repack(spare)
+            spare *= 2
+        self._first_leg[trip.id] = first
+        if len(trip.stops) + 2 > len(self._search.best):
+            self._search = new_search(
+                self.network.hierarchy, self.network.spaces, 2 * len(trip.stops)
+            )
+        return entries
+
+    def remove(self, trip_id: int) -> None:
+        if (first := self._first_leg.pop(trip_id, None)) is not None:
+            retire(self._index, first)
+
+    def best_insertion(
+        self, request: Journey, policy: Policy, now: int = -NEVER, excluded: Collection[int] = ()
+    ) -> Insertion:
+        """Changes nothing: `put` the answer's trip to book it. Raises a Refusal if nothing fits."""
+        direct = self.network.travel_time(request.origin, request.destination)
+        search = self._search
+        search.ends[:] = rider_stops(request, limits_of(request, direct, self.mode))
+        if excluded:
+            search = search._replace(excluded=np.array(list(excluded), np.int64))
+        rules = self.mode, policy.objective, policy.must_save_driving, self._keeps_to_plan
+        find_insertion(
+            self._index, search, Query(self._next_stamp(), now, direct, request.features, *rules)
+        )
+        stage, first, count, *found = search.outcome[0].tolist()
+        if stage != MATCHED:
+            raise Refusal(REFUSALS[stage])
+        return Insertion(self._trip_at(first, search.best[:count]), *found[:4])
+
+    def _trip_at(self, first: int, stops: Records) -> Trip:
+        trip_id, _, _, _, seats, features, stop_time = self._index.owners[first].tolist()
+        return Trip(trip_id, self.mode, seats, features, stops.copy(), stop_time)
+
+    def _next_stamp(self) -> int:
+        if self._stamp >= 2**62:
+            self._index.found[:] = self._stamp = 0
+        self._stamp += 2**32
+        return self._stamp
+
+    def _repack(self, spare_legs: int) -> None:
+        self._index = repacked(self._index, spare_legs)
+        owners = self._index.owners[: self._index.used["legs"][0]]
+        self._first_leg = dict(zip(owners["trip"].tolist(), owners["first"].tolist(), strict=True))

@@ -1,0 +1,23 @@
+"""Why a journey cannot be served: a stable code, and a sentence for the person who asked."""
+
+SENTENCES = {
+    "far_from_road": "The place is too far from any road where a car may stop.",
+    "too_short": "The origin and the destination are at the same spot of the road.",
+    "no_route": "No road leads from the origin to the destination.",
+    "window_too_short": "Even a direct drive would not arrive in time.",
+    "in_the_past": "The time for this journey has passed.",
+    "no_vehicle": "No vehicle passes near enough to both places in time.",
+    "too_late": "Vehicles pass nearby, but with this ride somebody would wait or arrive too late.",
+    "needs_unmet": "The vehicles that could make it in time lack something that the rider needs.",
+    "no_seats": "The vehicles that could make it in time do not have enough free seats.",
+    "adds_driving": "Every possible match would add more driving than it saves.",
+    "declined": "The only drivers who could take this ride have not accepted it.",
+    "driver_gone": "The vehicle is no longer available, and it is too late to find another.",
+    "internal_error": "The request could not be matched, because of a fault in the system.",
+}
+
+
+class Refusal(Exception):  # noqa: N818 - An answer, not an error.
+    def __init__(self, code: str, sentence: str = "") -> None:
+        self.code, self.sentence = code, sentence or SENTENCES[code]
+        super().__init__(self.sentence)

@@ -1,0 +1,1 @@
+"""Planning over many requests at once. Pure: no Django, clock or file."""
