@@ -1,0 +1,54 @@
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+
+class Event(models.Model):
+    """One change, written in the transaction that made it."""
+
+    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+", db_index=False)
+    revision = models.BigIntegerField(
+        null=True,
+        help_text="The area's. Empty for a change that needs no lock, such as a new request.",
+    )
+    time = models.DateTimeField()
+    kind = models.CharField(max_length=40)
+    trip = models.ForeignKey(
+        "dispatch.Trip", models.PROTECT, null=True, related_name="events", db_index=False
+    )
+    request = models.ForeignKey(
+        "riders.RideRequest", models.PROTECT, null=True, related_name="events"
+    )
+    actor = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", db_index=False
+    )
+    data = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        indexes = [models.Index(fields=["trip", "revision"])]
+
+    def __str__(self) -> str:
+        return self.kind
+
+
+class Alert(models.Model):
+    """Something that staff should look at."""
+
+    class Kind(models.TextChoices):
+        BREAKDOWN = "breakdown"
+        SILENT = "silent"
+        LATE = "late"
+        FAULT = "fault"
+
+    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=10, choices=Kind)
+    message = models.TextField()
+    trip = models.ForeignKey("dispatch.Trip", models.PROTECT, null=True, related_name="alerts")
+    request = models.ForeignKey(
+        "riders.RideRequest", models.PROTECT, null=True, related_name="alerts"
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+    resolved_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.message

@@ -1,0 +1,180 @@
+"""One transaction under an area's lock, and everything that it writes on the way out."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from dispatch.engine import trip as engine
+from dispatch.engine.buckets import EntryMaker
+from dispatch.engine.validator import violations
+from dispatch.models import Alert, Event, Match, Trip
+from dispatch.models.matches import ACTIVE
+from dispatch.services.alerts import resolve
+from dispatch.services.errors import ConflictError
+from dispatch.services.plans import Plan, read_plans, write_plans
+from dispatch.services.queueing import queue_matching
+from dispatch.services.signals import notify, ride_channel
+from riders.models import RideRequest
+from routing.graph.kernel import Records
+from routing.graph.network import RoadNetwork
+from routing.graph.units import MINUTE
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import moment, tenths
+
+logger = logging.getLogger(__name__)
+
+# A rider is flagged once a stop is this far past its promise.
+LATE_AFTER = MINUTE
+
+
+class Change:
+    def __init__(self, area: Area, actor: User | None) -> None:
+        self.area, self.actor = area, actor
+        # Taken under the lock, so revisions commit in order. A sequence would not ensure that.
+        self.revision = area.revision + 1
+        self.now = tenths(timezone.now())
+        self.moment = moment(self.now)
+        self._trips: dict[int, Trip] = {}
+        self._plans: dict[int, Plan] = {}
+        self._entries: dict[int, Records] = {}
+        self._made: list[tuple[int, engine.Stop]] = []
+        self._events: list[Event] = []
+        self._answered: list[int] = []
+        self._with_room: set[int] = set()
+        self._checks_lateness: set[int] = set()
+        self._needs_matching = False
+
+    @property
+    def network(self) -> RoadNetwork:
+        return network_of(self.area)
+
+    def trip(self, trip_id: int) -> Trip:
+        """The row as it is now that the lock is held."""
+        return self._trips.get(trip_id) or Trip.objects.get(pk=trip_id)
+
+    def plan(self, trip: Trip) -> Plan:
+        return self._plans.get(trip.pk) or read_plans([trip])[trip.pk]
+
+    def insert(self, trip: Trip, plan: Plan, entries: Records) -> None:
+        """Take a plan that the search has made."""
+        if faults := violations(plan, self.network.travel_time):
+            raise AssertionError(f"The search made a bad plan for {trip}: {faults[0].sentence}")
+        self._keep(trip, plan)
+        self._entries[trip.pk] = entries
+
+    def replan(self, trip: Trip, plan: Plan, has_room: bool = False) -> None:
+        """Take a plan that events have forced. With `has_room`, waiting requests are tried."""
+        if faults := violations(plan, self.network.travel_time, may_wait=True):
+            raise ConflictError(faults[0].code, f"That would break the plan. {faults[0].sentence}")
+        self._keep(trip, plan)
+        self._checks_lateness.add(trip.pk)
+        if has_room:
+            self._with_room.add(trip.pk)
+
+    def record_stop(self, trip: Trip, stop: engine.Stop) -> None:
+        self._made.append((trip.pk, stop._replace(time=self.now)))
+
+    def set_trip_status(self, trip: Trip, status: str) -> None:
+        """A trip that is no longer live loses its remaining stops and its buckets."""
+        plan = self.plan(trip)
+        trip.status = status
+        trip.save(update_fields=["status"])
+        self._keep(trip, plan)
+        self.log(f"trip.{status}", trip)
+
+    def set_status(
+        self,
+        request: RideRequest,
+        status: str,
+        trip: Trip | None = None,
+        reason: tuple[str, str] = ("", ""),
+    ) -> None:
+        if request.status == RideRequest.Status.PENDING:
+            self._answered.append(request.pk)
+        request.status, (request.reason, request.reason_text) = status, reason
+        request.save(update_fields=["status", "reason", "reason_text"])
+        self._needs_matching |= status == RideRequest.Status.PENDING
+        self.log(f"request.{status}", trip, request, **({"reason": reason[0]} if reason[0] else {}))
+
+    def log(
+        self, kind: str, trip: Trip | None = None, request: RideRequest | None = None, **data: Any
+    ) -> None:
+        self._events.append(
+            Event(
+                area=self.area,
+                revision=self.revision,
+                time=self.moment,
+                kind=kind,
+                trip=trip,
+                request=request,
+                actor=self.actor,
+                data=data,
+            )
+        )
+
+    def alert(
+        self, kind: str, message: str, trip: Trip | None = None, request: RideRequest | None = None
+    ) -> None:
+        logger.log(logging.INFO if kind == Alert.Kind.LATE else logging.WARNING, message)
+        Alert.objects.create(area=self.area, kind=kind, message=message, trip=trip, request=request)
+
+    def _keep(self, trip: Trip, plan: Plan) -> None:
+        self._trips[trip.pk], self._plans[trip.pk] = trip, plan
+        self._entries.pop(trip.pk, None)
+
+    def _write(self) -> None:
+        if self._trips:
+            self._write_trips()
+        if self._events or self._trips:
+            Event.objects.bulk_create(self._events, batch_size=2000)
+            Area.objects.filter(pk=self.area.pk).update(revision=self.revision)
+            self.area.revision = self.revision
+        if self._answered:
+            notify(map(ride_channel, self._answered))
+        if self._needs_matching or self._with_room:
+            queue_matching(self.area)
+
+    def _write_trips(self) -> None:
+        live = [self._plans[pk] for pk, trip in self._trips.items() if trip.is_live]
+        unfiled = [p for p in live if self._trips[p.id].takes_riders and p.id not in self._entries]
+        if unfiled:
+            maker = EntryMaker(self.network.spaces)
+            self._entries.update({plan.id: maker.entries(plan) for plan in unfiled})
+        write_plans(self.network, self._trips, live, self._entries, self._made)
+        Trip.objects.filter(pk__in=self._trips).update(revision=self.revision)
+        Trip.objects.filter(pk__in=self._with_room).update(has_room=True)
+        self._flag_late_riders([plan for plan in live if plan.id in self._checks_lateness])
+
+    def _flag_late_riders(self, plans: list[Plan]) -> None:
+        with_riders = [plan for plan in plans if len(plan.stops) > 2]
+        matches = Match.objects.filter(
+            trip__in=[plan.id for plan in with_riders], status__in=ACTIVE
+        )
+        for match in matches.select_related("request"):
+            trip, stops = self._trips[match.trip_id], self._plans[match.trip_id].stops
+            late = int(stops["excused"][stops["request"] == match.request_id].max(initial=0))
+            if late >= LATE_AFTER and not match.is_late:
+                message = f"{match.request} will be {late / MINUTE:.0f} min later than promised."
+                self.alert(Alert.Kind.LATE, message, trip, match.request)
+            elif not late and match.is_late:
+                resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
+            else:
+                continue
+            match.is_late = not match.is_late
+            match.save(update_fields=["is_late"])
+            self.log("request.late" if match.is_late else "request.on_time", trip, match.request)
+
+
+@contextmanager
+def changing(area_id: int, actor: User | None = None) -> Iterator[Change]:
+    with transaction.atomic():
+        # NO KEY UPDATE lets the API go on storing requests and positions that refer to the area.
+        change = Change(Area.objects.select_for_update(no_key=True).get(pk=area_id), actor)
+        yield change
+        change._write()

@@ -1,0 +1,119 @@
+"""From stored requests and offers to the engine's journeys, and from places to an area."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from math import cos, radians
+from typing import Any
+
+from dispatch.engine.features import feature_bits
+from dispatch.engine.journeys import Journey
+from dispatch.engine.places import snap_ends
+from dispatch.engine.refusals import Refusal
+from drivers.models import Offer
+from riders.models import RideRequest
+from routing.graph.geometry import Place
+from routing.graph.network import RoadNetwork
+from routing.models import Area, Network
+from routing.network_files import network_of
+from routing.times import TENTH, duration, moment, tenths
+
+_METRES_A_DEGREE = 111_000
+
+
+def request_journey(request: RideRequest, area: Area, network: RoadNetwork) -> Journey:
+    ends = snap_ends(network, request.boarding_place, request.destination, area.max_snap_m)
+    journey = replace(
+        _journey(request, *ends),
+        max_early=duration(request.max_early_s),
+        features=feature_bits(request.needs),
+        alone=not request.sharing,
+    )
+    if request.restarted_at is None:
+        return journey
+    return replace(
+        journey, depart_after=tenths(request.restarted_at), depart_before=None, arrive_by=None
+    )
+
+
+def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
+    ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
+    return replace(_journey(offer, *ends), features=feature_bits(offer.features))
+
+
+def journey_fields(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+) -> dict[str, Any]:
+    """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
+    area = area_of(origin, destination)
+    fields = {"area": area, "max_wait_s": area.max_wait_s, "detour": area.detour, **given}
+    after, before = fields.get("depart_after"), fields.get("depart_before")
+    if after:
+        # Up to a whole tenth, so that no planned time is a hair before the one that was given.
+        fields["depart_after"] = moment(tenths(after + TENTH - timedelta.resolution))
+        fields["depart_before"] = before and max(before, fields["depart_after"])
+    elif before or not fields.get("arrive_by"):
+        fields["depart_after"] = moment(tenths(min(now, before or now)))
+    fields["origin_lat"], fields["origin_lon"] = origin
+    fields["destination_lat"], fields["destination_lon"] = destination
+    return fields
+
+
+def area_of(origin: Place, destination: Place) -> Area:
+    """The area whose roads come nearest to both places. On a tie, the newest."""
+    areas = list(
+        Area.objects.filter(network__isnull=False)
+        .select_related("network")
+        .defer("network__files", "network__report")
+        .order_by("-pk")
+    )
+    if not areas:
+        raise Refusal("no_area", "No map has been imported yet.")
+    near = [
+        area
+        for area in areas
+        if any(_is_near(area, place) for place in _readings(origin, destination))
+    ]
+    if not near:
+        raise Refusal(
+            "far_from_road", "The origin and the destination are outside every service area."
+        )
+
+    def metres_off(area: Area) -> float:
+        snapper = network_of(area).stopping_places
+        return round(max(snapper.nearest(place)[1] for place in (origin, destination)))
+
+    return near[0] if len(near) == 1 else min(near, key=metres_off)
+
+
+def _readings(*places: Place) -> Iterator[Place]:
+    """Swapped too, so that the refusal of such a place can come from the area that was meant."""
+    for place in places:
+        yield from (place, Place(place.lon, place.lat))
+
+
+def _is_near(area: Area, place: Place) -> bool:
+    box: Network | None = area.network
+    assert box is not None
+    margin = area.max_snap_m / _METRES_A_DEGREE
+    wide = margin / max(0.01, cos(radians(place.lat)))
+    return (
+        box.south - margin <= place.lat <= box.north + margin
+        and box.west - wide <= place.lon <= box.east + wide
+    )
+
+
+def _journey(row: RideRequest | Offer, origin: int, destination: int) -> Journey:
+    return Journey(
+        row.pk or 0,
+        origin,
+        destination,
+        tenths(row.depart_after),
+        tenths(row.depart_before),
+        tenths(row.arrive_by),
+        duration(row.max_wait_s),
+        row.detour,
+        duration(row.max_ride_s),
+        stop_time=duration(row.stop_s),
+        seats=row.seats,
+    )

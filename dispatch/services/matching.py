@@ -1,0 +1,172 @@
+"""The worker's job: match pending requests, and waiting ones where there is new room."""
+
+import logging
+import threading
+from collections import defaultdict
+from collections.abc import Collection
+
+import numpy as np
+from django.db import InterfaceError, OperationalError
+
+from dispatch.engine.matcher import Insertion, Policy
+from dispatch.engine.objectives import LEAST_DELAY, OBJECTIVES
+from dispatch.engine.refusals import SENTENCES, Refusal
+from dispatch.engine.search import REFUSALS
+from dispatch.engine.shortlist import could_take
+from dispatch.models import Alert, Match, Trip
+from dispatch.models.trips import LIVE
+from dispatch.services.change import Change, changing
+from dispatch.services.journeys import request_journey
+from dispatch.services.mirror import Mirror, mirror_of
+from dispatch.services.plans import MODES
+from dispatch.services.seats import book
+from riders.models import RideRequest, Service
+from routing.models import Area
+from routing.times import tenths
+
+logger = logging.getLogger(__name__)
+Status = RideRequest.Status
+
+# Requests that queue up share a transaction, but only so many, so that drivers get the lock too.
+BATCH = 25
+
+_one_thread: dict[int, threading.Lock] = defaultdict(threading.Lock)
+
+
+class _RequestFailedError(Exception):
+    def __init__(self, request_id: int) -> None:
+        self.request_id = request_id
+
+
+def match_area(area_id: int) -> None:
+    """Safe to run at any time, and any number of times."""
+    with _one_thread[area_id]:
+        has_more = True
+        while has_more:
+            try:
+                with changing(area_id) as change:
+                    mirror = mirror_of(change.area)
+                    has_more = _match_batch(change, mirror)
+                mirror.trust(change.area)
+            except _RequestFailedError as failure:
+                logger.exception("Request %s could not be matched.", failure.request_id)
+                _set_aside(area_id, failure.request_id)
+
+
+def load_mirrors(queues: Collection[str]) -> None:
+    """For a worker that is starting: read the buckets of the areas on its queues."""
+    for area in Area.objects.filter(queue__in=queues, network__isnull=False):
+        match_area(area.pk)
+
+
+def _match_batch(change: Change, mirror: Mirror) -> bool:
+    """Those who are waiting asked first, so they come first. Returns whether more may be due."""
+    with_room = list(
+        Trip.objects.filter(area=change.area, has_room=True).values_list("pk", flat=True)
+    )
+    waiting = _worth_retrying(change, mirror, with_room) if with_room else []
+    Trip.objects.filter(pk__in=with_room).update(has_room=False)
+    requests = RideRequest.objects.filter(area=change.area).order_by("pk")
+    pending = list(requests.filter(status=Status.PENDING)[:BATCH])
+    due = [*requests.filter(pk__in=waiting), *pending]
+    excluded = _excluded_trips(due)
+    for request in due:
+        try:
+            _match(change, mirror, request, excluded[request.pk])
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception as error:
+            raise _RequestFailedError(request.pk) from error
+    return len(pending) == BATCH
+
+
+def _match(change: Change, mirror: Mirror, request: RideRequest, excluded: set[int]) -> None:
+    try:
+        insertion = _best_insertion(change, mirror, request, excluded)
+    except Refusal as refusal:
+        reason = refusal.code, refusal.sentence
+        if refusal.code in REFUSALS and request.closes_at > change.moment:
+            if (request.status, request.reason) != (Status.WAITING, refusal.code):
+                change.set_status(request, Status.WAITING, reason=reason)
+            return
+        if refusal.code == "no_vehicle" and request.matches.exists():
+            reason = "driver_gone", SENTENCES["driver_gone"]
+        change.set_status(request, Status.UNMATCHED, reason=reason)
+    else:
+        book(change, mirror, request, insertion)
+
+
+def _best_insertion(
+    change: Change, mirror: Mirror, request: RideRequest, excluded: set[int]
+) -> Insertion:
+    """From the first of the request's services that can serve it."""
+    area, journey = change.area, request_journey(request, change.area, change.network)
+    policies: dict[str, Policy] = {
+        Service.CARPOOL: Policy(LEAST_DELAY, area.must_save_driving),
+        Service.TAXI: Policy(OBJECTIVES.index(area.taxi_objective)),
+    }
+    refusals = []
+    for service in request.services:
+        try:
+            matcher = mirror.matchers[MODES[service]]
+            return matcher.best_insertion(journey, policies[service], change.now, excluded)
+        except Refusal as refusal:
+            refusals.append(refusal)
+    # The service that came closest has the most useful reason.
+    raise max(refusals, key=lambda each: REFUSALS.index(each.code) if each.code in REFUSALS else -1)
+
+
+def _excluded_trips(requests: list[RideRequest]) -> dict[int, set[int]]:
+    """By request: the trips whose drivers have turned it down, and those that its rider drives."""
+    excluded = defaultdict(set)
+    refused = Match.objects.filter(request__in=requests, status__in=["declined", "expired"])
+    own = Trip.objects.filter(status__in=LIVE, driver__user__rider__requests__in=requests)
+    pairs = refused.values_list("request", "trip").union(
+        own.values_list("driver__user__rider__requests", "pk")
+    )
+    for request_id, trip_id in pairs if requests else ():
+        excluded[request_id].add(trip_id)
+    return excluded
+
+
+def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list[int]:
+    waiting = list(
+        RideRequest.objects.filter(area=change.area, status=Status.WAITING).only(
+            "origin_lat",
+            "origin_lon",
+            "destination_lat",
+            "destination_lon",
+            "restart_lat",
+            "restart_lon",
+            "opens_at",
+            "closes_at",
+        )
+    )
+    ids = np.array([request.pk for request in waiting], np.int64)
+    if len(trip_ids) >= len(waiting):  # Searching for each is then no dearer than a shortlist.
+        return list(ids.tolist())
+    snap = change.network.stopping_places.nearest_to_each
+    origins = snap([request.boarding_place for request in waiting])[0]
+    destinations = snap([request.destination for request in waiting])[0]
+    opens = np.array([max(change.now, tenths(request.opens_at)) for request in waiting])
+    closes = np.array([tenths(request.closes_at) for request in waiting])
+    is_listed = np.zeros(len(ids), bool)
+    for matcher in mirror.matchers.values():
+        for trip_id in trip_ids:
+            if trip_id in matcher:
+                plan = matcher.trip(trip_id)
+                is_listed |= could_take(change.network, plan, origins, destinations, opens, closes)
+    return list(ids[is_listed].tolist())
+
+
+def _set_aside(area_id: int, request_id: int) -> None:
+    """So that one request which the matcher cannot handle does not block its area."""
+    with changing(area_id) as change:
+        request = RideRequest.objects.get(pk=request_id)
+        if request.status in (Status.PENDING, Status.WAITING):
+            change.set_status(
+                request, Status.UNMATCHED, reason=("internal_error", SENTENCES["internal_error"])
+            )
+            change.alert(
+                Alert.Kind.FAULT, f"{request} made the matcher fail. See the log.", request=request
+            )

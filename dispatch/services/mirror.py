@@ -1,0 +1,68 @@
+"""A worker's copy of an area's buckets. PostgreSQL is the truth, so it can be lost at any time."""
+
+import psycopg
+from django.db import connection
+
+from dispatch.engine.matcher import Matcher
+from dispatch.engine.packing import unpack
+from dispatch.models import Trip, TripBuckets
+from dispatch.services.plans import MODES, Plan
+from routing.graph.kernel import Records
+from routing.models import Area
+from routing.network_files import network_of
+
+
+class Mirror:
+    def __init__(self, area: Area) -> None:
+        self.network_id = area.network_id
+        self.revision: int | None = None
+        self.matchers = {mode: Matcher(network_of(area), mode) for mode in MODES.values()}
+        # Trips that were changed here in a transaction which is not known to have committed.
+        self._in_doubt: set[int] = set()
+
+    def catch_up(self, area: Area) -> None:
+        if self.revision == area.revision and not self._in_doubt:
+            return
+        trips, buckets = Trip._meta.db_table, TripBuckets._meta.db_table
+        select = (
+            f"SELECT id, data FROM {trips} LEFT JOIN {buckets} ON trip_id = id WHERE area_id = %s"
+        )
+        # In binary, which halves the bytes of a full load.
+        with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+            if self.revision is None:
+                cursor.execute(f"{select} AND data IS NOT NULL", [area.pk], binary=True)
+            else:
+                changed = f"{select} AND (revision > %s OR id = ANY(%s))"
+                cursor.execute(changed, [area.pk, self.revision, list(self._in_doubt)], binary=True)
+            for trip_id, data in cursor:
+                self._apply(trip_id, data)
+        self.revision, self._in_doubt = area.revision, set()
+
+    def put(self, plan: Plan) -> Records:
+        self._in_doubt.add(plan.id)
+        return self.matchers[plan.mode].put(plan)
+
+    def trust(self, area: Area) -> None:
+        """The transaction has committed, and its every change to a plan went through `put`."""
+        self.revision, self._in_doubt = area.revision, set()
+
+    def _apply(self, trip_id: int, data: bytes | None) -> None:
+        if data is None:
+            for matcher in self.matchers.values():
+                matcher.remove(trip_id)
+        else:
+            plan, entries = unpack(trip_id, data)
+            self.matchers[plan.mode].put(plan, entries)
+
+
+_mirrors: dict[int, Mirror] = {}
+
+
+def mirror_of(area: Area) -> Mirror:
+    """This process's mirror, brought up to the revision of an area that is locked."""
+    mirror = _mirrors.get(area.pk)
+    # A revision that has gone back means a restored database.
+    if not mirror or mirror.network_id != area.network_id or (mirror.revision or 0) > area.revision:
+        mirror = _mirrors[area.pk] = Mirror(area)
+    mirror.catch_up(area)
+    return mirror

@@ -1,0 +1,127 @@
+"""Import a map, and move an area's live trips on to a new network."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from django.db.models import Q
+from django.utils import timezone
+
+from dispatch.engine.replanning import as_of, retime
+from dispatch.engine.trip import DROPOFF, END, PICKUP, START, Stop
+from dispatch.models import Trip
+from dispatch.models.matches import ACTIVE
+from dispatch.models.trips import LIVE
+from dispatch.services.change import Change, changing
+from dispatch.services.plans import read_plans
+from dispatch.services.queueing import queue_traffic
+from dispatch.services.signals import named_lock
+from riders.models import RideRequest
+from routing import network_files
+from routing.errors import InputError
+from routing.graph.geometry import Place
+from routing.graph.network import RoadNetwork, build_network
+from routing.graph.units import Progress, no_progress
+from routing.models import Area, Network
+from routing.readers.maps import read_map
+from routing.readers.sources import local_path
+from routing.times import zone
+
+# Long enough for any process that was about to open a network to have done so.
+_KEPT_AFTER_USE = timedelta(minutes=10)
+
+
+def import_network(
+    source: str, area_name: str, timezone_name: str | None = None, progress: Progress = no_progress
+) -> Network:
+    """The area is made if it is new. Until the map is whole, it keeps the one that it has."""
+    if not 0 < len(area_name.strip()) <= 100:
+        raise InputError("An area's name has 1 to 100 characters.")
+    if timezone_name:
+        zone(timezone_name)
+    with local_path(source, progress) as path:
+        roads, report = read_map(path, progress)
+        network = build_network(roads, progress=progress)
+        area, _ = Area.objects.get_or_create(name=area_name.strip())
+        with building(area, wait=True):
+            progress("Storing", 0, 0)
+            stored = network_files.store_source(area, path)
+            row = network_files.store(
+                area, network, name=path.resolve().name[:255], source=stored, report=report.lines()
+            )
+            with changing(area.pk) as change:
+                switch_network(change, row)
+                if timezone_name:
+                    Area.objects.filter(pk=area.pk).update(timezone=timezone_name)
+                queue_traffic(area)
+            progress("Storing", 1, 1)
+    return row
+
+
+@contextmanager
+def building(area: Area, wait: bool) -> Iterator[bool]:
+    """One process at a time makes or deletes an area's networks. Dispatch goes on meanwhile."""
+    with named_lock(f"networks of {area.pk}", wait) as is_held:
+        yield is_held
+
+
+def switch_network(change: Change, row: Network) -> None:
+    """Every worker sees the new network and the retimed trips at once, when this commits."""
+    area = change.area
+    old = change.network if area.network_id else None
+    Network.objects.filter(pk=area.network_id or 0).update(retired_at=change.moment)
+    Network.objects.filter(pk=row.pk).update(retired_at=None)
+    area.network = row
+    area.save(update_fields=["network"])
+    change.log("network.switched", network=row.pk)
+    if old is None:
+        return
+    trips = list(area.trips.filter(status__in=LIVE).select_related("offer", "shift"))
+    riding = RideRequest.objects.filter(area=area, matches__status__in=ACTIVE)
+    plans, requests = read_plans(trips), {request.pk: request for request in riding}
+    for trip in trips:
+        # The way so far was driven at the old speeds.
+        plan = plans[trip.pk]
+        plan = (
+            plan
+            if plan.stops["kind"][0] == START and len(plan.stops) == 2
+            else as_of(old, plan, change.now)
+        )
+        stops = [
+            stop._replace(node=_node_for(stop, trip, requests, old, change.network))
+            for stop in plan.stop_list()
+        ]
+        change.replan(trip, retime(change.network, plan.with_stops(stops)), has_room=True)
+        if len(stops) > 2:
+            change.log("trip.retimed", trip, cause="network")
+
+
+def prune_networks(area: Area) -> None:
+    with building(area, wait=False) as is_held:
+        if not is_held:
+            return
+        area.refresh_from_db()
+        cutoff = timezone.now() - _KEPT_AFTER_USE
+        in_use = [area.network.pk, area.network.base_id or 0] if area.network else []
+        unused = area.networks.exclude(pk__in=in_use)
+        unused.filter(Q(retired_at__lt=cutoff) | Q(retired_at=None)).exclude(
+            pk__in=area.networks.filter(retired_at__gte=cutoff, base__isnull=False).values("base")
+        ).delete()
+        network_files.delete_unused(area)
+
+
+def _node_for(
+    stop: Stop, trip: Trip, requests: dict[int, RideRequest], old: RoadNetwork, new: RoadNetwork
+) -> int:
+    """Snapped from the place that was asked for, so a stop that a closure has moved returns."""
+    place: Place | None = None
+    if stop.kind in (PICKUP, DROPOFF):
+        request = requests[stop.request]
+        place = request.boarding_place if stop.kind == PICKUP else request.destination
+    elif trip.offer and stop.kind in (START, END):
+        place = trip.offer.origin if stop.kind == START else trip.offer.destination
+    if place:
+        return new.stopping_places.nearest(place)[0]
+    if stop.kind == END and trip.shift and trip.shift.end_place:
+        return new.any_road.nearest(trip.shift.end_place)[0]
+    return new.vehicle_node(old.place(stop.node), stop.node)

@@ -1,0 +1,84 @@
+"""What a private driver does with an offer."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from dispatch.engine.new_trips import offer_trip
+from dispatch.engine.refusals import Refusal
+from dispatch.engine.replanning import seen_at
+from dispatch.models import Trip
+from dispatch.services.change import Change, changing
+from dispatch.services.journeys import journey_fields, offer_journey
+from dispatch.services.trips import close_trip, live_trip, require_empty
+from drivers.models import Driver, Offer
+from riders.models import Service
+from routing.graph.geometry import Place
+from routing.times import moment
+
+
+def post_offer(
+    driver: Driver, origin: Place, destination: Place, actor: User | None = None, **given: Any
+) -> Offer:
+    """`given` are fields of Offer."""
+    offer = Offer(
+        driver=driver, **{"stop_s": 0, **journey_fields(origin, destination, timezone.now(), given)}
+    )
+    with changing(offer.area_id, actor) as change:
+        open_offer(change, offer)
+    return offer
+
+
+def open_offer(change: Change, offer: Offer) -> None:
+    plan = offer_trip(change.network, offer_journey(offer, change.area, change.network))
+    end = plan.stop_list()[-1]
+    if end.latest < change.now:
+        raise Refusal("in_the_past")
+    offer.save()
+    trip = Trip.objects.create(
+        area=change.area,
+        service=Service.CARPOOL,
+        driver=offer.driver,
+        offer=offer,
+        vehicle=offer.vehicle,
+        seats=offer.seats,
+        features=offer.features,
+        stop_s=offer.stop_s,
+        auto_accept=offer.auto_accept,
+        ends_at=moment(end.latest),
+    )
+    change.replan(trip, replace(plan, id=trip.pk), has_room=True)
+    change.log("trip.planned", trip)
+
+
+def withdraw_offer(offer: Offer, actor: User | None = None) -> None:
+    with changing(offer.area_id, actor) as change:
+        trip = change.trip(offer.trip.pk)
+        if trip.status != Trip.Status.WITHDRAWN:
+            require_empty(live_trip(trip))
+            close_trip(change, trip, Trip.Status.WITHDRAWN)
+
+
+def report_departure(offer: Offer, actor: User | None = None) -> None:
+    with changing(offer.area_id, actor) as change:
+        depart(change, live_trip(change.trip(offer.trip.pk)))
+
+
+def depart(change: Change, trip: Trip) -> None:
+    if trip.status == Trip.Status.PLANNED:
+        plan = change.plan(trip)
+        start = plan.stop_list()[0]
+        change.record_stop(trip, start)
+        change.replan(trip, seen_at(change.network, plan, start.node, change.now))
+        change.set_trip_status(trip, Trip.Status.UNDER_WAY)
+
+
+def complete_offer(offer: Offer, actor: User | None = None) -> None:
+    with changing(offer.area_id, actor) as change:
+        trip = change.trip(offer.trip.pk)
+        if trip.status != Trip.Status.COMPLETED:
+            require_empty(live_trip(trip), and_unbooked=True)
+            change.record_stop(trip, change.plan(trip).stop_list()[-1])
+            close_trip(change, trip, Trip.Status.COMPLETED)

@@ -1,0 +1,143 @@
+"""Whatever falls due with time, and whatever the broker has lost. Due times are in the database."""
+
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+from django.db import InterfaceError, OperationalError
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.db.models.functions import Greatest
+from django.db.models.lookups import LessThan
+from django.utils import timezone
+
+from dispatch.models import Alert, IdempotencyKey, Match, Stop, Trip
+from dispatch.models.matches import ACTIVE
+from dispatch.models.trips import LIVE
+from dispatch.services import networks, tracking, traffic
+from dispatch.services.change import Change, changing
+from dispatch.services.positions import retention
+from dispatch.services.queueing import queue_matching, queue_traffic
+from dispatch.services.seats import active_matches, release
+from dispatch.services.shifts import mark_silent, mark_working
+from dispatch.services.signals import named_lock
+from dispatch.services.trips import close_trip
+from drivers.models import Break, Position
+from riders.models import RideRequest, Service
+from routing.models import Area
+
+logger = logging.getLogger(__name__)
+Status = RideRequest.Status
+Row = TypeVar("Row", bound=Model)
+
+# A trip whose driver has stopped reporting is closed this long after it should have moved on.
+GRACE = timedelta(hours=1)
+KEY_LIFETIME = timedelta(hours=24)
+_BATCH = 200
+
+
+def sweep() -> None:
+    with named_lock("sweep", wait=False) as is_held:
+        for area in Area.objects.filter(network__isnull=False) if is_held else ():
+            for step in (
+                _queue_what_is_due,
+                tracking.follow_fixes,
+                tracking.retime_overdue,
+                _expire,
+            ):
+                try:
+                    step(area)
+                except (OperationalError, InterfaceError):
+                    raise
+                except Exception:  # One area's trouble must not stop the rest.
+                    logger.exception("The sweep of %s failed.", area)
+
+
+def prune() -> None:
+    now = timezone.now()
+    Position.objects.filter(time__lt=now - retention()).delete()
+    IdempotencyKey.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
+    for area in Area.objects.all():
+        networks.prune_networks(area)
+
+
+def _queue_what_is_due(area: Area) -> None:
+    pending = RideRequest.objects.filter(area=area, status=Status.PENDING)
+    if pending.exists() or area.trips.filter(has_room=True).exists():
+        queue_matching(area)
+    if traffic.is_out_of_date(area):
+        queue_traffic(area)
+
+
+def _expire(area: Area) -> None:
+    """Each kind is looked for without the lock first, because there is usually none."""
+    now = timezone.now()
+    requests = RideRequest.objects.filter(area=area, status=Status.WAITING, closes_at__lt=now)
+    proposals = Match.objects.filter(
+        trip__area=area, status=Match.Status.PROPOSED, expires_at__lt=now
+    )
+    _each(area, proposals, lambda change, match: release(change, match, Match.Status.EXPIRED))
+    _each(area, requests, _give_up)
+    _each(area, _finished(area, now), _close)
+    taxis = area.trips.filter(service=Service.TAXI, shift__starts_at__lte=now)
+    is_silent = _is_silent(area, now)
+    _each(area, taxis.filter(is_silent, status=Trip.Status.UNDER_WAY), mark_silent)
+    _each(area, taxis.filter(status=Trip.Status.PLANNED), mark_working)
+    # Only a sign of life ends a silence. The start of a break does not.
+    heard = (
+        Q(shift__taxi__heard_at__gte=now - timedelta(seconds=area.silent_after_s))
+        if area.silent_after_s
+        else Q()
+    )
+    _each(area, taxis.filter(heard, status=Trip.Status.SILENT), mark_working)
+
+
+def _each(area: Area, due: QuerySet[Row], act: Callable[[Change, Row], None]) -> None:
+    while due.exists():
+        with changing(area.pk) as change:
+            rows = list(due.order_by("pk")[:_BATCH])
+            for row in rows:
+                act(change, row)
+        if len(rows) < _BATCH:
+            return
+
+
+def _give_up(change: Change, request: RideRequest) -> None:
+    change.set_status(request, Status.UNMATCHED, reason=(request.reason, request.reason_text))
+
+
+def _finished(area: Area, now: datetime) -> QuerySet[Trip]:
+    """Trips that are over and empty, and carpools that their drivers have given up reporting."""
+    booked = Exists(Match.objects.filter(trip=OuterRef("pk"), status__in=ACTIVE))
+    stuck = Stop.objects.filter(position=1, time__lt=now, late_s__gt=GRACE.total_seconds())
+    live = area.trips.filter(status__in=LIVE)
+    over = live.filter(
+        ~booked | Q(service=Service.CARPOOL, ends_at__lt=now - GRACE), ends_at__lt=now
+    )
+    abandoned = stuck.filter(trip__area=area, trip__service=Service.CARPOOL).values_list(
+        "trip", flat=True
+    )
+    return live.filter(pk__in=[*over.values_list("pk", flat=True), *abandoned]).filter(
+        ~booked | Q(service=Service.CARPOOL)
+    )
+
+
+def _close(change: Change, trip: Trip) -> None:
+    for match in active_matches(trip):
+        if match.picked_up_at:
+            release(change, match, Match.Status.COMPLETED, Status.COMPLETED)
+            message = f"{match.request} was closed without a report of its drop-off."
+            change.alert(Alert.Kind.SILENT, message, None, match.request)
+    never_left = trip.status == Trip.Status.PLANNED
+    close_trip(change, trip, Trip.Status.EXPIRED if never_left else Trip.Status.COMPLETED)
+
+
+def _is_silent(area: Area, now: datetime) -> Q:
+    """Silence is counted from the start of the shift, or from the end of a break."""
+    if area.silent_after_s is None:
+        return Q(pk__in=[])
+    since = now - timedelta(seconds=area.silent_after_s)
+    rested = Break.objects.filter(shift=OuterRef("shift"), starts_at__lte=now, ends_at__gte=since)
+    return Q(
+        LessThan(Greatest("shift__starts_at", "shift__taxi__heard_at"), since), ~Exists(rested)
+    )

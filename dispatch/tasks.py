@@ -1,0 +1,36 @@
+"""Tasks carry ids only, and each is safe to run twice."""
+
+from celery import shared_task
+
+from dispatch.services import matching, signals, sweeping, traffic
+from dispatch.simulation.demo import life
+
+
+@shared_task
+def match(area_id: int) -> None:
+    matching.match_area(area_id)
+
+
+@shared_task
+def apply_traffic(area_id: int) -> None:
+    traffic.apply_traffic(area_id)
+
+
+@shared_task
+def sweep() -> None:
+    sweeping.sweep()
+
+
+@shared_task
+def prune() -> None:
+    sweeping.prune()
+
+
+@shared_task
+def ping(channel: str) -> None:
+    signals.notify([channel])
+
+
+@shared_task
+def animate_demo() -> None:
+    life.animate()

@@ -1,0 +1,105 @@
+from django.conf import settings
+from django.contrib.postgres.indexes import BrinIndex
+from django.db import models
+
+from routing.graph.geometry import Place
+from routing.models.journey import SEAT_RANGE, Journey, feature_list
+
+
+class Driver(models.Model):
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT, related_name="driver")
+    name = models.CharField(max_length=150)
+    phone = models.CharField(max_length=30, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Offer(Journey):
+    """A private driver's journey, with `seats` to spare."""
+
+    driver = models.ForeignKey(Driver, models.PROTECT, related_name="offers")
+    features = feature_list()
+    vehicle = models.CharField(max_length=100, blank=True, help_text="How riders know the car.")
+    auto_accept = models.BooleanField(default=True)
+
+    def __str__(self) -> str:
+        return f"Offer {self.pk}"
+
+
+class Taxi(models.Model):
+    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="taxis")
+    name = models.CharField(max_length=100, unique=True, help_text="How riders know it: its plate.")
+    seats = models.PositiveSmallIntegerField(default=4, validators=SEAT_RANGE)
+    features = feature_list()
+    drivers = models.ManyToManyField(
+        Driver, blank=True, related_name="taxis", help_text="Who may start a shift in it."
+    )
+    tracker_digest = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
+    heard_at = models.DateTimeField(null=True, editable=False, help_text="Its last fix or report.")
+    fixed_at = models.DateTimeField(null=True, editable=False, help_text="Its newest fix.")
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Shift(models.Model):
+    taxi = models.ForeignKey(Taxi, models.PROTECT, related_name="shifts")
+    driver = models.ForeignKey(Driver, models.PROTECT, related_name="shifts")
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField(null=True)
+    start_lat = models.FloatField()
+    start_lon = models.FloatField()
+    end_lat = models.FloatField(null=True)
+    end_lon = models.FloatField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"Shift {self.pk}"
+
+    @property
+    def start_place(self) -> Place:
+        return Place(self.start_lat, self.start_lon)
+
+    @property
+    def end_place(self) -> Place | None:
+        if self.end_lat is None or self.end_lon is None:
+            return None
+        return Place(self.end_lat, self.end_lon)
+
+
+class Break(models.Model):
+    shift = models.ForeignKey(Shift, models.CASCADE, related_name="breaks")
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["starts_at"]
+
+    def __str__(self) -> str:
+        return f"Break {self.pk}"
+
+
+class Position(models.Model):
+    """A GPS fix."""
+
+    taxi = models.ForeignKey(Taxi, models.CASCADE, related_name="positions", db_index=False)
+    time = models.DateTimeField()
+    lat = models.FloatField()
+    lon = models.FloatField()
+    speed = models.FloatField(null=True, help_text="Metres a second.")
+    heading = models.FloatField(null=True, help_text="Degrees clockwise from north.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_fix_at_a_time", fields=["taxi", "time"])]
+        indexes = [BrinIndex(fields=["time"])]
+
+    def __str__(self) -> str:
+        return f"{self.lat:.5f}, {self.lon:.5f}"
+
+    @property
+    def place(self) -> Place:
+        return Place(self.lat, self.lon)

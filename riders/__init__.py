@@ -1,0 +1,1 @@
+"""Who rides, and what they ask for."""
