@@ -1,0 +1,85 @@
+"""What all resources share."""
+
+from functools import partial
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.db.models import Model, QuerySet
+from rest_framework import exceptions, mixins, serializers, viewsets
+from rest_framework.permissions import BasePermission
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.reverse import reverse
+from rest_framework.views import APIView
+
+from dispatch.api.idempotency import answer_once
+from drivers.models import Driver
+from riders.models import Rider
+
+Row = TypeVar("Row", bound=Model)
+Person = TypeVar("Person", Rider, Driver)
+
+
+class IsOperator(BasePermission):
+    message = "Only an operator may do this."
+
+    def has_permission(self, request: Request, view: APIView) -> bool:
+        return bool(request.user.is_staff)
+
+
+class Endpoint(viewsets.GenericViewSet[Row]):
+    lookup_value_regex = r"\d{1,18}"
+
+    @property
+    def user(self) -> User:
+        assert isinstance(self.request.user, User)
+        return self.request.user
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        _ = request.body  # Django holds a body to its size limit only when it is read this way.
+        if request.method == "POST" and (handler := getattr(self, "post", None)):
+            act = partial(handler, request, *args, **kwargs)
+            self.post = lambda *_, **__: answer_once(request, act, self.settle)
+
+    def settle(self, response: Response) -> Response:
+        """The answer to a POST, once its effect has committed."""
+        return response
+
+    def read(self, form: type[serializers.Serializer[Any]]) -> dict[str, Any]:
+        serializer = form(data=self.request.data, context=self.get_serializer_context())
+        serializer.is_valid(raise_exception=True)
+        return dict(serializer.validated_data)
+
+    def acting_as(self, role: type[Person], name: str | None) -> Person:
+        """The caller's own rider or driver, or the one that an operator names."""
+        field = role.__name__.lower()
+        if name is not None and not self.user.is_staff:
+            raise exceptions.PermissionDenied(f"Only an operator may name a {field}.")
+        if person := role.objects.filter(user__username=name or self.user.username).first():
+            return person
+        if self.user.is_staff:
+            raise exceptions.ValidationError({field: f"Name the account of a {field}."})
+        raise exceptions.PermissionDenied(f"This account is not a {field}'s.")
+
+
+class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint[Row]):
+    """Operators see every row, and others those that `owner` leads back to them."""
+
+    owner = ""
+
+    def get_queryset(self) -> QuerySet[Row]:
+        rows = super().get_queryset()
+        if self.request.user.is_staff:
+            return rows
+        return rows.filter(**{self.owner: self.request.user.pk}) if self.owner else rows.none()
+
+    def show(self, pk: int, status: int = 200) -> Response:
+        """A row as it is now."""
+        return self.present(self.get_queryset().get(pk=pk), status)
+
+    def present(self, row: Row, status: int = 200) -> Response:
+        response = Response(self.get_serializer(row).data, status)
+        if status != 200:
+            response["Location"] = reverse(f"{self.basename}-detail", [row.pk])
+        return response

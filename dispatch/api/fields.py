@@ -1,0 +1,99 @@
+"""Fields and forms that several resources use."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+from rest_framework import serializers
+
+from routing.graph.geometry import Place
+from routing.models import Area
+from routing.models.journey import MAX_DETOUR, MAX_SEATS, MAX_STOP_S, MAX_WAIT_S, Feature
+
+HORIZON = timedelta(days=400)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+class Time(serializers.DateTimeField):
+    """ISO 8601 with an offset. Without one, the moment would be a guess."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        try:
+            moment = datetime.fromisoformat(value)
+        except (TypeError, ValueError):
+            moment = None
+        if moment is None or moment.tzinfo is None:
+            raise serializers.ValidationError(
+                "Use ISO 8601 with an offset, such as 2030-05-14T08:30:00+02:00."
+            )
+        if not 1970 < moment.year < 9000 or moment > timezone.now() + HORIZON:
+            raise serializers.ValidationError(f"Give a time at most {HORIZON.days} days ahead.")
+        return moment
+
+
+class PlaceSerializer(serializers.Serializer[Any]):
+    lat = Number(min_value=-180, max_value=180)
+    lon = Number(min_value=-180, max_value=180)
+
+    def validate(self, attrs: dict[str, float]) -> Place:
+        if abs(attrs["lat"]) > 90:
+            hint = " Latitude and longitude may be swapped." if abs(attrs["lon"]) <= 90 else ""
+            raise serializers.ValidationError({"lat": f"A latitude is from -90 to 90.{hint}"})
+        return Place(attrs["lat"], attrs["lon"])
+
+
+def features() -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.ChoiceField(Feature.choices), required=False, max_length=20
+    )
+
+
+def area_by_name() -> "serializers.SlugRelatedField[Area]":
+    return serializers.SlugRelatedField(
+        slug_field="name", queryset=Area.objects.exclude(network=None)
+    )
+
+
+def require_order(attrs: dict[str, Any], first: str, then: str) -> None:
+    if attrs.get(first) and attrs.get(then) and attrs[then] < attrs[first]:
+        raise serializers.ValidationError({then: f"This is before {first}."})
+
+
+class JourneyForm(serializers.Serializer[Any]):
+    """A rule that is left out is the area's."""
+
+    origin = PlaceSerializer()
+    destination = PlaceSerializer()
+    depart_after = Time(
+        required=False, allow_null=True, help_text="Now, unless `arrive_by` stands alone."
+    )
+    depart_before = Time(required=False, allow_null=True)
+    arrive_by = Time(required=False, allow_null=True)
+    seats = serializers.IntegerField(min_value=1, max_value=MAX_SEATS, default=1)
+    max_wait_s = serializers.IntegerField(min_value=0, max_value=MAX_WAIT_S, required=False)
+    detour = Number(min_value=0, max_value=MAX_DETOUR, required=False)
+    max_ride_s = serializers.IntegerField(min_value=1, max_value=MAX_WAIT_S, required=False)
+    stop_s = serializers.IntegerField(min_value=0, max_value=MAX_STOP_S, required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        require_order(attrs, "depart_after", "depart_before")
+        require_order(attrs, "depart_after", "arrive_by")
+        return attrs
+
+
+class JourneySerializer(serializers.ModelSerializer[Any]):
+    area: Any = serializers.SlugRelatedField(slug_field="name", read_only=True)
+    origin = PlaceSerializer()
+    destination = PlaceSerializer()
+
+    FIELDS = (
+        *("area", "origin", "destination", "depart_after", "depart_before", "arrive_by", "seats"),
+        *("max_wait_s", "detour", "max_ride_s", "stop_s", "created_at"),
+    )

@@ -1,0 +1,173 @@
+from collections.abc import Callable
+from typing import Any
+
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dispatch.api.base import Resource
+from dispatch.api.fields import PlaceSerializer
+from dispatch.models import Match, Stop
+from dispatch.services import reports
+from riders.models import Service
+
+
+class StopSerializer(serializers.ModelSerializer[Stop]):
+    place = PlaceSerializer()
+    eta = serializers.DateTimeField(
+        source="time", help_text="The real time, once the stop is done."
+    )
+    done = serializers.BooleanField(source="is_done")
+
+    class Meta:
+        model = Stop
+        fields: tuple[str, ...] = ("place", "street", "eta", "earliest", "latest", "late_s", "done")
+
+
+class FareSerializer(serializers.Serializer[Any]):
+    amount = serializers.IntegerField(help_text="In minor units, such as cents.")
+    currency = serializers.CharField()
+
+
+class ContactSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    phone = serializers.CharField(help_text="Empty unless the match is confirmed and under way.")
+
+
+class _MatchSerializer(serializers.ModelSerializer[Match]):
+    service = serializers.ChoiceField(Service.choices, source="trip.service")
+    offer = serializers.IntegerField(source="trip.offer_id", allow_null=True)
+    shift = serializers.IntegerField(source="trip.shift_id", allow_null=True)
+    pickup = serializers.SerializerMethodField()
+    dropoff = serializers.SerializerMethodField()
+    fare = serializers.SerializerMethodField()
+    late = serializers.BooleanField(source="is_late")
+
+    FIELDS = (
+        *("id", "status", "service", "offer", "shift", "pickup", "dropoff", "pickup_from"),
+        *("pickup_by", "arrive_by", "late", "fare", "expires_at", "arrived_at"),
+    )
+
+    @extend_schema_field(StopSerializer(allow_null=True))
+    def get_pickup(self, match: Match) -> Any:
+        return _stop(match, Stop.Kind.PICKUP)
+
+    @extend_schema_field(StopSerializer(allow_null=True))
+    def get_dropoff(self, match: Match) -> Any:
+        return _stop(match, Stop.Kind.DROPOFF)
+
+    @extend_schema_field(FareSerializer(allow_null=True))
+    def get_fare(self, match: Match) -> dict[str, Any] | None:
+        return None if match.fare is None else {"amount": match.fare, "currency": match.currency}
+
+
+class RiderMatchSerializer(_MatchSerializer):
+    """A match as its rider sees it."""
+
+    driver = serializers.SerializerMethodField()
+    vehicle = serializers.CharField(source="trip.vehicle")
+
+    class Meta:
+        model = Match
+        fields = (*_MatchSerializer.FIELDS, "driver", "vehicle", "boarding_code")
+
+    @extend_schema_field(ContactSerializer)
+    def get_driver(self, match: Match) -> dict[str, str]:
+        return _contact(match, match.trip.driver)
+
+
+class MatchSerializer(_MatchSerializer):
+    """A match as its driver sees it."""
+
+    ride = serializers.IntegerField(source="request_id")
+    rider = serializers.SerializerMethodField()
+    seats = serializers.IntegerField(source="request.seats")
+    needs = serializers.ListField(child=serializers.CharField(), source="request.needs")
+
+    class Meta:
+        model = Match
+        fields = (*_MatchSerializer.FIELDS, "ride", "rider", "seats", "needs", "added_driving_s")
+
+    @extend_schema_field(ContactSerializer)
+    def get_rider(self, match: Match) -> dict[str, str]:
+        return _contact(match, match.request.rider)
+
+
+class PickupForm(serializers.Serializer[Any]):
+    code = serializers.CharField(
+        required=False, max_length=20, help_text="A taxi rider's boarding code."
+    )
+
+
+class Matches(Resource[Match]):
+    """A driver's riders. Each report may safely be sent again."""
+
+    owner = "trip__driver__user"
+    serializer_class = MatchSerializer
+    filterset_fields = ["status"]
+    queryset = Match.objects.select_related("trip", "request__rider").prefetch_related(
+        "request__stops"
+    )
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def accept(self, request: Request, pk: str) -> Response:
+        """Accept a proposed rider."""
+        return self._report(reports.accept)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def decline(self, request: Request, pk: str) -> Response:
+        """Decline a proposed rider, who is then matched again."""
+        return self._report(reports.decline)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def arrive(self, request: Request, pk: str) -> Response:
+        """The vehicle is at the pickup."""
+        return self._report(reports.report_arrival)
+
+    @extend_schema(request=PickupForm)
+    @action(["post"], detail=True)
+    def pickup(self, request: Request, pk: str) -> Response:
+        """The rider is on board. An operator may leave out the code."""
+        code = self.read(PickupForm).get("code", None if self.user.is_staff else "")
+        return self._report(reports.report_pickup, code)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def dropoff(self, request: Request, pk: str) -> Response:
+        """The rider has got out."""
+        return self._report(reports.report_dropoff)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="no-show")
+    def no_show(self, request: Request, pk: str) -> Response:
+        """The rider did not come."""
+        return self._report(reports.report_no_show)
+
+    def _report(self, report: Callable[..., None], *details: object) -> Response:
+        match = self.get_object()
+        report(match, *details, actor=self.user)
+        return self.show(match.pk)
+
+
+def _stop(match: Match, kind: str) -> Any:
+    stops = match.request.stops.all()
+    stop = next(
+        (each for each in stops if (each.trip_id, each.kind) == (match.trip_id, kind)), None
+    )
+    return stop and _STOP.to_representation(stop)
+
+
+def _contact(match: Match, person: Any) -> dict[str, str]:
+    return {
+        "name": person.name,
+        "phone": person.phone if match.status == Match.Status.CONFIRMED else "",
+    }
+
+
+# Building a serializer's fields costs more than using them.
+_STOP = StopSerializer()

@@ -1,0 +1,65 @@
+from typing import Any
+
+from django.utils import timezone
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dispatch.api.base import Endpoint
+from dispatch.api.fields import Number, Time
+from dispatch.models.trips import LIVE
+from dispatch.services.errors import ConflictError
+from dispatch.services.positions import record_positions
+from drivers.models import Driver, Position, Shift, Taxi
+
+MAX_BATCH = 5000
+
+
+class PositionSerializer(serializers.Serializer[Any]):
+    lat = Number(min_value=-90, max_value=90)
+    lon = Number(min_value=-180, max_value=180)
+    time = Time(default=timezone.now, help_text="Of the fix. By default, now.")
+    speed = Number(
+        required=False, allow_null=True, help_text="Metres a second. Negative if unknown."
+    )
+    heading = Number(
+        required=False, allow_null=True, help_text="Degrees from north. Negative if unknown."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        unknown = [name for name in ("speed", "heading") if (attrs.get(name) or 0) < 0]
+        return {**attrs, **dict.fromkeys(unknown)}
+
+
+class ReceiptSerializer(serializers.Serializer[Any]):
+    accepted = serializers.IntegerField()
+    ignored = serializers.DictField(child=serializers.IntegerField(), help_text="By reason.")
+
+
+def store_fixes(taxi: Taxi, data: Any) -> Response:
+    """`data` is one fix, or a list of them."""
+    many: dict[str, Any] = {"many": True, "max_length": MAX_BATCH} if isinstance(data, list) else {}
+    form = PositionSerializer(data=data, **many)
+    form.is_valid(raise_exception=True)
+    fixes = form.validated_data if many else [form.validated_data]
+    counts = record_positions(taxi, [Position(**fix) for fix in fixes])
+    return Response({"accepted": counts.pop("accepted"), "ignored": counts})
+
+
+class Positions(Endpoint[Position]):
+    @extend_schema(
+        request=PolymorphicProxySerializer(
+            "OneOrMorePositions",
+            [PositionSerializer, PositionSerializer(many=True)],
+            None,
+            many=False,
+        ),
+        responses=ReceiptSerializer,
+    )
+    def create(self, request: Request) -> Response:
+        """Report where the taxi of the driver's current shift is: one fix, or a list of them."""
+        shifts = Shift.objects.filter(driver=self.acting_as(Driver, None), trip__status__in=LIVE)
+        if not (shift := shifts.select_related("taxi").order_by("starts_at").first()):
+            raise ConflictError("no_shift", "Start a shift before sending positions.")
+        return store_fixes(shift.taxi, request.data)

@@ -1,0 +1,28 @@
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+from rest_framework.routers import SimpleRouter
+
+from dispatch.api.account import Me
+from dispatch.api.alerts import Alerts
+from dispatch.api.matches import Matches
+from dispatch.api.offers import Offers
+from dispatch.api.osmand import OsmAnd
+from dispatch.api.positions import Positions
+from dispatch.api.problems import no_such_route
+from dispatch.api.rides import Rides
+from dispatch.api.shifts import Shifts
+from dispatch.api.taxis import Taxis
+from dispatch.api.traffic import Traffic
+
+router = SimpleRouter()
+for resource in (Rides, Offers, Matches, Shifts, Taxis, Positions, Traffic, Alerts):
+    router.register(resource.__name__.lower(), resource, resource.__name__.lower())
+
+version_1 = [
+    path("me/", Me.as_view()),
+    path("osmand/", OsmAnd.as_view()),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerView.as_view(url_name="schema")),
+    *router.urls,
+]
+urlpatterns = [path("v1/", include(version_1)), re_path("", no_such_route)]
