@@ -1,0 +1,1 @@
+"""`make bench`: every speed as a ratio within one run."""

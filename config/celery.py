@@ -1,0 +1,30 @@
+"""The Celery app: `celery -A config worker`, and `celery -A config beat`."""
+
+import os
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, signals
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+
+app = Celery("jitney")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks(["dispatch"])
+app.set_default()
+
+
+def _warm(**_: Any) -> None:
+    """Before the worker takes work, so that its first answer is as quick as any."""
+    from django.db import Error, connections
+
+    from dispatch.engine.warming import warm_search
+    from dispatch.services.matching import load_mirrors
+
+    warm_search()
+    with suppress(Error):  # The database may still be starting. The first task then loads them.
+        load_mirrors(list(app.amqp.queues.consume_from))
+    connections.close_all()
+
+
+signals.celeryd_after_setup.connect(_warm)

@@ -1,0 +1,1 @@
+"""PostgreSQL and Valkey from their Python packages, on Unix sockets only."""

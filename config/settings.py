@@ -1,0 +1,173 @@
+"""Every setting that an operator may change is an environment variable: see docs/operating.md."""
+
+import secrets
+from urllib.parse import unquote
+
+import django_stubs_ext
+import environ
+
+from config import paths
+from config.embedded import postgres, valkey
+
+paths.use_kernel_cache()
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+JITNEY_HOME = paths.home()
+# How long POST /rides/ waits for a worker before it answers "pending".
+JITNEY_WAIT_S = env.float("JITNEY_WAIT_S", 3.0)
+JITNEY_POSITION_DAYS = env.float("JITNEY_POSITION_DAYS", 7.0)
+JITNEY_DEMO = env.bool("JITNEY_DEMO", False)
+
+try:
+    SECRET_KEY = env.str("JITNEY_SECRET_KEY", "") or paths.secret("secret_key")
+except OSError:  # The simulator needs no state directory. A server stops at it, and says so.
+    SECRET_KEY = secrets.token_hex(32)
+DEBUG = env.bool("JITNEY_DEBUG", False)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("JITNEY_HOSTS", default=[])]
+CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in env.list("JITNEY_HOSTS", default=[])]
+
+INSTALLED_APPS = [
+    "unfold",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "knox",
+    "routing",
+    "riders",
+    "drivers",
+    "dispatch",
+    "config",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "config.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [paths.PROJECT / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+TIME_ZONE = "UTC"
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+
+EMBEDDED_DATABASE = not env.str("DATABASE_URL", "")
+_database = env.db_url_config(
+    env.str("DATABASE_URL", "") or postgres.url(JITNEY_HOME),
+    engine="config.embedded.backend" if EMBEDDED_DATABASE else None,
+)
+DATABASES = {
+    "default": {
+        **_database,
+        "HOST": unquote(_database.get("HOST", "")),  # libpq's spelling of a socket's folder.
+        "OPTIONS": {"connect_timeout": 5, **_database.get("OPTIONS", {})},
+        # Connecting for each request and task would cost several times the match itself.
+        "CONN_MAX_AGE": 600,
+        "CONN_HEALTH_CHECKS": True,
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+MEDIA_ROOT = env.str("JITNEY_STORAGE", "") or JITNEY_HOME / "storage"
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+DATA_UPLOAD_MAX_MEMORY_SIZE = 5 << 20
+
+EMBEDDED_BROKER = not env.str("CELERY_BROKER_URL", "")
+CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or valkey.url(JITNEY_HOME)
+# Sending fails at once while the broker is down, and the sweep makes up for it.
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 1}
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_DB_REUSE_MAX = 1_000_000
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_TASK_DEFAULT_QUEUE = "matching"
+CELERY_TASK_QUEUES = {
+    name: {"exchange": name, "routing_key": name} for name in ("matching", "upkeep")
+}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": f"dispatch.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
+    for name, seconds in {
+        "sweep": 3,
+        "prune": 600,
+        **({"animate_demo": 2} if JITNEY_DEMO else {}),
+    }.items()
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "dispatch.api.pagination.NewestFirst",
+    "DEFAULT_SCHEMA_CLASS": "dispatch.api.schema.Schema",
+    "EXCEPTION_HANDLER": "dispatch.api.problems.handle_exception",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer"}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Jitney",
+    "DESCRIPTION": "Carpools and pooled taxis. Errors are RFC 9457 problem documents.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "ENUM_NAME_OVERRIDES": {
+        "Feature": "routing.models.journey.Feature",
+        "Service": "riders.models.Service",
+        "RequestedService": "dispatch.api.rides.SERVICE_NAMES",
+        "RideStatus": "riders.models.RideRequest.Status",
+        "TripStatus": "dispatch.models.Trip.Status",
+        "MatchStatus": "dispatch.models.Match.Status",
+        "UpdateStatus": "routing.models.SpeedUpdate.Status",
+        "StopKind": "dispatch.models.Stop.Kind",
+        "AlertKind": "dispatch.models.Alert.Kind",
+    },
+}
+UNFOLD = {
+    "SITE_TITLE": "Jitney",
+    "SITE_HEADER": "Jitney",
+    "SITE_URL": None,
+    "SITE_SYMBOL": "local_taxi",
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": env.str("JITNEY_LOG_LEVEL", "WARNING")},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "numba": {"level": "WARNING"}},
+}

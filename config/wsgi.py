@@ -1,0 +1,20 @@
+"""The web application: `gunicorn config.wsgi`."""
+
+import os
+
+from django.core.handlers.wsgi import WSGIHandler
+from django.core.wsgi import get_wsgi_application
+
+
+def _load() -> WSGIHandler:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    handler = get_wsgi_application()
+    # Only now, because the settings choose the kernel cache.
+    import config.urls  # noqa: F401
+    from dispatch.engine.warming import warm_planning
+
+    warm_planning()
+    return handler
+
+
+application = _load()

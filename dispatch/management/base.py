@@ -1,0 +1,69 @@
+"""What the commands share: migrating first, progress bars, and errors as one line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
+
+from dispatch.engine.refusals import Refusal
+from dispatch.services.signals import named_lock
+from routing.errors import InputError
+from routing.graph import units
+from routing.models import Area
+
+
+class JitneyCommand(BaseCommand):
+    requires_system_checks = []
+    uses_database = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.uses_database:
+                migrate()
+            return super().execute(*args, **options)
+        except (InputError, Refusal) as error:
+            raise CommandError(str(error)) from None
+        except OperationalError as error:
+            raise CommandError(f"The database does not answer: {error}") from None
+
+    def say(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
+
+
+def migrate() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        with named_lock("migrations", wait=True):
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def area_named(name: str) -> Area:
+    if area := Area.objects.filter(name=name).first():
+        return area
+    known = ", ".join(Area.objects.values_list("name", flat=True)) or "none yet"
+    raise InputError(f"There is no area {name!r}. The areas are: {known}.")
+
+
+@contextmanager
+def progress_bars() -> Iterator[units.Progress]:
+    """One bar for each step, on standard error."""
+    columns = "{task.description:<14}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    bars = Progress(*columns, console=Console(stderr=True), redirect_stdout=False)
+    tasks: dict[str, TaskID] = {}
+
+    def show(step: str, done: int, total: int) -> None:
+        if step not in tasks:
+            bars.start()
+            tasks[step] = bars.add_task(step, total=None)
+        bars.update(tasks[step], completed=done, total=total or None)
+
+    try:
+        yield show
+    finally:
+        bars.stop()

@@ -1,0 +1,1 @@
+"""Replay a scenario through the engine, with no database."""

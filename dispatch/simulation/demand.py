@@ -1,0 +1,187 @@
+"""A scenario's tables of requests, offers and taxis, read into the engine's values."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from typing import Any
+
+from dispatch.engine.features import FEATURES, feature_bits
+from dispatch.engine.journeys import Journey
+from dispatch.engine.new_trips import offer_trip, shift_trip
+from dispatch.engine.places import DEFAULT_MAX_SNAP_M, snap
+from dispatch.engine.refusals import Refusal
+from dispatch.engine.trip import NEVER, Trip
+from dispatch.simulation import new_york
+from dispatch.simulation.scenario import JOURNEY_RULES, Scenario
+from routing.graph.geometry import Place
+from routing.graph.network import RoadNetwork
+from routing.readers.report import Report
+from routing.readers.tables import Table, flag, latitude, longitude, read_table, time_in
+from routing.times import duration, tenths
+
+DEFAULT_TAXI_SEATS = 4
+
+
+@dataclass
+class Requests:
+    """A request's id in the engine is its position here."""
+
+    names: list[str]
+    journeys: list[Journey]
+    announced_at: list[int | None]
+    refused: dict[int, str]  # Those whose places are of no use, with the reason.
+    zone: tzinfo  # For the times that are written.
+
+
+@dataclass
+class Vehicles:
+    names: list[str]
+    trips: list[Trip]
+
+
+def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> Requests:
+    table, zone = read_table(scenario.tables["requests"]), scenario.zone
+    if new_york.is_trip_record(table):
+        table, zone = new_york.as_requests(table, report), zone or new_york.ZONE
+    defaults = {**scenario.rules, "sharing": scenario.policy.get("sharing", True)}
+    if scenario.service == "fleet-size":
+        defaults.pop("seats", None)  # There the rule is about the taxis.
+    journeys, refused = _journeys(table, network, defaults, zone or UTC, "needs")
+    time = time_in(zone or UTC)
+    announced = [
+        tenths(table.optional_cell(row, "announced_at", time)) for row in range(len(journeys))
+    ]
+    if zone is None and journeys:
+        first = table.optional_cell(0, "depart_after", time) or table.cell(0, "arrive_by", time)
+        return Requests(table.ids(), journeys, announced, refused, first.tzinfo or UTC)
+    return Requests(table.ids(), journeys, announced, refused, zone or UTC)
+
+
+def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Vehicles:
+    table = read_table(scenario.tables["offers"])
+    defaults = {**scenario.rules, "stop_s": 0}  # The rule reaches every stop through its rider.
+    journeys, refused = _journeys(table, network, defaults, scenario.zone or UTC, "features")
+    vehicles = Vehicles(table.ids(), [])
+    for journey in journeys:
+        try:
+            if journey.id not in refused:
+                vehicles.trips.append(offer_trip(network, journey))
+        except Refusal as refusal:
+            refused[journey.id] = refusal.code
+    for row, code in refused.items():
+        report.note(f"Offers skipped as {code}", f"line {table.lines[row]}")
+    return vehicles
+
+
+def read_taxis(
+    scenario: Scenario, network: RoadNetwork, run_starts: int, report: Report
+) -> Vehicles:
+    table = read_table(scenario.tables["taxis"])
+    table.require("id", "lat", "lon")
+    vehicles = Vehicles(table.ids(), [])
+    for row in range(len(table.rows)):
+        try:
+            vehicles.trips.append(_shift(scenario, network, table, row, run_starts))
+        except Refusal as refusal:
+            report.note(f"Taxis skipped as {refusal.code}", f"line {table.lines[row]}")
+    return vehicles
+
+
+def _journeys(
+    table: Table, network: RoadNetwork, defaults: dict[str, Any], zone: tzinfo, features: str
+) -> tuple[list[Journey], dict[int, str]]:
+    table.require("id", "origin_lat", "origin_lon", "destination_lat", "destination_lon")
+    if "arrive_by" not in table.header:
+        table.require("depart_after")
+    times = dict.fromkeys(("depart_after", "depart_before", "arrive_by"), time_in(zone))
+    parsers = {**JOURNEY_RULES, **times, features: _features, "sharing": flag}
+    parsers = {name: parse for name, parse in parsers.items() if name in table.header}
+    origins, destinations = (
+        list(
+            map(Place, table.column(f"{end}_lat", latitude), table.column(f"{end}_lon", longitude))
+        )
+        for end in ("origin", "destination")
+    )
+    sources, off_source = network.stopping_places.nearest_to_each(origins)
+    targets, off_target = network.stopping_places.nearest_to_each(destinations)
+    limit = defaults.get("max_snap_m", DEFAULT_MAX_SNAP_M)
+    refused = dict.fromkeys((sources == targets).nonzero()[0].tolist(), "too_short")
+    refused |= dict.fromkeys(
+        ((off_source > limit) | (off_target > limit)).nonzero()[0].tolist(), "far_from_road"
+    )
+
+    journeys = []
+    for row, (source, target) in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
+        own = {name: table.optional_cell(row, name, parse) for name, parse in parsers.items()}
+        given = defaults | {name: value for name, value in own.items() if value is not None}
+        _require_order(table, row, given, "depart_after", "depart_before")
+        _require_order(table, row, given, "depart_after", "arrive_by")
+        if not (given.get("depart_after") or given.get("arrive_by")):
+            raise table.fault(row, "depart_after is empty, and there is no arrive_by.")
+        journeys.append(
+            Journey(
+                row,
+                source,
+                target,
+                tenths(given.get("depart_after")),
+                tenths(given.get("depart_before")),
+                tenths(given.get("arrive_by")),
+                duration(given.get("max_wait_s")),
+                given.get("detour"),
+                duration(given.get("max_ride_s")),
+                duration(given.get("max_early_s")),
+                duration(given.get("stop_s", 0)),
+                given.get("seats", 1),
+                given.get(features, 0),
+                not given.get("sharing", True),
+            )
+        )
+    return journeys, refused
+
+
+def _shift(
+    scenario: Scenario, network: RoadNetwork, table: Table, row: int, run_starts: int
+) -> Trip:
+    names = ("shift_start", "break_start", "break_end", "shift_end")
+    times = {name: table.optional_cell(row, name, time_in(scenario.zone or UTC)) for name in names}
+    for position, first in enumerate(names):
+        for then in names[position + 1 :]:
+            _require_order(table, row, times, first, then)
+    starts, rests, resumes, ends = (tenths(times[name]) for name in names)
+    if (rests is None) != (resumes is None):
+        raise table.fault(row, "a break needs both break_start and break_end.")
+
+    def node(prefix: str) -> int:
+        place = Place(
+            table.cell(row, f"{prefix}lat", latitude), table.cell(row, f"{prefix}lon", longitude)
+        )
+        return snap(
+            network.any_road, place, "taxi", scenario.rules.get("max_snap_m", DEFAULT_MAX_SNAP_M)
+        )
+
+    has_end_place = table.optional_cell(row, "end_lat", latitude) is not None
+    if has_end_place and ends is None:
+        raise table.fault(row, "an end place needs a shift_end.")
+    return shift_trip(
+        network,
+        row,
+        node(""),
+        seats=table.optional_cell(row, "seats", JOURNEY_RULES["seats"]) or DEFAULT_TAXI_SEATS,
+        features=table.optional_cell(row, "features", _features) or 0,
+        starts=starts or min(run_starts, rests or NEVER, ends or NEVER),
+        ends=ends or NEVER,
+        end_node=node("end_") if has_end_place else None,
+        breaks=[(rests, resumes)] if rests and resumes else [],
+    )
+
+
+def _require_order(table: Table, row: int, times: dict[str, Any], first: str, then: str) -> None:
+    if times.get(first) and times.get(then) and times[then] < times[first]:
+        raise table.fault(row, f"{then} is before {first}.")
+
+
+def _features(text: str) -> int:
+    names = [name.replace("-", "_") for name in re.findall(r"[\w-]+", text.lower())]
+    if not set(names) <= set(FEATURES):
+        raise ValueError(f"is not a list of {', '.join(FEATURES)}")
+    return feature_bits(names)

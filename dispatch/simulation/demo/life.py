@@ -1,0 +1,126 @@
+"""Simulated taxis, drivers and riders. They act through the same services as real ones."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+import numpy as np
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from dispatch.engine.refusals import Refusal
+from dispatch.engine.replanning import as_of
+from dispatch.engine.trip import END, NOBODY, PICKUP, START
+from dispatch.models import Match, Trip
+from dispatch.models.trips import LIVE
+from dispatch.services import offers, reports
+from dispatch.services.errors import ConflictError
+from dispatch.services.plans import Plan, read_plans
+from dispatch.services.positions import record_positions
+from dispatch.services.rides import request_ride
+from dispatch.services.shifts import start_shift
+from dispatch.services.signals import named_lock
+from dispatch.simulation.demo.commuters import commuters_on
+from drivers.models import Driver, Position, Taxi
+from riders.models import Rider
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import tenths
+
+PREFIX = "simulated-"  # Of the accounts that this module plays.
+RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
+
+# The chances at each step. Beat takes one every two seconds.
+_NEW_RIDE, _NEW_OFFER = 0.1, 0.08
+_STANDING_OFFERS = 4
+_STANDING_CAR = "Demo car"
+
+
+def animate() -> None:
+    with named_lock("demo", wait=False) as is_held:
+        areas = Area.objects.filter(taxis__drivers__user__username__startswith=PREFIX).distinct()
+        for area in areas if is_held else ():
+            step(area, np.random.default_rng())
+
+
+def step(area: Area, random: np.random.Generator) -> None:
+    keep_supply(area, random)
+    trips = list(_played_trips(area).select_related("offer", "shift__taxi"))
+    plans = read_plans(trips)
+    for trip in trips:
+        # A person may have cancelled, or a worker replanned, since the plans were read.
+        with suppress(ConflictError, Match.DoesNotExist):
+            _drive(area, trip, plans[trip.pk])
+    if random.random() < _NEW_OFFER:
+        post_commute(area, random, timedelta(minutes=random.uniform(2, 15)))
+    if random.random() < _NEW_RIDE:
+        new_ride(area, random)
+
+
+def new_ride(area: Area, random: np.random.Generator) -> None:
+    rider = Rider.objects.filter(user__username__startswith=RIDERS).order_by("?")[0]
+    with suppress(Refusal):
+        request_ride(rider, *commuters_on(network_of(area)).journey(random))
+
+
+def post_commute(area: Area, random: np.random.Generator, leaves_in: timedelta) -> None:
+    ends = commuters_on(network_of(area)).journey(random)
+    with suppress(Refusal):
+        offers.post_offer(_commuter(), *ends, depart_after=timezone.now() + leaves_in, seats=3)
+
+
+def keep_supply(area: Area, random: np.random.Generator) -> None:
+    """Every taxi on a shift, and a few drivers ready at any time for the showcase journey."""
+    commuters, now = commuters_on(network_of(area)), timezone.now()
+    taxis = Taxi.objects.filter(area=area, drivers__user__username__startswith=PREFIX)
+    for taxi in taxis.exclude(
+        pk__in=area.trips.filter(status__in=LIVE, shift__isnull=False).values("shift__taxi")
+    ):
+        with suppress(ConflictError):
+            start_shift(
+                taxi,
+                taxi.drivers.filter(user__username__startswith=PREFIX)[0],
+                commuters.journey(random)[0],
+            )
+    standing = _played_trips(area).filter(
+        vehicle=_STANDING_CAR, matches=None, offer__depart_before__gt=now + timedelta(hours=1)
+    )
+    for _ in range(_STANDING_OFFERS - standing.count()):
+        with suppress(Refusal):
+            offers.post_offer(
+                _commuter(),
+                *commuters.showcase(),
+                depart_before=now + timedelta(hours=12),
+                detour=0.5,
+                seats=3,
+                vehicle=_STANDING_CAR,
+            )
+
+
+def _drive(area: Area, trip: Trip, plan: Plan) -> None:
+    if not len(plan.stops):
+        return
+    now, network = timezone.now(), network_of(area)
+    first, following = plan.stop_list()[:2]
+    if trip.shift:
+        place = network.place(as_of(network, plan, tenths(now)).stops["node"][0])
+        record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
+    if trip.offer and first.kind == START:
+        if following.kind != END and first.time <= tenths(now):
+            offers.report_departure(trip.offer)
+    elif following.time <= tenths(now):
+        if following.request != NOBODY:
+            match = trip.matches.get(request=following.request, status=Match.Status.CONFIRMED)
+            if following.kind == PICKUP:
+                reports.report_pickup(match, match.boarding_code)
+            else:
+                reports.report_dropoff(match)
+        elif trip.offer:
+            offers.complete_offer(trip.offer)
+
+
+def _played_trips(area: Area) -> QuerySet[Trip]:
+    return area.trips.filter(status__in=LIVE, driver__user__username__startswith=PREFIX)
+
+
+def _commuter() -> Driver:
+    return Driver.objects.filter(user__username__startswith=COMMUTERS).order_by("?")[0]

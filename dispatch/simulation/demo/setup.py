@@ -1,0 +1,96 @@
+"""Load the demo, keeping whatever an earlier run has left."""
+
+import tempfile
+from datetime import timedelta
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from dispatch.services.accounts import ROLES, create_token, ensure_account
+from dispatch.services.networks import import_network
+from dispatch.simulation.demo import life, town
+from dispatch.simulation.demo.commuters import commuters_on
+from drivers.models import Taxi
+from routing.graph.geometry import Place
+from routing.graph.units import Progress
+from routing.models import Area
+from routing.network_files import network_of
+
+LOGIN = "admin"
+_TAXIS, _PEOPLE, _FIRST_OFFERS, _FIRST_RIDES = 20, 30, 40, 8
+
+
+class Demo(NamedTuple):
+    description: str
+    login: str
+    password: str | None  # None once the administrator has changed it.
+    tokens: dict[str, str]  # By role.
+    origin: Place
+    destination: Place
+
+
+def load_demo(source: str | None, password: str, progress: Progress) -> Demo:
+    area, random = _area(source, progress), np.random.default_rng()
+    if not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists():
+        _populate(area, random)
+    life.keep_supply(area, random)
+    admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
+        LOGIN, password=password
+    )
+    # Only hashes are stored, so each run prints new tokens. The earlier ones stay valid.
+    tokens = {
+        role: create_token(ensure_account(f"demo-{role}", role), timedelta(days=30))
+        for role in ROLES
+    }
+    return Demo(
+        f"{area.name}, with made-up riders and drivers."
+        if source
+        else "a made-up town, with made-up people.",
+        LOGIN,
+        password if admin.check_password(password) else None,
+        tokens,
+        *commuters_on(network_of(area)).showcase(),
+    )
+
+
+def _area(source: str | None, progress: Progress) -> Area:
+    name = (
+        (PurePosixPath(urlsplit(source).path).name.partition(".")[0] or "demo")
+        if source
+        else town.NAME
+    )
+    if area := Area.objects.filter(name=name, network__isnull=False).first():
+        return area
+    with tempfile.TemporaryDirectory() as folder:
+        if not source:
+            source = f"{folder}/made-up-town.osm"
+            Path(source).write_bytes(town.town_xml())
+        import_network(source, name, progress=progress)
+    return Area.objects.get(name=name)
+
+
+@transaction.atomic
+def _populate(area: Area, random: np.random.Generator) -> None:
+    for number in range(1, _PEOPLE + 1):
+        ensure_account(f"{life.RIDERS}{number}", "rider")
+        ensure_account(f"{life.COMMUTERS}{number}", "driver")
+    for number in range(1, _TAXIS + 1):
+        features = [
+            "no_smoking",
+            *(["wheelchair", "child_seat", "pets"] if number % 4 == 0 else []),
+        ]
+        taxi = Taxi.objects.create(area=area, name=f"SIM {area.pk}-{number:02}", features=features)
+        taxi.drivers.add(
+            ensure_account(f"{life.PREFIX}taxi-driver-{area.pk}-{number}", "driver").driver
+        )
+    # For the person who tries the driver's side.
+    spare = Taxi.objects.create(area=area, name=f"DEMO {area.pk}")
+    spare.drivers.add(ensure_account("demo-driver", "driver").driver)
+    for _ in range(_FIRST_OFFERS):
+        life.post_commute(area, random, timedelta(minutes=random.uniform(1, 60)))
+    for _ in range(_FIRST_RIDES):
+        life.new_ride(area, random)

@@ -1,0 +1,90 @@
+"""What a run amounts to."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dispatch.engine.trip import DROPOFF, END, PICKUP, START
+from dispatch.simulation.replay import Run
+from routing.graph.kernel import Floats, Ints
+from routing.graph.queries import travel_times
+from routing.graph.units import HOUR, SECOND
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Times are in tenths of a second."""
+
+    waits: Ints
+    detours: Floats  # Time aboard beyond the direct drive, as a share of it.
+    leg_start: Ints
+    leg_end: Ints
+    leg_riders: Ints
+    driving_alone: int  # If everyone who was served, and their private drivers, had driven alone.
+
+    @property
+    def driving(self) -> int:
+        return int((self.leg_end - self.leg_start).sum())
+
+
+def figures_of(run: Run) -> Figures:
+    spaces, journeys = run.network.spaces, run.requests.journeys
+    served = [(journeys[request], ride) for request, ride in run.rides.items()]
+    ends = np.array([(each.origin, each.destination) for each, _ in served], np.int64).reshape(
+        -1, 2
+    )
+    direct = travel_times(spaces, *ends.T.copy())
+    aboard = np.array([ride.arrival - ride.pickup for _, ride in served], np.int64)
+    waits = [
+        ride.pickup - each.depart_after for each, ride in served if each.depart_after is not None
+    ]
+
+    visits = [visit for vehicle in run.visits.values() for visit in vehicle]
+    kind, node, request, time = np.array(visits, np.int64).reshape(-1, 4).T.copy()
+    party = np.array([each.seats for each in journeys] + [0])[request]
+    riders = np.cumsum(party * (kind == PICKUP) - party * (kind == DROPOFF))
+    is_leg = kind[1:] != START
+    travel = travel_times(spaces, node[:-1][is_leg], node[1:][is_leg])
+    commutes = [
+        (each[0].node, each[-1].node) for each in run.visits.values() if each[-1].kind == END
+    ]
+    return Figures(
+        np.array(waits, np.int64),
+        (aboard - direct) / np.maximum(direct, 1),
+        time[1:][is_leg] - travel,
+        time[1:][is_leg],
+        riders[:-1][is_leg],
+        int(direct.sum()) + sum(run.network.travel_time(*each) for each in commutes)
+        if visits
+        else 0,
+    )
+
+
+def summary_of(run: Run, figures: Figures) -> dict[str, Any]:
+    requests, served = len(run.requests.names), len(run.rides)
+    match_ms = np.array(run.match_ns or [0]) / 1e6
+    return {
+        "service": run.scenario.service,
+        "requests": requests,
+        "served": served,
+        "served_pct": round(100 * served / max(1, requests), 2),
+        "mean_wait_s": round(_mean(figures.waits) / SECOND, 1),
+        "mean_detour_pct": round(100 * _mean(figures.detours), 1),
+        "driven_h": round(figures.driving / HOUR, 3),
+        "driving_saved_h": round((figures.driving_alone - figures.driving) / HOUR, 3),
+        "vehicles": len(run.visits),
+        **run.counts,
+        "match_ms": {
+            "mean": round(float(match_ms.mean()), 4),
+            "p50": round(float(np.percentile(match_ms, 50)), 4),
+            "p99": round(float(np.percentile(match_ms, 99)), 4),
+        },
+        "refusals": dict(Counter(run.refused.values()).most_common()),
+        "skipped": dict(run.report.counts),
+    }
+
+
+def _mean(values: Ints | Floats) -> float:
+    return float(values.mean()) if len(values) else 0.0
