@@ -33,8 +33,7 @@ def file_trip(
         owner.trip, owner.seats, owner.features, owner.stop_time = vehicle
         owner.first, owner.count = first, count
         if at < count - 1:
-            # A vehicle on an open leg may have come nearer by as much as the leg is long.
-            owner.base = OPEN_BASE + stops[at + 1].travel if leg.is_open else leg.budget
+            owner.base = _base(stops, at, leg)
         index.stops[first + at], index.is_live[first + at] = stops[at], True
     for at in range(len(entries)):
         if not _file_entry(index, first + entries[at].leg, entries[at]):
@@ -74,6 +73,17 @@ def sort_bucket(index: Index, bucket: Record) -> None:
         else:
             waiting -= 1
             entries[end + waiting] = sorting[waiting]
+
+
+@kernel
+def _base(stops: Records, at: int, leg: Record) -> int:
+    if not leg.is_open:
+        return int(leg.budget)
+    # Chains are scanned with no radius, which suits only the leg after their last stop.
+    if stops[0].floats and not stops[at + 1].floats:
+        return int(OPEN_BASE + leg.budget)
+    # A vehicle on an open leg may have come nearer by as much as the leg is long.
+    return int(OPEN_BASE + stops[at + 1].travel)
 
 
 @kernel

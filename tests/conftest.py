@@ -1,0 +1,39 @@
+import pytest
+from django.conf import settings
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis
+
+from config.embedded.valkey import Valkey
+from dispatch.services.audit import audit
+from tests.support.city import City
+from tests.support.street import Street
+
+hypothesis.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis.load_profile("seeded")
+
+
+@pytest.fixture
+def street():
+    return Street()
+
+
+@pytest.fixture(scope="session")
+def broker():
+    server = Valkey(settings.JITNEY_HOME)
+    server.start()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def city(transactional_db, broker, monkeypatch, tmp_path):
+    """An area in the database. Whatever a test does to it must pass the audit."""
+    city = City(monkeypatch, tmp_path)
+    yield city
+    assert city.is_damaged or audit()[1] == []

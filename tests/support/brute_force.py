@@ -1,0 +1,183 @@
+"""The twin of the insertion kernel: every trip, both positions, and no bound or bucket."""
+
+from itertools import combinations_with_replacement, pairwise
+
+from dispatch.engine.objectives import (
+    EARLIEST_FINISH,
+    EARLIEST_PICKUP,
+    GREATEST_MARGIN,
+    LEAST_DETOUR,
+)
+from dispatch.engine.trip import (
+    BREAK,
+    CHAIN,
+    DROPOFF,
+    END,
+    NO_LIMIT,
+    PICKUP,
+    START,
+    TAXI,
+    VIA,
+    Stop,
+)
+from tests.support.networks import scipy_times
+
+
+class BruteForce:
+    def __init__(self, network, mode, keeps_to_plan):
+        self.network, self.mode, self.keeps_to_plan = network, mode, keeps_to_plan
+        self.drive = scipy_times(network.roads.graph).astype(int).tolist()
+
+    def best(self, trips, ends, needs, policy, now):
+        """The least (cost, tie-break, trip id), or None."""
+        found = []
+        for trip in trips:
+            stops = self.rest_of(trip.stop_list(), now)
+            if stops is None or needs & ~trip.features:
+                continue
+            pickup, dropoff = (
+                end._replace(service=max(end.service, trip.stop_time)) for end in ends
+            )
+            before = self.timed(stops, [stop.time for stop in stops])
+            for i, j in combinations_with_replacement(range(1, len(stops)), 2):
+                route = self.placed([*stops[:i], pickup, *stops[i:j], dropoff, *stops[j:]])
+                times = None if stops[i].locked else self.schedule(route)
+                if times and self.is_allowed(route, trip.seats):
+                    cost = self.cost(stops, before, route, times, i, j + 1, policy)
+                    found += [(*cost, trip.id)] if cost else []
+        return min(found, default=None)
+
+    def rest_of(self, stops, now):
+        if stops[0].kind == START:
+            first = stops[0]._replace(
+                earliest=max(stops[0].earliest, now), time=max(stops[0].time, now)
+            )
+            return [first, *stops[1:]]
+        done = [stops.pop(0)]
+        while (
+            stops[0].time < now
+            and stops[0].kind != END
+            and (self.keeps_to_plan or stops[0].kind == BREAK)
+        ):
+            done.append(stops.pop(0))
+        if stops[0].kind == END and not stops[0].floats and stops[0].time <= now:
+            return None
+        boarded = {stop.request: stop.time for stop in done if stop.kind == PICKUP}
+        stops = [
+            stop._replace(
+                latest=min(stop.latest, boarded[stop.request] + stop.max_ride), max_ride=NO_LIMIT
+            )
+            if stop.request in boarded and stop.max_ride != NO_LIMIT
+            else stop
+            for stop in stops
+        ]
+        node, free = done[-1].node, max(stop.time + stop.service for stop in done)
+        time = stops[0].time - self.drive[node][stops[0].node]
+        if now <= time or node == stops[0].node:
+            time = max(now, free if done[-1].kind == BREAK else done[-1].time)
+            return [Stop(VIA, node, time=time, service=max(0, free - time)), *stops]
+        graph = self.network.roads.graph
+        for edge in self.network.path(node, stops[0].node):
+            if time < now:
+                node, time = int(graph.head[edge]), time + int(graph.travel_time[edge])
+        return [Stop(VIA, node, time=max(time, now)), *stops]
+
+    def placed(self, route):
+        for at, stop in enumerate(route):
+            if stop.floats:
+                route[at] = stop._replace(node=route[at - 1 if at else 1].node)
+        return route
+
+    def timed(self, route, not_before):
+        times, halt = [not_before[0]], [0]
+        for at in range(1, len(route)):
+            before, stop = route[at - 1], route[at]
+            if before.node == stop.node and BREAK not in (before.kind, stop.kind):
+                arrival = times[-1]
+            else:
+                arrival = (
+                    max(times[k] + route[k].service for k in halt)
+                    + self.drive[before.node][stop.node]
+                )
+                halt = []
+            halt.append(at)
+            times.append(max(arrival, not_before[at]))
+        return times
+
+    def schedule(self, route):
+        start = route[0].earliest if route[0].kind == START else route[0].time
+        not_before = [start, *(stop.earliest for stop in route[1:])]
+        if self.mode != TAXI:
+            offsets = self.timed(route, [0] * len(route))
+            leave = max(time - offset for time, offset in zip(not_before, offsets, strict=True))
+            times = [leave + offset for offset in offsets]
+            is_possible = route[0].kind == START or leave == start
+            return (
+                times
+                if is_possible and self.on_time(route, times) and not self.too_long(route, times)
+                else None
+            )
+        for _ in range(60):
+            times = self.timed(route, not_before)
+            if not self.on_time(route, times):
+                return None
+            if not (too_long := self.too_long(route, times)):
+                return times
+            for boarding, excess in too_long:
+                not_before[boarding] = times[boarding] + excess
+        return None
+
+    def on_time(self, route, times):
+        return all(
+            time <= stop.latest + stop.excused for stop, time in zip(route, times, strict=True)
+        )
+
+    def too_long(self, route, times):
+        began = {stop.request: at for at, stop in enumerate(route) if stop.kind in (START, PICKUP)}
+        rides = [
+            (began[stop.request], at) for at, stop in enumerate(route) if stop.max_ride != NO_LIMIT
+        ]
+        excesses = [
+            (a, times[b] - times[a] - route[b].max_ride - route[b].excused) for a, b in rides
+        ]
+        return [each for each in excesses if each[1] > 0]
+
+    def is_allowed(self, route, seats):
+        boards = {stop.request: at for at, stop in enumerate(route) if stop.kind == PICKUP}
+        for at, (before, stop) in enumerate(pairwise(route), 1):
+            aboard = [s for s in route[at:] if s.kind == DROPOFF and boards.get(s.request, 0) < at]
+            if (
+                sum(rider.seats for rider in aboard) > seats
+                or (len(aboard) > 1 and any(rider.alone for rider in aboard))
+                or (stop.kind == BREAK and aboard)
+                or (self.mode == CHAIN and before.node != stop.node and not aboard)
+                or (before.kind, stop.kind, before.node) == (PICKUP, DROPOFF, stop.node)
+            ):
+                return False
+        return True
+
+    def cost(self, stops, before, route, times, pickup, dropoff, policy):
+        def driven(some):
+            return sum(self.drive[a.node][b.node] for a, b in pairwise(some))
+
+        def delays(some, their_times):
+            return sum(stop.weight * time for stop, time in zip(some, their_times, strict=True))
+
+        direct, driving = (
+            self.drive[route[pickup].node][route[dropoff].node],
+            driven(route) - driven(stops),
+        )
+        if policy.must_save_driving and driving > direct:
+            return None
+        ideal = (
+            route[pickup].earliest + direct
+            if route[dropoff].weight
+            else direct - route[dropoff].latest
+        )
+        finish = max(time for stop, time in zip(route, times, strict=True) if stop.kind == DROPOFF)
+        return {
+            LEAST_DETOUR: (driving, times[pickup]),
+            EARLIEST_PICKUP: (times[pickup], driving),
+            GREATEST_MARGIN: (delays(route, times) - delays(stops, before) - ideal, driving),
+            EARLIEST_FINISH: (finish, driving),
+        }[policy.objective]
