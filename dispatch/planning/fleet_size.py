@@ -7,7 +7,7 @@ import numpy as np
 
 from dispatch.engine.trip import Trip
 from routing.graph.csr import offsets, ranges
-from routing.graph.kernel import Flags, Ints, allocating_kernel, kernel
+from routing.graph.kernel import Flags, Ints, allocating_kernel, kernel, signed
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces, entries_of
 
@@ -71,21 +71,25 @@ def _first_fit(spaces: SearchSpaces, chains: _Chains) -> Ints:
     count = len(chains.start_time)
     successor = np.full(count, NONE)
     skip = np.arange(count + 1)  # Leads on to the next chain that has no taxi.
-    while (chain := _next_free(skip, 0)) < count:
-        while chain < count:
-            skip[chain] = chain + 1
-            free, node = chains.free_time[chain], chains.end_node[chain]
-            other = _next_free(skip, np.searchsorted(chains.start_time, free))
-            while other < count:
-                if (
-                    free + travel_time(spaces, node, chains.start_node[other])
-                    <= chains.start_time[other]
-                ):
-                    successor[chain] = other
-                    break
-                other = _next_free(skip, other + 1)
-            chain = other
+    chain = 0
+    while chain < count:
+        skip[chain] = chain + 1
+        follower = _first_follower(spaces, chains, skip, chain)
+        if follower < count:
+            successor[chain] = follower
+        chain = follower if follower < count else _next_free(skip, 0)
     return successor
+
+
+@allocating_kernel
+def _first_follower(spaces: SearchSpaces, chains: _Chains, skip: Ints, chain: int) -> int:
+    free, node = chains.free_time[chain], chains.end_node[chain]
+    other = _next_free(skip, signed(np.searchsorted(chains.start_time, free)))
+    while other < len(chains.start_time):
+        if free + travel_time(spaces, node, chains.start_node[other]) <= chains.start_time[other]:
+            break
+        other = _next_free(skip, other + 1)
+    return other
 
 
 @kernel

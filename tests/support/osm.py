@@ -4,6 +4,9 @@ from math import cos, radians
 from xml.sax.saxutils import quoteattr
 
 from routing.graph.geometry import Place
+from routing.graph.network import build_network
+from routing.graph.units import SECOND, UNREACHABLE
+from routing.readers.maps import read_map
 
 LAT, LON = 47.0, 8.0
 _METRES_A_DEGREE = 111_195.08
@@ -44,3 +47,26 @@ def osm_xml(nodes, ways, relations=()):
             f'<relation id="{number}">{listed}{tags({"type": "restriction", **given})}</relation>'
         )
     return "\n".join([*parts, "</osm>"])
+
+
+class Map:
+    """A small OSM file, read and ready for questions by OSM node id."""
+
+    def __init__(self, folder, nodes, ways, relations=()):
+        (folder / "map.osm").write_text(osm_xml(nodes, ways, relations))
+        self.roads, self.report = read_map(folder / "map.osm")
+        self.network = build_network(self.roads)
+
+    def node(self, osm_id):
+        return self.roads.nodes.id.tolist().index(osm_id)
+
+    def seconds(self, source, target):
+        """None where there is no way."""
+        time = self.network.travel_time(self.node(source), self.node(target))
+        return None if time == UNREACHABLE else round(time / SECOND)
+
+    def route(self, source, target):
+        """The OSM nodes passed."""
+        edges = self.network.path(self.node(source), self.node(target))
+        ids = self.roads.nodes.id[self.roads.graph.head[edges]].tolist()
+        return [source, *(each for each in ids if each > 0)]

@@ -61,7 +61,7 @@ def pieces_of(scan: Scan, report: Report) -> tuple[Points, Pieces]:
 
 def _shorten(points: Points, segments: Pieces) -> tuple[Points, Pieces]:
     """Divide each segment that is longer than the spacing."""
-    parts = np.maximum(1, np.ceil(segments.metres / SPACING_M)).astype(np.int64)
+    parts = _parts(segments.metres)
     pieces = Pieces._make(np.repeat(column, parts) for column in segments)
     part, of = ranges(np.zeros_like(parts), parts), np.repeat(parts, parts)
     inner = np.flatnonzero(part > 0)
@@ -97,8 +97,8 @@ def links_of(pieces: Pieces, is_node: Flags) -> Links:
     length = np.maximum(np.add.reduceat(pieces.metres, first), 1e-6)[run]
     middle = np.cumsum(pieces.metres) - pieces.metres / 2
     along = middle - (middle - pieces.metres / 2)[first][run]
-    parts = np.ceil(length / SPACING_M - 1e-6)
-    stretch = np.clip(np.floor(along / length * parts), 0, np.maximum(parts - 1, 0))
+    parts = _parts(length)
+    stretch = np.clip(np.floor(along / length * parts), 0, parts - 1)
     begins[1:] |= stretch[1:] != stretch[:-1]
 
     first = np.flatnonzero(begins)
@@ -110,3 +110,9 @@ def links_of(pieces: Pieces, is_node: Flags) -> Links:
 
 def _joined(points: Points, more: Points) -> Points:
     return Points._make(np.concatenate(columns) for columns in zip(points, more, strict=True))
+
+
+def _parts(metres: Floats) -> Ints:
+    """How many stretches a length needs. A metre too much does not call for another."""
+    parts: Ints = np.maximum(1, np.ceil((metres - 1) / SPACING_M)).astype(np.int64)
+    return parts
