@@ -19,7 +19,7 @@ MAX_BATCH = 5000
 class PositionSerializer(serializers.Serializer[Any]):
     lat = Number(min_value=-90, max_value=90)
     lon = Number(min_value=-180, max_value=180)
-    time = Time(default=timezone.now, help_text="Of the fix. By default, now.")
+    time = Time(required=False, help_text="Of the fix. By default, now.")
     speed = Number(
         required=False, allow_null=True, help_text="Metres a second. Negative if unknown."
     )
@@ -29,7 +29,7 @@ class PositionSerializer(serializers.Serializer[Any]):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         unknown = [name for name in ("speed", "heading") if (attrs.get(name) or 0) < 0]
-        return {**attrs, **dict.fromkeys(unknown)}
+        return {"time": timezone.now(), **attrs, **dict.fromkeys(unknown)}
 
 
 class ReceiptSerializer(serializers.Serializer[Any]):

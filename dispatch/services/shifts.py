@@ -120,9 +120,7 @@ def mark_silent(change: Change, trip: Trip) -> None:
     """It gets no rides until it is heard from. Riders aboard stay with it."""
     release_waiting_riders(change, trip)
     change.set_trip_status(trip, Trip.Status.SILENT)
-    message = (
-        f"Taxi {trip.vehicle} has gone silent, with {len(active_matches(trip))} rides on board."
-    )
+    message = f"Taxi {trip.vehicle} has gone silent. Rides on board: {len(active_matches(trip))}."
     change.alert(Alert.Kind.SILENT, message, trip)
 
 

@@ -1,0 +1,125 @@
+from datetime import timedelta
+from urllib.parse import urlencode
+
+import pytest
+from rest_framework.test import APIClient
+
+from dispatch.services.sweeping import prune
+from drivers.models import Position
+from tests.support.city import hour, iso, place, spot, when
+
+EIGHT = int(when("8:00").timestamp())
+
+
+@pytest.fixture
+def shift(city):
+    return city.shift("A")
+
+
+@pytest.fixture
+def device(shift):
+    return shift.owner.put(f"/api/v1/taxis/{shift['taxi']}/tracker/").json()["token"]
+
+
+def fix(name, time, **more):
+    return {**place(name), "time": iso(time), **more}
+
+
+def newest(shift):
+    return shift.owner.read(f"taxis/{shift['taxi']}")["position"]
+
+
+def test_a_late_taxi_is_retimed_and_the_rider_sees_it(city, shift):
+    ride = city.ride("ann", "D", "E")
+    city.now = when("8:02")
+    shift.owner.send("positions", fix("B", "8:02"))
+    city.wait_until("8:02:03")
+    assert hour(ride["match"]["pickup"]["eta"]) == "8:04"
+
+
+def test_a_taxi_that_is_on_time_keeps_its_plan(city, shift):
+    city.ride("ann", "D", "E")
+    revision, city.now = shift["revision"], when("8:01:05")
+    shift.owner.send("positions", fix("B", "8:01:05"))
+    city.wait_until("8:01:08")
+    assert shift["revision"] == revision
+
+
+def test_an_idle_taxi_is_dispatched_from_where_it_was_seen(city, shift):
+    ride = city.ride("ann", "H", "G")
+    assert ride["status"] == "waiting"
+    city.now = when("8:01")
+    shift.owner.send("positions", fix("G", "8:01"))
+    city.wait_until("8:01")
+    assert shift.plan() == "H 8:02 +ann, G 8:03 -ann"
+
+
+def test_fixes_that_are_late_out_of_order_or_at_zero(city, shift):
+    city.now = when("8:03")
+    batch = [fix("C", "8:02"), fix("B", "8:01"), fix("C", "8:02"), fix("H", "9:00")]
+    receipt = shift.owner.send("positions", [*batch, {"lat": 0, "lon": 0}])
+    assert receipt == {"accepted": 3, "ignored": {"in_the_future": 1, "no_fix": 1}}
+    shift.owner.send("positions", fix("A", "8:00:30"))
+    city.wait_until("8:03")
+    assert spot({key: newest(shift)[key] for key in ("lat", "lon")}) == "C"
+    assert hour(city.ride("ann", "D", "E")["match"]["pickup"]["eta"]) == "8:04"
+
+
+def test_a_position_needs_a_shift(city):
+    assert city.person("tom", "driver").send("positions", place("A"), 409)["code"] == "no_shift"
+
+
+@pytest.mark.parametrize(
+    "timestamp", [EIGHT, EIGHT * 1000, "2030-05-14T10:00:00+02:00", "2030-05-14 08:00:00"]
+)
+@pytest.mark.parametrize("how", ["get", "post", "form"])
+def test_the_osmand_query(shift, device, how, timestamp):
+    query = urlencode(
+        {"id": device, **place("B"), "timestamp": timestamp, "speed": 10, "bearing": 90}
+    )
+    if how == "form":
+        response = APIClient().post(
+            "/api/v1/osmand/", query, content_type="application/x-www-form-urlencoded"
+        )
+    else:
+        response = APIClient().generic(how.upper(), f"/api/v1/osmand/?{query}")
+    assert response.json()["accepted"] == 1
+    stored = newest(shift)
+    assert (hour(stored["time"]), round(stored["speed"], 2), stored["heading"]) == (
+        "8:00",
+        5.14,
+        90,
+    )
+
+
+def test_the_traccar_json(shift, device):
+    coords = {"latitude": 47, "longitude": 8, "speed": 10, "heading": -1}
+    body = {
+        "device_id": device,
+        "location": {"timestamp": "2030-05-14T08:00:00.000Z", "coords": coords},
+    }
+    assert APIClient().post("/api/v1/osmand/", body).status_code == 200
+    assert (newest(shift)["speed"], newest(shift)["heading"]) == (10, None)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"lat": "north"}, {"lon": ""}, {"timestamp": "soon"}, {"speed": "nan"}]
+)
+def test_a_bad_osmand_fix_names_its_field(device, bad):
+    response = APIClient().get("/api/v1/osmand/", {"id": device, **place("B"), **bad})
+    assert (response.status_code, response.json()["errors"][0]["field"]) == (400, *bad)
+
+
+def test_a_device_id_can_be_revoked(shift, device):
+    shift.owner.delete(f"/api/v1/taxis/{shift['taxi']}/tracker/")
+    for query in ({"id": device}, {"id": ""}, {}):
+        assert APIClient().get("/api/v1/osmand/", {**query, **place("B")}).status_code == 403
+
+
+def test_old_positions_are_pruned(city, shift):
+    shift.owner.send("positions", place("A"))
+    city.now += timedelta(days=6)
+    shift.owner.send("positions", place("B"))
+    city.now += timedelta(days=2)
+    prune()
+    assert [spot(each.place._asdict()) for each in Position.objects.all()] == ["B"]

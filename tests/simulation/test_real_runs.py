@@ -1,0 +1,44 @@
+from itertools import islice
+
+from routing.readers.tables import decode
+from tests.support.scenarios import check_plan, simulate
+from tests.support.shared import shared
+
+
+def test_manhattan_carpool(tmp_path):
+    scenario = shared("data/scenarios/manhattan-carpool/scenario.toml")
+    output = simulate(scenario, tmp_path)
+    # The brute-force reference serves 1,835, and ties move that a little.
+    assert 1825 <= check_plan(scenario, output)["served"] == output.summary["served"] <= 1845
+
+
+def test_manhattan_peak(tmp_path):
+    scenario = shared("data/scenarios/manhattan-peak/scenario.toml")
+    output = simulate(scenario, tmp_path, "policy.rebalance=false", "policy.reoptimise=false")
+    verdict = check_plan(scenario, output)
+    assert verdict["served_pct"] == output.summary["served_pct"] >= 87
+    assert verdict["mean_wait_s"] == output.summary["mean_wait_s"]
+    assert verdict["driven_h"] == round(output.summary["driven_h"], 1)
+
+
+def test_fleet_size_on_the_start_of_the_peak(tmp_path):
+    data = shared("data/scenarios/manhattan-peak/requests.csv.gz").read_bytes()
+    (tmp_path / "requests.csv").write_text("\n".join(islice(decode("", data).splitlines(), 5000)))
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text(
+        f'service = "fleet-size"\nnetwork = "{shared("data/networks/manhattan")}"\n'
+        'requests = "requests.csv"\n[rules]\nmax_wait_s = 0\ndetour = 0.5\nstop_s = 0\nseats = 3'
+    )
+    output = simulate(scenario, tmp_path / "out")
+    assert check_plan(scenario, output)["vehicles"] == output.summary["vehicles"]
+
+
+def test_the_new_york_taxi_file_is_read_as_it_is(tmp_path, capsys):
+    scenario = shared("data/scenarios/manhattan-peak/scenario.toml")
+    output = simulate(
+        scenario, tmp_path, f"requests={shared('data/trips/yellow_tripdata_2015-01.csv')}"
+    )
+    assert "Rows skipped, because their coordinates are zero: 45" in capsys.readouterr().out
+    assert output.summary["requests"] == 1999 - 45
+    assert output.summary["served"] > 1500
+    assert output.table("stops.csv")[0]["time"].endswith("-05:00")
