@@ -73,7 +73,11 @@ def _try_trip(index: Index, search: Search, query: Query, first: int, last: int)
     passed, count = last_passed(stops, first, query.now, query.keeps_to_plan), 0
     if _has_arrived(index, first, passed, query.now):
         return
-    for boarding in range(passed, last):
+    # A chain can have hundreds of legs, of which only the last few are still open.
+    first_open = last if query.mode == CHAIN else passed
+    while first_open > passed and legs[first_open - 1].closes >= pickup.earliest:
+        first_open -= 1
+    for boarding in range(first_open, last):
         begins_free = boarding == first and stops[first].floats
         to_pickup = 0 if begins_free else scanned_time(index, query.stamp, boarding, TO_PICKUP)
         picked_up = max(legs[boarding].opens + to_pickup, pickup.earliest, query.now)

@@ -1,0 +1,96 @@
+"""The engine on the simulator's scenarios."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.measures import dijkstra_ms, peak_memory
+from benchmarks.running import DATA, Row
+from dispatch.engine.warming import warm_search
+from dispatch.simulation.figures import figures_of, summary_of
+from dispatch.simulation.replay import Run, replay
+from dispatch.simulation.scenario import read_scenario
+from routing.graph.network import RoadNetwork, build_network
+from routing.readers.maps import read_map
+
+INSERTION_ALONE = "policy.rebalance=false", "policy.reoptimise=false"
+
+
+class Measured(NamedTuple):
+    run: Run
+    summary: dict[str, Any]
+    dijkstra_ms: float
+    build_s: float
+
+    def speed(self) -> Row:
+        times = self.summary["match_ms"]
+        ratio = times["mean"] / self.dijkstra_ms
+        return {
+            "Scenario": self.run.scenario.name,
+            "Served": f"{self.summary['served']:,} ({self.summary['served_pct']:.1f}%)",
+            "Mean": f"{times['mean']:.3f} ms",
+            "p99": f"{times['p99']:.2f} ms",
+            "Dijkstra": f"{self.dijkstra_ms:.2f} ms",
+            "Dijkstras a request": f"{ratio:.2f}" if ratio > 0.1 else f"1/{1 / ratio:.0f}",
+            "Peak memory": peak_memory(),
+        }
+
+
+def measure(name: str, *settings: str) -> Measured:
+    scenario = read_scenario(DATA / "scenarios" / name, settings)
+    network, build_s = _network(Path(scenario.network).resolve())
+    before = dijkstra_ms(network.roads.graph)
+    run = replay(scenario, network)
+    yardstick = min(before, dijkstra_ms(network.roads.graph))
+    return Measured(run, summary_of(run, figures_of(run)), yardstick, build_s)
+
+
+def carpool() -> Iterator[Row]:
+    yield measure("manhattan-carpool/scenario.toml").speed()
+    region = measure("new-york-carpool/scenario.toml")
+    yield region.speed()
+    yield {
+        "Network": "new-york-region",
+        "Nodes": region.run.network.roads.graph.node_count,
+        "Build": f"{region.build_s:.1f} s",
+        "Dijkstras": round(1000 * region.build_s / region.dijkstra_ms),
+    }
+
+
+def taxi() -> Iterator[Row]:
+    yield measure("manhattan-peak/scenario.toml", *INSERTION_ALONE).speed()
+
+
+def day() -> Iterator[Row]:
+    measured = measure("manhattan-day/scenario.toml", *INSERTION_ALONE)
+    yield measured.speed()
+    parts = np.array_split(np.array(measured.run.match_ns) / 1e6, 6)
+    yield {
+        "Sixth of the day's requests": "Mean",
+        **{str(number): f"{part.mean():.3f} ms" for number, part in enumerate(parts, 1)},
+    }
+
+
+def fleet_size() -> Iterator[Row]:
+    summary = measure("manhattan-day/fleet-size.toml").summary
+    yield {
+        "Requests": summary["served"],
+        "Chains": summary["chains"],
+        "Taxis by first-fit": summary["vehicles_first_fit"],
+        "Taxis by path cover": summary["vehicles"],
+        "Mean": f"{summary['match_ms']['mean']:.2f} ms",
+        "Peak memory": peak_memory(),
+    }
+
+
+@cache
+def _network(path: Path) -> tuple[RoadNetwork, float]:
+    """With the seconds that it took to build."""
+    warm_search()
+    roads = read_map(path)[0]
+    began = perf_counter()
+    return build_network(roads), perf_counter() - began
