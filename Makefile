@@ -14,7 +14,7 @@ install: .venv/installed
 	touch $@
 
 demo: install
-	@exec $(BIN)/jitney demo --port $(PORT) $(if $(OSM),--osm "$(OSM)")
+	@exec $(BIN)/jitney demo --port $(PORT) $(if $(OSM),--osm "$(OSM)") $(if $(GTFS),--gtfs "$(GTFS)")
 
 test: install
 	$(BIN)/pytest

@@ -12,7 +12,8 @@ from benchmarks.measures import dijkstra_ms, peak_memory
 from benchmarks.running import DATA, Row
 from dispatch.engine.warming import warm_search
 from dispatch.simulation.figures import figures_of, summary_of
-from dispatch.simulation.replay import Run, replay
+from dispatch.simulation.replay import replay
+from dispatch.simulation.run import Run
 from dispatch.simulation.scenario import read_scenario
 from routing.graph.network import RoadNetwork, build_network
 from routing.readers.maps import read_map

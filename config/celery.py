@@ -18,10 +18,10 @@ def _warm(**_: Any) -> None:
     """Before the worker takes work, so that its first answer is as quick as any."""
     from django.db import Error, connections
 
-    from dispatch.engine.warming import warm_search
+    from dispatch.engine.warming import warm_all
     from dispatch.services.matching import load_mirrors
 
-    warm_search()
+    warm_all()
     with suppress(Error):  # The database may still be starting. The first task then loads them.
         load_mirrors(list(app.amqp.queues.consume_from))
     connections.close_all()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
-_KERNEL_PACKAGES = ("routing/graph", "dispatch/engine", "dispatch/planning")
+_KERNEL_PACKAGES = ("routing/graph", "routing/transit", "dispatch/engine", "dispatch/planning")
 
 
 def home() -> Path:

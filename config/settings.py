@@ -137,7 +137,7 @@ REST_FRAMEWORK = {
 REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer"}
 SPECTACULAR_SETTINGS = {
     "TITLE": "Jitney",
-    "DESCRIPTION": "Carpools and pooled taxis. Errors are RFC 9457 problem documents.",
+    "DESCRIPTION": "Shared rides. Errors are RFC 9457 problem documents.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
@@ -147,7 +147,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Feature": "routing.models.journey.Feature",
         "Service": "riders.models.Service",
-        "RequestedService": "dispatch.api.rides.SERVICE_NAMES",
+        "OptionKind": "dispatch.services.quotes.KINDS",
+        "AccessMode": "riders.models.AccessMode",
         "RideStatus": "riders.models.RideRequest.Status",
         "TripStatus": "dispatch.models.Trip.Status",
         "MatchStatus": "dispatch.models.Match.Status",

@@ -2,13 +2,18 @@
 
 from celery import shared_task
 
-from dispatch.services import matching, signals, sweeping, traffic
+from dispatch.services import matching, quotes, signals, sweeping, traffic
 from dispatch.simulation.demo import life
 
 
 @shared_task
 def match(area_id: int) -> None:
     matching.match_area(area_id)
+
+
+@shared_task
+def quote(quote_id: int) -> None:
+    quotes.answer_quote(quote_id)
 
 
 @shared_task

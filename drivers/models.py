@@ -22,6 +22,7 @@ class Offer(Journey):
     features = feature_list()
     vehicle = models.CharField(max_length=100, blank=True, help_text="How riders know the car.")
     auto_accept = models.BooleanField(default=True)
+    driver_wait_s = models.PositiveIntegerField()
 
     def __str__(self) -> str:
         return f"Offer {self.pk}"

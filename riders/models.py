@@ -1,5 +1,8 @@
+from datetime import datetime, timedelta
+
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from routing.graph.geometry import Place
@@ -9,6 +12,14 @@ from routing.models.journey import Journey, feature_list
 class Service(models.TextChoices):
     CARPOOL = "carpool"
     TAXI = "taxi"
+    MEETING_POINTS = "meeting-points"
+    TRANSIT = "transit"
+
+
+class AccessMode(models.TextChoices):
+    FOOT = "foot"
+    BICYCLE = "bicycle"
+    CAR = "car"
 
 
 class Rider(models.Model):
@@ -20,7 +31,50 @@ class Rider(models.Model):
         return self.name
 
 
-class RideRequest(Journey):
+class Wish(Journey):
+    """What a rider asks for, in a quote or a request."""
+
+    services = ArrayField(models.CharField(max_length=20, choices=Service))
+    needs = feature_list()
+    sharing = models.BooleanField(default=True)
+    max_early_s = models.PositiveIntegerField()
+    access = models.CharField(max_length=10, choices=AccessMode, default=AccessMode.FOOT)
+    access_cost_per_minute = models.FloatField()
+    max_walk_m = models.PositiveIntegerField(
+        null=True, help_text="Without it the area's limits apply, and a taxi comes to the door."
+    )
+    walk_kmh = models.FloatField()
+    cycle_kmh = models.FloatField()
+    transfer_s = models.PositiveIntegerField()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def boarding_place(self) -> Place:
+        return self.origin
+
+
+class Quote(Wish):
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    is_for_now = models.BooleanField(help_text="It named no time.")
+    options = models.JSONField(null=True, help_text="Empty until a worker has answered.")
+    unavailable = models.JSONField(default=list, help_text="Why the other services cannot help.")
+
+    class Meta:
+        indexes = [models.Index(fields=["created_at"])]
+
+    def __str__(self) -> str:
+        return f"Quote {self.pk}"
+
+    @property
+    def expires_at(self) -> datetime:
+        return self.created_at + timedelta(minutes=15)
+
+
+class RideRequest(Wish):
+    """A journey with public transport has a request of its own for each car, under its `parent`."""
+
     class Status(models.TextChoices):
         PENDING = "pending"
         WAITING = "waiting"
@@ -33,13 +87,18 @@ class RideRequest(Journey):
         UNMATCHED = "unmatched"
 
     rider = models.ForeignKey(Rider, models.PROTECT, related_name="requests")
-    services = ArrayField(models.CharField(max_length=20, choices=Service))
-    needs = feature_list()
-    sharing = models.BooleanField(default=True)
-    max_early_s = models.PositiveIntegerField()
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="lifts")
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     reason = models.CharField(max_length=30, blank=True)
     reason_text = models.CharField(max_length=300, blank=True)
+    service = models.CharField(
+        max_length=20, choices=Service, blank=True, help_text="The one that serves it."
+    )
+    legs = models.JSONField(
+        default=list, encoder=DjangoJSONEncoder, help_text="As booked. Empty from door to door."
+    )
+    quoted = models.JSONField(null=True, help_text="The option that it books, in brief.")
+    worse_than_quoted = ArrayField(models.CharField(max_length=20), default=list)
     opens_at = models.DateTimeField(help_text="The earliest pickup.")
     closes_at = models.DateTimeField(help_text="The latest pickup. The request waits until then.")
     # A rider whose taxi has failed sets out again: at this time, and if aboard from this place.
@@ -54,7 +113,8 @@ class RideRequest(Journey):
                 name="open_requests",
                 fields=["area", "status", "closes_at"],
                 condition=models.Q(status__in=["pending", "waiting"]),
-            )
+            ),
+            models.Index(fields=["area", "created_at"]),
         ]
 
     def __str__(self) -> str:
@@ -65,3 +125,12 @@ class RideRequest(Journey):
         if self.restart_lat is None or self.restart_lon is None:
             return self.origin
         return Place(self.restart_lat, self.restart_lon)
+
+    @property
+    def has_itinerary(self) -> bool:
+        return self.service == Service.TRANSIT and self.parent_id is None
+
+    @property
+    def is_over(self) -> bool:
+        status = self.Status
+        return self.status in (status.COMPLETED, status.CANCELLED, status.NO_SHOW, status.UNMATCHED)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
+from django.db import InterfaceError, OperationalError
 from django.db.models import Model, QuerySet
 from rest_framework import exceptions, mixins, serializers, viewsets
 from rest_framework.permissions import BasePermission
@@ -83,3 +84,24 @@ class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint[Row]):
         if status != 200:
             response["Location"] = reverse(f"{self.basename}-detail", [row.pk])
         return response
+
+
+class Awaited(Resource[Row]):
+    """A worker finds the outcome. The call waits for it briefly, and otherwise answers 202."""
+
+    settled_status = 201
+
+    def wait_for(self, pk: int) -> None:
+        raise NotImplementedError
+
+    def settle(self, response: Response) -> Response:
+        if response.status_code != 202:
+            return response
+        try:
+            self.wait_for(response.data["id"])
+            settled = self.show(
+                response.data["id"], self.settled_status if self.action == "create" else 200
+            )
+        except (OperationalError, InterfaceError):  # It is stored, so a worker will get to it.
+            return response
+        return response if settled.data["status"] == "pending" else settled

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from routing.graph.geometry import Place
 from routing.models import Area
-from routing.models.journey import MAX_DETOUR, MAX_SEATS, MAX_STOP_S, MAX_WAIT_S, Feature
+from routing.models.journey import MAX_COST, MAX_DETOUR, MAX_SEATS, MAX_STOP_S, MAX_WAIT_S, Feature
 
 HORIZON = timedelta(days=400)
 
@@ -49,6 +49,18 @@ class PlaceSerializer(serializers.Serializer[Any]):
         return Place(attrs["lat"], attrs["lon"])
 
 
+class MoneySerializer(serializers.Serializer[Any]):
+    amount = serializers.IntegerField(help_text="In minor units, such as cents.")
+    currency = serializers.CharField()
+
+
+class LineSerializer(serializers.Serializer[Any]):
+    """A GeoJSON LineString, so longitude comes first."""
+
+    type = serializers.CharField()
+    coordinates = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
+
+
 def features() -> serializers.ListField:
     return serializers.ListField(
         child=serializers.ChoiceField(Feature.choices), required=False, max_length=20
@@ -76,11 +88,23 @@ class JourneyForm(serializers.Serializer[Any]):
     )
     depart_before = Time(required=False, allow_null=True)
     arrive_by = Time(required=False, allow_null=True)
-    seats = serializers.IntegerField(min_value=1, max_value=MAX_SEATS, default=1)
+    seats = serializers.IntegerField(
+        min_value=1, max_value=MAX_SEATS, required=False, help_text="By default, 1."
+    )
     max_wait_s = serializers.IntegerField(min_value=0, max_value=MAX_WAIT_S, required=False)
     detour = Number(min_value=0, max_value=MAX_DETOUR, required=False)
     max_ride_s = serializers.IntegerField(min_value=1, max_value=MAX_WAIT_S, required=False)
     stop_s = serializers.IntegerField(min_value=0, max_value=MAX_STOP_S, required=False)
+    cost_per_minute = Number(
+        min_value=0,
+        max_value=MAX_COST,
+        required=False,
+        help_text="Of driving alone, in minor units.",
+    )
+    cost_per_km = Number(min_value=0, max_value=MAX_COST, required=False)
+    min_saving = Number(
+        min_value=0, max_value=1, required=False, help_text="As a share of the cost alone."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         require_order(attrs, "depart_after", "depart_before")
@@ -96,4 +120,5 @@ class JourneySerializer(serializers.ModelSerializer[Any]):
     FIELDS = (
         *("area", "origin", "destination", "depart_after", "depart_before", "arrive_by", "seats"),
         *("max_wait_s", "detour", "max_ride_s", "stop_s", "created_at"),
+        *("cost_per_minute", "cost_per_km", "min_saving"),
     )

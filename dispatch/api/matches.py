@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Resource
-from dispatch.api.fields import PlaceSerializer
+from dispatch.api.fields import MoneySerializer, PlaceSerializer
 from dispatch.models import Match, Stop
 from dispatch.services import reports
 from riders.models import Service
@@ -26,11 +26,6 @@ class StopSerializer(serializers.ModelSerializer[Stop]):
         fields: tuple[str, ...] = ("place", "street", "eta", "earliest", "latest", "late_s", "done")
 
 
-class FareSerializer(serializers.Serializer[Any]):
-    amount = serializers.IntegerField(help_text="In minor units, such as cents.")
-    currency = serializers.CharField()
-
-
 class ContactSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     phone = serializers.CharField(help_text="Empty unless the match is confirmed and under way.")
@@ -42,7 +37,7 @@ class _MatchSerializer(serializers.ModelSerializer[Match]):
     shift = serializers.IntegerField(source="trip.shift_id", allow_null=True)
     pickup = serializers.SerializerMethodField()
     dropoff = serializers.SerializerMethodField()
-    fare = serializers.SerializerMethodField()
+    fare = MoneySerializer(source="price")
     late = serializers.BooleanField(source="is_late")
 
     FIELDS = (
@@ -58,20 +53,17 @@ class _MatchSerializer(serializers.ModelSerializer[Match]):
     def get_dropoff(self, match: Match) -> Any:
         return _stop(match, Stop.Kind.DROPOFF)
 
-    @extend_schema_field(FareSerializer(allow_null=True))
-    def get_fare(self, match: Match) -> dict[str, Any] | None:
-        return None if match.fare is None else {"amount": match.fare, "currency": match.currency}
-
 
 class RiderMatchSerializer(_MatchSerializer):
     """A match as its rider sees it."""
 
     driver = serializers.SerializerMethodField()
     vehicle = serializers.CharField(source="trip.vehicle")
+    saving = MoneySerializer(source="saved", allow_null=True, help_text="Against driving alone.")
 
     class Meta:
         model = Match
-        fields = (*_MatchSerializer.FIELDS, "driver", "vehicle", "boarding_code")
+        fields = (*_MatchSerializer.FIELDS, "driver", "vehicle", "saving", "boarding_code")
 
     @extend_schema_field(ContactSerializer)
     def get_driver(self, match: Match) -> dict[str, str]:
@@ -155,10 +147,7 @@ class Matches(Resource[Match]):
 
 
 def _stop(match: Match, kind: str) -> Any:
-    stops = match.request.stops.all()
-    stop = next(
-        (each for each in stops if (each.trip_id, each.kind) == (match.trip_id, kind)), None
-    )
+    stop = match.stop(kind)
     return stop and _STOP.to_representation(stop)
 
 

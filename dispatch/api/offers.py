@@ -18,6 +18,7 @@ from dispatch.api.plans import (
 )
 from dispatch.services import offers
 from drivers.models import Driver, Offer
+from routing.models.journey import MAX_STOP_S
 
 
 class OfferForm(JourneyForm):
@@ -27,6 +28,12 @@ class OfferForm(JourneyForm):
     )
     auto_accept = serializers.BooleanField(
         default=True, help_text="If false, each rider is a proposal."
+    )
+    driver_wait_s = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_STOP_S,
+        required=False,
+        help_text="For a rider off public transport.",
     )
     driver = serializers.CharField(required=False, help_text="For operators: the driver's account.")
 
@@ -41,6 +48,7 @@ class OfferSerializer(WithStops, JourneySerializer):
             "features",
             "vehicle",
             "auto_accept",
+            "driver_wait_s",
             *JourneySerializer.FIELDS,
         )
 

@@ -7,6 +7,7 @@ from django.db.models import OuterRef, Prefetch, Subquery
 from drf_spectacular.utils import OpenApiParameter, extend_schema_field
 from rest_framework import serializers
 
+from dispatch.api.fields import LineSerializer, MoneySerializer
 from dispatch.api.matches import StopSerializer
 from dispatch.models import Event, Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
@@ -33,10 +34,11 @@ class StopRiderSerializer(serializers.ModelSerializer[Match]):
     rider = serializers.CharField(source="request.rider.name")
     seats = serializers.IntegerField(source="request.seats")
     needs = serializers.ListField(child=serializers.CharField(), source="request.needs")
+    fare = MoneySerializer(source="price")
 
     class Meta:
         model = Match
-        fields = ("id", "status", "ride", "rider", "seats", "needs", "expires_at")
+        fields = ("id", "status", "ride", "rider", "seats", "needs", "fare", "expires_at")
 
 
 class PlannedStopSerializer(StopSerializer):
@@ -56,13 +58,6 @@ class PlannedStopSerializer(StopSerializer):
             "travel_s",
             "service_s",
         )
-
-
-class LineSerializer(serializers.Serializer[Any]):
-    """A GeoJSON LineString, so longitude comes first."""
-
-    type = serializers.CharField()
-    coordinates = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
 
 
 class ChangeSerializer(serializers.ModelSerializer[Event]):

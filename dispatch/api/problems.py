@@ -14,7 +14,7 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
 from dispatch.engine.refusals import Refusal
-from dispatch.services.errors import ConflictError
+from dispatch.services.errors import ConflictError, FieldError
 from routing.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -56,6 +56,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
                 f"{each['field']}: {each['detail']}".removeprefix(": ") for each in errors[:10]
             )
             return problem(400, "invalid", detail, errors=errors[:100])
+        case FieldError():
+            named = exceptions.ValidationError({error.field: error.sentence})
+            return handle_exception(named, context)
         case exceptions.APIException():
             response = problem(error.status_code, error.default_code, str(error.detail))
             if response.status_code == 401:

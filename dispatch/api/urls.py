@@ -5,18 +5,21 @@ from rest_framework.routers import SimpleRouter
 from dispatch.api.account import Me
 from dispatch.api.alerts import Alerts
 from dispatch.api.matches import Matches
+from dispatch.api.meeting_points import MeetingPoints
 from dispatch.api.offers import Offers
 from dispatch.api.osmand import OsmAnd
 from dispatch.api.positions import Positions
 from dispatch.api.problems import no_such_route
+from dispatch.api.quotes import Quotes
 from dispatch.api.rides import Rides
 from dispatch.api.shifts import Shifts
 from dispatch.api.taxis import Taxis
 from dispatch.api.traffic import Traffic
 
 router = SimpleRouter()
-for resource in (Rides, Offers, Matches, Shifts, Taxis, Positions, Traffic, Alerts):
+for resource in (Rides, Quotes, Offers, Matches, Shifts, Taxis, Positions, Traffic, Alerts):
     router.register(resource.__name__.lower(), resource, resource.__name__.lower())
+router.register("meeting-points", MeetingPoints, "meeting-points")
 
 version_1 = [
     path("me/", Me.as_view()),

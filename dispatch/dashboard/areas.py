@@ -6,14 +6,14 @@ from unfold.admin import ModelAdmin
 
 from dispatch.dashboard.base import ReadOnlyAdmin
 from dispatch.services import traffic
-from routing.models import Area, Network, SpeedUpdate
+from routing.models import Area, Feed, MeetingPoint, Network, SpeedUpdate
 
 
 @admin.register(Area)
 class AreaAdmin(ModelAdmin):
     list_display = ["name", "timezone", "network", "max_wait_s", "detour"]
     list_select_related = ["network"]
-    readonly_fields = ["network"]
+    readonly_fields = ["network", "feed"]
     fieldsets = [
         (None, {"fields": ["name", "timezone", "network", "queue"]}),
         (
@@ -31,7 +31,45 @@ class AreaAdmin(ModelAdmin):
             },
         ),
         ("Carpools", {"fields": ["must_save_driving", "proposal_s"]}),
-        ("Taxis", {"fields": ["taxi_objective", "sharing", "silent_after_s"]}),
+        (
+            "Carpool prices",
+            {
+                "fields": [
+                    "cost_per_minute",
+                    "cost_per_km",
+                    "access_cost_per_minute",
+                    "min_saving",
+                    "cost_share",
+                    "max_cost_share",
+                ]
+            },
+        ),
+        (
+            "Meeting points",
+            {
+                "fields": [
+                    "meeting_method",
+                    "meeting_objective",
+                    "max_walk_m",
+                    "max_access_m",
+                    "walk_kmh",
+                    "cycle_kmh",
+                ]
+            },
+        ),
+        ("Public transport", {"fields": ["feed", "driver_wait_s", "transfer_s"]}),
+        (
+            "Taxis",
+            {
+                "fields": [
+                    "taxi_objective",
+                    "sharing",
+                    "silent_after_s",
+                    "taxi_walk_m",
+                    "min_walk_saving_s",
+                ]
+            },
+        ),
         (
             "Tariff",
             {
@@ -63,6 +101,19 @@ class AreaAdmin(ModelAdmin):
 class NetworkAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "area", "node_count", "edge_count", "created_at", "retired_at"]
     exclude = ["files"]
+
+
+@admin.register(Feed)
+class FeedAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "area", "stop_count", "run_count", "created_at", "retired_at"]
+    exclude = ["files"]
+
+
+@admin.register(MeetingPoint)
+class MeetingPointAdmin(ModelAdmin):
+    list_display = ["name", "area", "lat", "lon"]
+    list_filter = ["area"]
+    search_fields = ["name"]
 
 
 @admin.register(SpeedUpdate)

@@ -18,32 +18,40 @@ from dispatch.engine.index.scanning import (
 )
 from dispatch.engine.objectives import least_cost
 from dispatch.engine.progress import cut, last_passed, move_on
-from dispatch.engine.search import MATCHED, NO_VEHICLE, TOO_LATE, Query, Search
+from dispatch.engine.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
 from dispatch.engine.trial import Placing, try_placing
 from dispatch.engine.trip import BREAK, CHAIN, END, NEVER, START
 from routing.graph.kernel import kernel
 from routing.graph.queries import travel_time
+from routing.graph.search_spaces import SearchSpaces
 from routing.graph.units import UNREACHABLE
 
 
 @kernel
 def find_insertion(index: Index, search: Search, query: Query) -> None:
     """Leaves its answer in `search.outcome` and `search.best`."""
-    search.outcome[0].stage, search.outcome[0].cost = NO_VEHICLE, NEVER
-    spaces, stamp, start, end = search.spaces, query.stamp, search.ends[0], search.ends[1]
+    start, end = search.ends[0], search.ends[1]
     earliest = max(start.earliest, query.now)
     pickup = Visit(start.node, earliest, start.latest)
     dropoff = Visit(end.node, earliest + query.direct, end.latest)
-    if pickup.latest < earliest:
-        return
+    if earliest <= pickup.latest:
+        for at in range(list_trips(index, search.spaces, query, pickup, dropoff)):
+            _try_trip(index, search, query, index.touched[at])
 
+
+@kernel
+def list_trips(
+    index: Index, spaces: SearchSpaces, query: Query, pickup: Visit, dropoff: Visit
+) -> int:
+    """Run the scans, and put the first legs of the trips that come near in `index.touched`."""
+    stamp, count = query.stamp, 0
     # A chain never drives empty, so after its last stop it can only pick up on the spot. It can
     # also pick up before its first stop, and is then found through the drop-off.
     is_chain = query.mode == CHAIN
     radius = 0 if is_chain else pickup.latest - query.now
     opened = scan_open_legs(index, spaces, stamp, TO_PICKUP, pickup, radius, 0)
     if is_chain:
-        radius = dropoff.latest - earliest
+        radius = dropoff.latest - pickup.earliest
         opened = scan_open_legs(index, spaces, stamp, TO_DROPOFF, dropoff, radius, opened)
     boarding, alighting = scan_fixed_legs(
         index, spaces, stamp, pickup, dropoff, query.direct, opened
@@ -58,16 +66,29 @@ def find_insertion(index: Index, search: Search, query: Query) -> None:
             first = index.owners[leg].first
             # The row of a trip's last stop belongs to no leg, so it can mark the trip as tried.
             last = first + index.owners[leg].count - 1
-            if not was_found(index, stamp, last, 0):
-                index.found[last, 0] = stamp
-                _try_trip(index, search, query, first, last)
+            is_wanted = query.only == ANY_TRIP or query.only == index.owners[leg].trip
+            if is_wanted and not was_found(index, stamp, last, 0):
+                index.found[last, 0], index.touched[count] = stamp, first
+                count += 1
+    return count
 
 
 @kernel
-def _try_trip(index: Index, search: Search, query: Query, first: int, last: int) -> None:
+def rest_of_trip(index: Index, search: Search, query: Query, first: int) -> tuple[int, int]:
+    """Put what is left of a trip in `search.present`. Returns its first leg and its size."""
+    passed = last_passed(index.stops, first, query.now, query.keeps_to_plan)
+    if _has_arrived(index, first, passed, query.now):
+        return passed, 0
+    count = cut(index.stops, first, passed, first + index.owners[first].count, search.present)
+    move_on(search.hierarchy, search.spaces, search.present, count, query.now)
+    return passed, count
+
+
+@kernel
+def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
     """Try the pickup in each leg, and the drop-off in that leg or a later one."""
     stops, legs, outcome = index.stops, index.legs, search.outcome[0]
-    pickup, dropoff = search.ends[0], search.ends[1]
+    pickup, dropoff, last = search.ends[0], search.ends[1], first + index.owners[first].count - 1
     if outcome.stage == MATCHED and query.needs & ~index.owners[first].features:
         return
     passed, count = last_passed(stops, first, query.now, query.keeps_to_plan), 0
@@ -115,8 +136,7 @@ def _try_trip(index: Index, search: Search, query: Query, first: int, last: int)
             if least_cost(query.objective, added, picked_up, dropped_off) > outcome.cost:
                 continue
             if not count:
-                count = cut(stops, first, passed, last + 1, search.present)
-                move_on(search.hierarchy, search.spaces, search.present, count, query.now)
+                count = rest_of_trip(index, search, query, first)[1]
             times = to_pickup, from_pickup, to_dropoff, from_dropoff
             placing = Placing(passed - first, boarding - passed, alighting - passed, *times)
             try_placing(search, query, index.owners[first], count, placing)

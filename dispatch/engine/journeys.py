@@ -3,9 +3,21 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dispatch.engine.costs import FREE
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.trip import DROPOFF, NEVER, NO_LIMIT, PICKUP, TAXI, Stop
-from routing.graph.units import MINUTE, UNREACHABLE
+from routing.graph.modes import FOOT
+from routing.graph.roads import WALK_KMH
+from routing.graph.units import MINUTE, UNREACHABLE, Rates
+
+
+class Access(NamedTuple):
+    """How a rider gets to a meeting point, and onward."""
+
+    mode: str = FOOT
+    kmh: float = WALK_KMH
+    max_metres: float | None = None  # At each end.
+    cost_per_minute: float = 0  # On foot or by bicycle.
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +38,10 @@ class Journey:
     seats: int = 1  # A rider takes them, and a driver offers them.
     features: int = 0  # A rider needs them, and a driver has them.
     alone: bool = False
+    rates: Rates = FREE  # Of going by their own car.
+    min_saving: float = 0  # As a share of what that costs.
+    access: Access = Access()  # noqa: RUF009 - It is a tuple.
+    patience: int = 0  # How long a driver will wait, or a rider may be waited for.
 
 
 class Limits(NamedTuple):
@@ -84,6 +100,7 @@ def rider_stops(journey: Journey, limits: Limits) -> list[Stop]:
         latest=limits.leave_by,
         service=journey.stop_time,
         seats=journey.seats,
+        patience=journey.patience,
         weight=0 if aims_to_leave else -1,
         alone=journey.alone,
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.engine.buckets import EntryMaker
+from dispatch.engine.costs import Terms
 from dispatch.engine.index.filing import file_trip, retire
 from dispatch.engine.index.layout import empty_index
 from dispatch.engine.index.repacking import repacked
@@ -14,9 +15,18 @@ from dispatch.engine.insertion import find_insertion
 from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.objectives import LEAST_DELAY
 from dispatch.engine.refusals import Refusal
-from dispatch.engine.search import MATCHED, REFUSALS, Query, new_search
+from dispatch.engine.search import (
+    ANY_TRIP,
+    MATCHED,
+    NOTHING_FOUND,
+    REFUSALS,
+    Query,
+    Search,
+    new_search,
+)
 from dispatch.engine.trip import NEVER, Trip
 from routing.graph.kernel import Records
+from routing.graph.modes import Modes
 from routing.graph.network import RoadNetwork
 from routing.graph.units import MINUTE
 
@@ -27,6 +37,7 @@ _SPARE_LEGS = 2048
 class Policy:
     objective: int = LEAST_DELAY
     must_save_driving: bool = False  # Refuse a match that adds more than the rider's own drive.
+    only: int | None = None  # The one trip that may be taken.
 
 
 class Insertion(NamedTuple):
@@ -48,12 +59,14 @@ class Matcher:
         keeps_to_plan: bool = False,
         slot_width: int = 15 * MINUTE,
     ) -> None:
-        self.network, self.mode = network, mode
+        self.network, self.mode, self.modes = network, mode, Modes(network.roads)
         self._keeps_to_plan = keeps_to_plan
         self._maker = EntryMaker(network.spaces)
-        self._index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
+        self.index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
         self._search = new_search(network.hierarchy, network.spaces, 30)
         self._first_leg: dict[int, int] = {}
+        self.terms: dict[int, Terms] = {}
+        self.costed_by_length = 0  # How many of the trips.
         self._stamp = 0
 
     def __len__(self) -> int:
@@ -65,7 +78,7 @@ class Matcher:
     def trip(self, trip_id: int) -> Trip:
         first = self._first_leg[trip_id]
         return self._trip_at(
-            first, self._index.stops[first : first + self._index.owners["count"][first]]
+            first, self.index.stops[first : first + self.index.owners["count"][first]]
         )
 
     def put(self, trip: Trip, entries: Records | None = None) -> Records:
@@ -74,11 +87,12 @@ class Matcher:
             entries = self._maker.entries(trip)
         self.remove(trip.id)
         spare = _SPARE_LEGS
-        vehicle = trip.id, trip.seats, trip.features, trip.stop_time
-        while (first := file_trip(self._index, vehicle, trip.stops, entries)) < 0:
+        vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience
+        while (first := file_trip(self.index, vehicle, trip.stops, entries)) < 0:
             self._repack(spare)
             spare *= 2
-        self._first_leg[trip.id] = first
+        self._first_leg[trip.id], self.terms[trip.id] = first, trip.terms
+        self.costed_by_length += bool(trip.terms.rates.per_metre)
         if len(trip.stops) + 2 > len(self._search.best):
             self._search = new_search(
                 self.network.hierarchy, self.network.spaces, 2 * len(trip.stops)
@@ -87,37 +101,49 @@ class Matcher:
 
     def remove(self, trip_id: int) -> None:
         if (first := self._first_leg.pop(trip_id, None)) is not None:
-            retire(self._index, first)
+            retire(self.index, first)
+            self.costed_by_length -= bool(self.terms.pop(trip_id).rates.per_metre)
 
     def best_insertion(
         self, request: Journey, policy: Policy, now: int = -NEVER, excluded: Collection[int] = ()
     ) -> Insertion:
         """Changes nothing: `put` the answer's trip to book it. Raises a Refusal if nothing fits."""
+        search, query = self.begin(request, policy, now, excluded)
+        find_insertion(self.index, search, query)
+        return self.found(search)
+
+    def begin(
+        self, request: Journey, policy: Policy, now: int, excluded: Collection[int]
+    ) -> tuple[Search, Query]:
+        """Set up a search, which lasts until the next one begins or a trip changes."""
         direct = self.network.travel_time(request.origin, request.destination)
         search = self._search
         search.ends[:] = rider_stops(request, limits_of(request, direct, self.mode))
+        search.outcome[0] = NOTHING_FOUND
         if excluded:
             search = search._replace(excluded=np.array(list(excluded), np.int64))
         rules = self.mode, policy.objective, policy.must_save_driving, self._keeps_to_plan
-        find_insertion(
-            self._index, search, Query(self._next_stamp(), now, direct, request.features, *rules)
-        )
+        only = ANY_TRIP if policy.only is None else policy.only
+        return search, Query(self._next_stamp(), now, direct, request.features, *rules, only)
+
+    def found(self, search: Search) -> Insertion:
         stage, first, count, *found = search.outcome[0].tolist()
         if stage != MATCHED:
             raise Refusal(REFUSALS[stage])
         return Insertion(self._trip_at(first, search.best[:count]), *found[:4])
 
     def _trip_at(self, first: int, stops: Records) -> Trip:
-        trip_id, _, _, _, seats, features, stop_time = self._index.owners[first].tolist()
-        return Trip(trip_id, self.mode, seats, features, stops.copy(), stop_time)
+        trip_id, _, _, _, seats, features, *rules = self.index.owners[first].tolist()
+        vehicle = trip_id, self.mode, seats, features
+        return Trip(*vehicle, stops.copy(), rules[0], rules[1], self.terms[trip_id])
 
     def _next_stamp(self) -> int:
         if self._stamp >= 2**62:
-            self._index.found[:] = self._stamp = 0
+            self.index.found[:] = self._stamp = 0
         self._stamp += 2**32
         return self._stamp
 
     def _repack(self, spare_legs: int) -> None:
-        self._index = repacked(self._index, spare_legs)
-        owners = self._index.owners[: self._index.used["legs"][0]]
+        self.index = repacked(self.index, spare_legs)
+        owners = self.index.owners[: self.index.used["legs"][0]]
         self._first_leg = dict(zip(owners["trip"].tolist(), owners["first"].tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from dispatch.engine.costs import Terms, cost, share_of
 from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.replanning import retime
 from dispatch.engine.trip import (
@@ -21,7 +22,7 @@ from routing.graph.network import RoadNetwork
 
 
 def offer_trip(network: RoadNetwork, offer: Journey) -> Trip:
-    direct = network.travel_time(offer.origin, offer.destination)
+    direct, metres = network.time_and_metres(offer.origin, offer.destination)
     earliest, leave_by, arrive_by, max_ride = limits_of(offer, direct, CARPOOL, is_driver=True)
     start = Stop(START, offer.origin, time=earliest, earliest=earliest, latest=leave_by)
     end = Stop(
@@ -33,8 +34,17 @@ def offer_trip(network: RoadNetwork, offer: Journey) -> Trip:
         travel=direct,
         weight=1,
     )
+    terms = Terms(offer.rates, share_of(cost(offer.rates, direct, metres), offer.min_saving))
+    stops = stop_array([start, end])
     return Trip(
-        offer.id, CARPOOL, offer.seats, offer.features, stop_array([start, end]), offer.stop_time
+        offer.id,
+        CARPOOL,
+        offer.seats,
+        offer.features,
+        stops,
+        offer.stop_time,
+        offer.patience,
+        terms,
     )
 
 

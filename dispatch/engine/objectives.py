@@ -8,6 +8,7 @@ from routing.graph.kernel import Records, kernel
 LEAST_DETOUR, EARLIEST_PICKUP, GREATEST_MARGIN, EARLIEST_FINISH = range(4)
 OBJECTIVES = ("least-detour", "earliest-pickup", "greatest-margin", "earliest-finish")
 LEAST_DELAY = GREATEST_MARGIN
+EARLIEST_ARRIVAL = 4  # Of the newcomer, for a leg of a longer journey.
 
 
 @kernel
@@ -22,7 +23,10 @@ def score(
     if objective == GREATEST_MARGIN:
         return delay, driving
     last = count - 1
-    while stops[last].kind != DROPOFF:
+    is_anyone = objective == EARLIEST_FINISH
+    while stops[last].kind != DROPOFF or not (
+        is_anyone or stops[last].request == stops[pickup].request
+    ):
         last -= 1
     return stops[last].time, driving
 
@@ -34,7 +38,7 @@ def least_cost(objective: int, driving: int, pickup_time: int, dropoff_time: int
         return driving
     if objective == EARLIEST_PICKUP:
         return pickup_time
-    return dropoff_time if objective == EARLIEST_FINISH else -NEVER
+    return -NEVER if objective == GREATEST_MARGIN else dropoff_time
 
 
 @kernel

@@ -5,7 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.engine.progress import cut, last_passed, move_on
-from dispatch.engine.schedule import schedule, schedule_regardless, schedule_with_waits
+from dispatch.engine.schedule import (
+    leave_just_in_time,
+    schedule,
+    schedule_regardless,
+    schedule_with_waits,
+)
 from dispatch.engine.trip import (
     BREAK,
     DROPOFF,
@@ -29,9 +34,7 @@ def retime(network: RoadNetwork, trip: Trip) -> Trip:
     if not schedule(stops, count, trip.mode):
         if not schedule_with_waits(stops, count):
             schedule_regardless(stops, count)
-        if stops["kind"][0] == START:
-            just_in_time = stops["time"][1] - stops["travel"][1]
-            stops["time"][0] = max(stops["time"][0], min(just_in_time, stops["latest"][0]))
+        leave_just_in_time(stops)
     return replace(trip, stops=stops)
 
 

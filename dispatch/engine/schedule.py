@@ -22,6 +22,9 @@ def schedule(stops: Records, count: int, mode: int) -> bool:
     """Time the stops by the rule of the mode. False if that breaks a limit."""
     if mode == TAXI:
         return schedule_with_waits(stops, count)
+    for at in range(count):
+        if stops[at].patience:
+            return _schedule_with_patience(stops, count)
     return _schedule_without_waits(stops, count)
 
 
@@ -40,6 +43,45 @@ def _schedule_without_waits(stops: Records, count: int) -> bool:
     for at in range(count):
         stops[at].time += too_early
     return _is_punctual(stops, count) and not _postpone_boardings(stops, count)
+
+
+@kernel
+def _schedule_with_patience(stops: Records, count: int) -> bool:
+    """The earliest times at which the driver waits nowhere longer than that stop allows."""
+    _start_over(stops, count)
+    for _ in range(count * count):
+        push_later(stops, count)
+        if not _is_punctual(stops, count):
+            return False
+        at, excess = _first_long_wait(stops, count)
+        if excess and stops[0].kind != START and at == 1:
+            return False
+        if excess:
+            stops[at - 1].time += excess
+        elif not _postpone_boardings(stops, count):
+            leave_just_in_time(stops)
+            return True
+    return False
+
+
+@kernel
+def _first_long_wait(stops: Records, count: int) -> tuple[int, int]:
+    """Its position, and by how much it is too long."""
+    free = stops[0].time + stops[0].service
+    for at in range(1, count):
+        before, stop = stops[at - 1], stops[at]
+        arrival = before.time if is_shared(before, stop) else free + stop.travel
+        if stop.time > arrival + stop.patience:
+            return at, stop.time - arrival - stop.patience
+        free = max(free, stop.time + stop.service)
+    return 0, 0
+
+
+@kernel
+def leave_just_in_time(stops: Records) -> None:
+    """A driver who has not set out leaves later, rather than wait at the first stop."""
+    if stops[0].kind == START:
+        stops[0].time = max(stops[0].time, min(stops[1].time - stops[1].travel, stops[0].latest))
 
 
 @kernel

@@ -4,14 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.trip import STOP
+from dispatch.engine.trip import NEVER, STOP
 from routing.graph.hierarchy import Hierarchy
 from routing.graph.kernel import Ints, Records, record
 from routing.graph.search_spaces import SearchSpaces
 
 # How far the best candidate got. Each is the refusal that is given if none gets further.
-NO_VEHICLE, TOO_LATE, NEEDS_UNMET, NO_SEATS, ADDS_DRIVING, DECLINED, MATCHED = range(7)
-REFUSALS = ("no_vehicle", "too_late", "needs_unmet", "no_seats", "adds_driving", "declined")
+NO_VEHICLE, TOO_LATE, NO_SAVING, NEEDS_UNMET, NO_SEATS, ADDS_DRIVING, DECLINED, MATCHED = range(8)
+REFUSALS = (
+    "no_vehicle",
+    "too_late",
+    "no_saving",
+    "needs_unmet",
+    "no_seats",
+    "adds_driving",
+    "declined",
+)
+
+ANY_TRIP = -1
 
 OUTCOME = record(
     stage="i8",
@@ -25,6 +35,7 @@ OUTCOME = record(
     tie="i8",
     trip="i8",
 )
+NOTHING_FOUND = NO_VEHICLE, 0, 0, 0, 0, 0, 0, NEVER, 0, 0
 
 
 class Query(NamedTuple):
@@ -36,6 +47,7 @@ class Query(NamedTuple):
     objective: int
     must_save_driving: bool
     keeps_to_plan: bool
+    only: int  # The id of the one trip to try, or ANY_TRIP.
 
 
 class Search(NamedTuple):

@@ -22,3 +22,8 @@ def could_take(
         finish += travel_times(network.spaces, destinations, np.full_like(origins, last.node))
     fits: Flags = (pickup <= closes) & (finish <= last.latest + last.excused)
     return fits
+
+
+def could_pass(network: RoadNetwork, trip: Trip, nodes: Ints, opens: Ints, closes: Ints) -> Flags:
+    """True for the nodes within the trip's detour at some time in their windows."""
+    return could_take(network, trip, nodes, nodes, opens, closes)

@@ -31,31 +31,50 @@ class Placing(NamedTuple):
 @kernel
 def try_placing(search: Search, query: Query, owner: Record, count: int, placing: Placing) -> None:
     outcome, trial, pickup = search.outcome[0], search.trial, placing.boarding + 1
-    _splice(search, count, placing, owner.stop_time)
+    splice(search, count, placing, owner)
     if not (is_well_ordered(trial, count + 2) and schedule(trial, count + 2, query.mode)):
         return
     old_driving, old_delay = totals(search.present, count)
     new_driving, new_delay = totals(trial, count + 2)
-    driving, delay = new_driving - old_driving, new_delay - old_delay - _ideal(search, query)
-    stage = _stage(search, query, owner, count + 2, driving)
+    driving, delay = (
+        new_driving - old_driving,
+        new_delay - old_delay - ideal_delay(search, query.direct),
+    )
+    stage = stage_of(search, query, owner, count + 2, driving)
     outcome.stage = max(outcome.stage, stage)
     cost, tie = score(query.objective, trial, count + 2, pickup, driving, delay)
     if stage == MATCHED and (cost, tie, owner.trip) < (outcome.cost, outcome.tie, outcome.trip):
-        outcome.cost, outcome.tie, outcome.trip = cost, tie, owner.trip
-        outcome.first, outcome.count, outcome.passed = owner.first, count + 2, placing.passed
-        outcome.pickup, outcome.driving, outcome.delay = pickup, driving, delay
-        for at in range(count + 2):
-            search.best[at] = trial[at]
+        keep(search, owner, count + 2, placing, (cost, tie), driving, delay)
 
 
 @kernel
-def _splice(search: Search, count: int, placing: Placing, stop_time: int) -> None:
+def keep(
+    search: Search,
+    owner: Record,
+    count: int,
+    placing: Placing,
+    rank: tuple[int, int],
+    driving: int,
+    delay: int,
+) -> None:
+    """The trial is the best so far."""
+    outcome = search.outcome[0]
+    outcome.cost, outcome.tie, outcome.trip = rank[0], rank[1], owner.trip
+    outcome.first, outcome.count, outcome.passed = owner.first, count, placing.passed
+    outcome.pickup, outcome.driving, outcome.delay = placing.boarding + 1, driving, delay
+    for at in range(count):
+        search.best[at] = search.trial[at]
+
+
+@kernel
+def splice(search: Search, count: int, placing: Placing, owner: Record) -> None:
     """Write the present stops and the new ones into `search.trial`, each with its travel time."""
     trial, pickup, dropoff = search.trial, placing.boarding + 1, placing.alighting + 2
     for at in range(count):
         trial[at + (at > placing.boarding) + (at > placing.alighting)] = search.present[at]
     trial[pickup], trial[dropoff] = search.ends[0], search.ends[1]
-    trial[pickup].service = trial[dropoff].service = max(trial[pickup].service, stop_time)
+    trial[pickup].service = trial[dropoff].service = max(trial[pickup].service, owner.stop_time)
+    trial[pickup].patience = min(trial[pickup].patience, owner.patience)
     trial[pickup].travel, trial[pickup + 1].travel = placing.to_pickup, placing.from_pickup
     trial[dropoff].travel, trial[dropoff + 1].travel = placing.to_dropoff, placing.from_dropoff
     if pickup == 1 and trial[0].floats:
@@ -72,16 +91,16 @@ def _splice(search: Search, count: int, placing: Placing, stop_time: int) -> Non
 
 
 @kernel
-def _ideal(search: Search, query: Query) -> int:
+def ideal_delay(search: Search, direct: int) -> int:
     """What the newcomer's stops add to the sum of delays on a direct ride at the wished time."""
     pickup, dropoff = search.ends[0], search.ends[1]
     if dropoff.weight:
-        return int(pickup.earliest + query.direct)
-    return int(query.direct - dropoff.latest)
+        return int(pickup.earliest + direct)
+    return int(direct - dropoff.latest)
 
 
 @kernel
-def _stage(search: Search, query: Query, owner: Record, count: int, driving: int) -> int:
+def stage_of(search: Search, query: Query, owner: Record, count: int, driving: int) -> int:
     """How far an insertion gets that keeps everyone's times."""
     if query.needs & ~owner.features:
         return NEEDS_UNMET

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dispatch.engine.costs import Terms
 from routing.graph.kernel import Record, Records, kernel, record
 from routing.graph.units import UNREACHABLE
 
 NEVER = 2**52  # Later than any time. Its negative is earlier than any.
 NO_LIMIT = UNREACHABLE  # Longer than any ride.
+MAX_PATIENCE = 2**16 - 1
 NOBODY = -1  # The request of a stop that is the driver's own.
 
 # How a trip is scheduled.
@@ -37,6 +39,7 @@ class Stop(NamedTuple):
     travel: int = 0  # From the stop before.
     service: int = 0  # How long the stop takes.
     seats: int = 0
+    patience: int = 0  # How long a private driver may wait here.
     weight: int = 0  # What a later time here adds to the sum of delays.
     floats: bool = False  # It has no place of its own, and happens wherever the vehicle is.
     alone: bool = False  # The rider shares with nobody.
@@ -56,7 +59,8 @@ STOP = record(
     travel="<i4",
     service="<i4",
     seats="<i2",
-    weight="<i2",
+    patience="<u2",
+    weight="i1",
     floats="?",
     alone="?",
     locked="?",
@@ -75,6 +79,8 @@ class Trip:
     features: int  # Bits, as in `features.py`.
     stops: Records
     stop_time: int = 0  # The least that a new stop takes, whatever its rider asks.
+    patience: int = 0  # The longest that its driver waits for a rider who may ask for that.
+    terms: Terms = Terms()  # noqa: RUF009 - It is a tuple.
 
     def stop_list(self) -> list[Stop]:
         return [Stop._make(row) for row in self.stops.tolist()]

@@ -75,7 +75,7 @@ def _timing(stops: list[Stop], travel_time: TravelTime, may_wait: bool) -> Itera
             yield Violation("travel", f"{_name(stop)} has a travel time that is not the network's.")
         if stop.time < arrival:
             yield Violation("too_fast", f"{_name(stop)} is sooner than the roads allow.")
-        elif stop.time > arrival and not may_wait:
+        elif stop.time > arrival + stop.patience and not may_wait:
             yield Violation("waits", f"{_name(stop)} makes the driver wait on the way.")
 
 

@@ -1,34 +1,73 @@
-"""Compile or load the kernels before there is work to do."""
+"""Compile or load the kernels before there is work to do, by using them on a two-node network."""
 
 import numpy as np
 
+from dispatch.engine.costs import rates_of
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher, Policy
+from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
 from dispatch.engine.new_trips import offer_trip
+from dispatch.engine.prices import Pricing, door_deal
 from dispatch.engine.replanning import as_of, seen_at
 from dispatch.engine.shortlist import could_take
-from dispatch.engine.trip import CARPOOL, NEVER
+from dispatch.engine.trip import CARPOOL
+from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.roads import plain_roads
+from routing.transit.legs import Point
+from routing.transit.planner import Planner
+from routing.transit.timetable import Calendar, Run, Stops, Transfers, build_timetable
+
+_ENDS = np.array([0, 1])
+_RIDE = Journey(2, 0, 1, 0, rates=rates_of(1, 0))
 
 
-def warm_planning() -> RoadNetwork:
-    """Everything but the search. Returns the two-node network that it used."""
-    ends, ones = np.array([0, 1]), np.ones(2, np.int64)
-    network = build_network(
-        plain_roads(ends, 0.0 * ends, 0.001 * ends, ends, 1 - ends, ones, 1.0 * ones)
-    )
+def warm_planning() -> None:
+    """Everything but the searches."""
+    network, ones = _network(), np.ones(2, np.int64)
     network.line([0, 1])
-    network.time_and_metres(0, 1)
-    trip = offer_trip(network, Journey(1, 0, 1, 0, max_wait=0, detour=0))
-    Matcher(network, CARPOOL).put(trip)
+    trip = _matcher().trip(1)
     as_of(network, seen_at(network, trip, 0, 100), 0)
-    could_take(network, trip, ends, ends, ones, ones)
-    return network
+    could_take(network, trip, _ENDS, _ENDS, ones, ones)
 
 
 def warm_search() -> None:
-    network = warm_planning()
-    matcher = Matcher(network, CARPOOL)
+    warm_planning()
+    matcher = _matcher()
+    door_deal(matcher.network, _RIDE, matcher.best_insertion(_RIDE, Policy()).trip, Pricing())
+
+
+def warm_meeting(method: str = EXACT) -> None:
+    MeetingFinder(_matcher()).best_match(_RIDE, MeetingPolicy(method))
+
+
+def warm_transit() -> None:
+    network = _network()
+    timetable = build_timetable(
+        Stops(np.array(["", ""]), *network.roads.nodes[1:3], -1 - _ENDS),
+        Transfers(*np.zeros((3, 0), np.int64)),
+        Calendar(np.ones((1, 1), bool), np.zeros((1, 1), np.int64)),
+        [Run(((0, True, True), (1, True, True)), np.array([_ENDS, _ENDS]), 0, 0, ("", "", ""))],
+    )
+    planner = Planner(timetable, Mode(network.roads, FOOT))
+    origin, destination = (Point(network.place(node)) for node in (0, 1))
+    planner.plan(origin, planner.goal(origin.place, destination, 4.5, None), 0)
+
+
+def warm_all() -> None:
+    warm_search()
+    warm_meeting()
+    warm_transit()
+
+
+def _network() -> RoadNetwork:
+    ones = np.ones(2, np.int64)
+    return build_network(
+        plain_roads(_ENDS, 0.0 * _ENDS, 0.001 * _ENDS, _ENDS, 1 - _ENDS, ones, 100.0 * ones)
+    )
+
+
+def _matcher() -> Matcher:
+    matcher = Matcher(network := _network(), CARPOOL)
     matcher.put(offer_trip(network, Journey(1, 0, 1, 0)))
-    matcher.best_insertion(Journey(2, 0, 1, 0), Policy(), -NEVER)
+    return matcher

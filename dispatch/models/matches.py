@@ -1,6 +1,17 @@
+from typing import NamedTuple
+
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from dispatch.models.trips import Stop
+from routing.graph.geometry import Place
+
 ACTIVE = ("proposed", "confirmed")
+
+
+class Money(NamedTuple):
+    amount: int  # In minor units.
+    currency: str
 
 
 class Match(models.Model):
@@ -25,8 +36,16 @@ class Match(models.Model):
     arrive_by = models.DateTimeField()
     added_delay_s = models.FloatField()
     added_driving_s = models.FloatField()
-    fare = models.PositiveIntegerField(null=True, help_text="In minor units.")
-    currency = models.CharField(max_length=3, blank=True)
+    direct_s = models.FloatField(help_text="The quickest drive from the pickup to the drop-off.")
+    meeting_places = ArrayField(
+        models.FloatField(),
+        null=True,
+        help_text="Latitude and longitude of both, if not the doors.",
+    )
+    fare = models.PositiveBigIntegerField(help_text="In minor units. It never changes.")
+    saving = models.BigIntegerField(null=True, help_text="The rider's, against driving alone.")
+    driver_gain = models.BigIntegerField(default=0, help_text="The fare, less the detour's cost.")
+    currency = models.CharField(max_length=3)
     boarding_code = models.CharField(max_length=8, blank=True)
     is_late = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -53,3 +72,25 @@ class Match(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status in ACTIVE
+
+    @property
+    def price(self) -> Money:
+        return Money(self.fare, self.currency)
+
+    @property
+    def saved(self) -> Money | None:
+        return None if self.saving is None else Money(self.saving, self.currency)
+
+    def stop(self, kind: str) -> Stop | None:
+        """Its pickup or its drop-off, planned or made."""
+        stops = self.request.stops.all()
+        return next(
+            (each for each in stops if (each.trip_id, each.kind) == (self.trip_id, kind)), None
+        )
+
+    @property
+    def places(self) -> tuple[Place, Place]:
+        """Where the rider was to get in and out, before any snapping to a network."""
+        if agreed := self.meeting_places:
+            return Place(*agreed[:2]), Place(*agreed[2:])
+        return self.request.boarding_place, self.request.destination

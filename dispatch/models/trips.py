@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from drivers.models import Driver
@@ -21,7 +22,7 @@ class Trip(models.Model):
         BROKEN_DOWN = "broken_down"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="trips", db_index=False)
-    service = models.CharField(max_length=20, choices=Service)
+    service = models.CharField(max_length=20, choices=Service.choices[:2])
     driver = models.ForeignKey(Driver, models.PROTECT, related_name="trips")
     offer = models.OneToOneField("drivers.Offer", models.PROTECT, null=True, related_name="trip")
     shift = models.OneToOneField("drivers.Shift", models.PROTECT, null=True, related_name="trip")
@@ -30,6 +31,13 @@ class Trip(models.Model):
     seats = models.PositiveSmallIntegerField()
     features = feature_list()
     stop_s = models.PositiveIntegerField(default=0, help_text="The least that a stop takes.")
+    patience_s = models.PositiveIntegerField(
+        default=0, help_text="For riders off public transport."
+    )
+    terms = ArrayField(
+        models.BigIntegerField(), default=list, help_text="The engine's, for prices."
+    )
+    own_cost = models.BigIntegerField(default=0, help_text="Of the driver's journey alone.")
     auto_accept = models.BooleanField(default=True)
     revision = models.BigIntegerField(
         default=0, help_text="The area's, when the plan last changed."
@@ -100,6 +108,7 @@ class Stop(models.Model):
     travel_s = models.FloatField(default=0)
     service_s = models.FloatField(default=0)
     seats = models.PositiveSmallIntegerField(default=0)
+    patience_s = models.FloatField(default=0)
     weight = models.SmallIntegerField(default=0)
     floats = models.BooleanField(default=False)
     alone = models.BooleanField(default=False)

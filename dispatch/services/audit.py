@@ -116,5 +116,9 @@ def _stray_rows() -> Iterator[str]:
     seated = RideRequest.objects.filter(
         status__in=[Status.PROPOSED, Status.MATCHED, Status.ON_BOARD]
     )
-    for request in seated.exclude(matches__status__in=ACTIVE):
+    for request in seated.exclude(matches__status__in=ACTIVE).exclude(
+        lifts__matches__status__in=ACTIVE
+    ):
         yield f"{request}: It is {request.status}, but has no match."
+    for lift in seated.filter(parent__status__in=[Status.CANCELLED, Status.NO_SHOW]):
+        yield f"{lift}: It holds a seat, but its journey is over."

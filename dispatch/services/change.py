@@ -16,6 +16,7 @@ from dispatch.models import Alert, Event, Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.alerts import resolve
 from dispatch.services.errors import ConflictError
+from dispatch.services.parents import follow_lifts
 from dispatch.services.plans import Plan, read_plans, write_plans
 from dispatch.services.queueing import queue_matching
 from dispatch.services.signals import notify, ride_channel
@@ -31,6 +32,7 @@ logger = logging.getLogger(__name__)
 
 # A rider is flagged once a stop is this far past its promise.
 LATE_AFTER = MINUTE
+_OUTCOME = ("status", "reason", "reason_text", "service", "legs", "quoted", "worse_than_quoted")
 
 
 class Change:
@@ -47,6 +49,7 @@ class Change:
         self._events: list[Event] = []
         self._answered: list[int] = []
         self._with_room: set[int] = set()
+        self._parents: set[int] = set()
         self._checks_lateness: set[int] = set()
         self._needs_matching = False
 
@@ -98,7 +101,13 @@ class Change:
         if request.status == RideRequest.Status.PENDING:
             self._answered.append(request.pk)
         request.status, (request.reason, request.reason_text) = status, reason
-        request.save(update_fields=["status", "reason", "reason_text"])
+        if status == RideRequest.Status.PENDING and not (
+            request.has_itinerary or request.parent_id
+        ):
+            request.service, request.legs = "", []
+        request.save(update_fields=_OUTCOME)
+        if request.parent_id:
+            self._parents.add(request.parent_id)
         self._needs_matching |= status == RideRequest.Status.PENDING
         self.log(f"request.{status}", trip, request, **({"reason": reason[0]} if reason[0] else {}))
 
@@ -129,6 +138,8 @@ class Change:
         self._entries.pop(trip.pk, None)
 
     def _write(self) -> None:
+        for parent in RideRequest.objects.filter(pk__in=self._parents):
+            follow_lifts(self, parent)
         if self._trips:
             self._write_trips()
         if self._events or self._trips:

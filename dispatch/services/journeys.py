@@ -6,47 +6,88 @@ from datetime import datetime, timedelta
 from math import cos, radians
 from typing import Any
 
+from dispatch.engine.costs import rates_of
 from dispatch.engine.features import feature_bits
-from dispatch.engine.journeys import Journey
+from dispatch.engine.journeys import Access, Journey, limits_of
 from dispatch.engine.places import snap_ends
 from dispatch.engine.refusals import Refusal
+from dispatch.engine.trip import CARPOOL
+from dispatch.services.errors import FieldError
 from drivers.models import Offer
-from riders.models import RideRequest
+from riders.models import Quote, RideRequest, Wish
 from routing.graph.geometry import Place
+from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
 from routing.models import Area, Network
 from routing.network_files import network_of
 from routing.times import TENTH, duration, moment, tenths
 
 _METRES_A_DEGREE = 111_000
+_RULES = ("max_wait_s", "detour", "cost_per_minute", "cost_per_km", "min_saving")
+_WISH_RULES = (
+    *("stop_s", "max_ride_s", "max_early_s", "sharing", "access_cost_per_minute"),
+    *("walk_kmh", "cycle_kmh", "transfer_s"),
+)
 
 
-def request_journey(request: RideRequest, area: Area, network: RoadNetwork) -> Journey:
-    ends = snap_ends(network, request.boarding_place, request.destination, area.max_snap_m)
+def wish_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
+    """Its id is the request's, and 0 for a quote."""
+    is_cycling, is_walking = wish.access == BICYCLE, wish.access == FOOT
+    usual = area.max_walk_m if is_walking else area.max_access_m
     journey = replace(
-        _journey(request, *ends),
-        max_early=duration(request.max_early_s),
-        features=feature_bits(request.needs),
-        alone=not request.sharing,
+        _journey(wish, *snap_ends(network, wish.boarding_place, wish.destination, area.max_snap_m)),
+        max_early=duration(wish.max_early_s),
+        features=feature_bits(wish.needs),
+        alone=not wish.sharing,
+        access=Access(
+            wish.access,
+            wish.cycle_kmh if is_cycling else wish.walk_kmh,
+            usual if wish.max_walk_m is None else wish.max_walk_m,
+            wish.access_cost_per_minute,
+        ),
     )
-    if request.restarted_at is None:
+    if not isinstance(wish, RideRequest):
+        return replace(journey, id=0)
+    if wish.restarted_at is None:
         return journey
     return replace(
-        journey, depart_after=tenths(request.restarted_at), depart_before=None, arrive_by=None
+        journey, depart_after=tenths(wish.restarted_at), depart_before=None, arrive_by=None
     )
 
 
 def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
     ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
-    return replace(_journey(offer, *ends), features=feature_bits(offer.features))
+    own = {"features": feature_bits(offer.features), "patience": duration(offer.driver_wait_s)}
+    return replace(_journey(offer, *ends), **own)  # type: ignore[arg-type]
+
+
+def wish_fields(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+) -> dict[str, Any]:
+    """The columns of a new request or quote. Refused if it could never be served."""
+    fields = journey_fields(origin, destination, now, given, _WISH_RULES)
+    area, network = fields["area"], network_of(fields["area"])
+    if not has_mode(network.roads, mode := fields.get("access", FOOT)) and "access" in given:
+        raise FieldError("access", f"The map of {area.name} has no ways for the mode {mode}.")
+    journey = wish_journey(Quote(**fields), area, network)
+    direct = network.travel_time(journey.origin, journey.destination)
+    if limits_of(journey, direct, CARPOOL).arrive_by < tenths(now):
+        raise Refusal("in_the_past")
+    return fields
+
+
+def copied_wish(wish: Wish) -> dict[str, Any]:
+    """The columns that requests and quotes have in common."""
+    names = {field.attname for field in Wish._meta.fields} - {"created_at"}
+    return {name: getattr(wish, name) for name in names}
 
 
 def journey_fields(
-    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any], rules: tuple[str, ...]
 ) -> dict[str, Any]:
     """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
     area = area_of(origin, destination)
-    fields = {"area": area, "max_wait_s": area.max_wait_s, "detour": area.detour, **given}
+    fields = {"area": area, **{name: getattr(area, name) for name in (*_RULES, *rules)}, **given}
     after, before = fields.get("depart_after"), fields.get("depart_before")
     if after:
         # Up to a whole tenth, so that no planned time is a hair before the one that was given.
@@ -103,7 +144,7 @@ def _is_near(area: Area, place: Place) -> bool:
     )
 
 
-def _journey(row: RideRequest | Offer, origin: int, destination: int) -> Journey:
+def _journey(row: Wish | Offer, origin: int, destination: int) -> Journey:
     return Journey(
         row.pk or 0,
         origin,
@@ -116,4 +157,6 @@ def _journey(row: RideRequest | Offer, origin: int, destination: int) -> Journey
         duration(row.max_ride_s),
         stop_time=duration(row.stop_s),
         seats=row.seats,
+        rates=rates_of(row.cost_per_minute, row.cost_per_km),
+        min_saving=row.min_saving,
     )

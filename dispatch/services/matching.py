@@ -1,25 +1,23 @@
 """The worker's job: match pending requests, and waiting ones where there is new room."""
 
 import logging
-import threading
-from collections import defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 
 import numpy as np
 from django.db import InterfaceError, OperationalError
 
-from dispatch.engine.matcher import Insertion, Policy
-from dispatch.engine.objectives import LEAST_DELAY, OBJECTIVES
 from dispatch.engine.refusals import SENTENCES, Refusal
 from dispatch.engine.search import REFUSALS
 from dispatch.engine.shortlist import could_take
-from dispatch.models import Alert, Match, Trip
-from dispatch.models.trips import LIVE
+from dispatch.models import Alert, Trip
+from dispatch.services.booking import book
 from dispatch.services.change import Change, changing
-from dispatch.services.journeys import request_journey
-from dispatch.services.mirror import Mirror, mirror_of
-from dispatch.services.plans import MODES
-from dispatch.services.seats import book
+from dispatch.services.feeds import planner_of
+from dispatch.services.improvements import propose_improvements
+from dispatch.services.itineraries import book_itinerary, replan_itinerary
+from dispatch.services.mirror import Mirror, mirror_of, one_thread
+from dispatch.services.options import Asking, Option, excluded_trips
 from riders.models import RideRequest, Service
 from routing.models import Area
 from routing.times import tenths
@@ -30,8 +28,6 @@ Status = RideRequest.Status
 # Requests that queue up share a transaction, but only so many, so that drivers get the lock too.
 BATCH = 25
 
-_one_thread: dict[int, threading.Lock] = defaultdict(threading.Lock)
-
 
 class _RequestFailedError(Exception):
     def __init__(self, request_id: int) -> None:
@@ -40,7 +36,7 @@ class _RequestFailedError(Exception):
 
 def match_area(area_id: int) -> None:
     """Safe to run at any time, and any number of times."""
-    with _one_thread[area_id]:
+    with one_thread[area_id]:
         has_more = True
         while has_more:
             try:
@@ -48,6 +44,8 @@ def match_area(area_id: int) -> None:
                     mirror = mirror_of(change.area)
                     has_more = _match_batch(change, mirror)
                 mirror.trust(change.area)
+                with suppress(Refusal):  # Outside the lock, and before a rider needs it.
+                    planner_of(change.area)
             except _RequestFailedError as failure:
                 logger.exception("Request %s could not be matched.", failure.request_id)
                 _set_aside(area_id, failure.request_id)
@@ -67,22 +65,31 @@ def _match_batch(change: Change, mirror: Mirror) -> bool:
     waiting = _worth_retrying(change, mirror, with_room) if with_room else []
     Trip.objects.filter(pk__in=with_room).update(has_room=False)
     requests = RideRequest.objects.filter(area=change.area).order_by("pk")
-    pending = list(requests.filter(status=Status.PENDING)[:BATCH])
+    pending = list(requests.filter(status=Status.PENDING, parent=None)[:BATCH])
     due = [*requests.filter(pk__in=waiting), *pending]
-    excluded = _excluded_trips(due)
+    excluded = excluded_trips(due)
     for request in due:
         try:
-            _match(change, mirror, request, excluded[request.pk])
+            _match(
+                change,
+                request,
+                Asking(change.area, mirror, request, change.now, excluded[request.pk]),
+            )
         except (OperationalError, InterfaceError):
             raise
         except Exception as error:
             raise _RequestFailedError(request.pk) from error
+    if with_room and change.area.feed_id:
+        propose_improvements(change, mirror, with_room)
     return len(pending) == BATCH
 
 
-def _match(change: Change, mirror: Mirror, request: RideRequest, excluded: set[int]) -> None:
+def _match(change: Change, request: RideRequest, asking: Asking) -> None:
+    if request.has_itinerary:
+        replan_itinerary(change, asking, request)
+        return
     try:
-        insertion = _best_insertion(change, mirror, request, excluded)
+        option = _first_option(request, asking)
     except Refusal as refusal:
         reason = refusal.code, refusal.sentence
         if refusal.code in REFUSALS and request.closes_at > change.moment:
@@ -92,54 +99,31 @@ def _match(change: Change, mirror: Mirror, request: RideRequest, excluded: set[i
         if refusal.code == "no_vehicle" and request.matches.exists():
             reason = "driver_gone", SENTENCES["driver_gone"]
         change.set_status(request, Status.UNMATCHED, reason=reason)
+        return
+    if option.service == Service.TRANSIT:
+        book_itinerary(change, asking, request, option, [])
     else:
-        book(change, mirror, request, insertion)
+        book(change, asking, request, option)
 
 
-def _best_insertion(
-    change: Change, mirror: Mirror, request: RideRequest, excluded: set[int]
-) -> Insertion:
+def _first_option(request: RideRequest, asking: Asking) -> Option:
     """From the first of the request's services that can serve it."""
-    area, journey = change.area, request_journey(request, change.area, change.network)
-    policies: dict[str, Policy] = {
-        Service.CARPOOL: Policy(LEAST_DELAY, area.must_save_driving),
-        Service.TAXI: Policy(OBJECTIVES.index(area.taxi_objective)),
-    }
+    if request.quoted and request.quoted["kind"] == Service.TRANSIT:  # Without cars.
+        return Option(Service.TRANSIT, asking.by_transit()[2], [])
     refusals = []
     for service in request.services:
         try:
-            matcher = mirror.matchers[MODES[service]]
-            return matcher.best_insertion(journey, policies[service], change.now, excluded)
+            return asking.best(service)
         except Refusal as refusal:
             refusals.append(refusal)
     # The service that came closest has the most useful reason.
     raise max(refusals, key=lambda each: REFUSALS.index(each.code) if each.code in REFUSALS else -1)
 
 
-def _excluded_trips(requests: list[RideRequest]) -> dict[int, set[int]]:
-    """By request: the trips whose drivers have turned it down, and those that its rider drives."""
-    excluded = defaultdict(set)
-    refused = Match.objects.filter(request__in=requests, status__in=["declined", "expired"])
-    own = Trip.objects.filter(status__in=LIVE, driver__user__rider__requests__in=requests)
-    pairs = refused.values_list("request", "trip").union(
-        own.values_list("driver__user__rider__requests", "pk")
-    )
-    for request_id, trip_id in pairs if requests else ():
-        excluded[request_id].add(trip_id)
-    return excluded
-
-
 def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list[int]:
     waiting = list(
-        RideRequest.objects.filter(area=change.area, status=Status.WAITING).only(
-            "origin_lat",
-            "origin_lon",
-            "destination_lat",
-            "destination_lon",
-            "restart_lat",
-            "restart_lon",
-            "opens_at",
-            "closes_at",
+        RideRequest.objects.filter(area=change.area, status=Status.WAITING, service="").defer(
+            "legs"
         )
     )
     ids = np.array([request.pk for request in waiting], np.int64)
@@ -150,7 +134,10 @@ def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list
     destinations = snap([request.destination for request in waiting])[0]
     opens = np.array([max(change.now, tenths(request.opens_at)) for request in waiting])
     closes = np.array([tenths(request.closes_at) for request in waiting])
-    is_listed = np.zeros(len(ids), bool)
+    # The shortlist knows only the doors.
+    is_listed = np.array(
+        [Service.MEETING_POINTS in each.services or bool(each.max_walk_m) for each in waiting]
+    )
     for matcher in mirror.matchers.values():
         for trip_id in trip_ids:
             if trip_id in matcher:

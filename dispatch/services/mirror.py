@@ -1,13 +1,19 @@
 """A worker's copy of an area's buckets. PostgreSQL is the truth, so it can be lost at any time."""
 
+import threading
+from collections import defaultdict
+
+import numpy as np
 import psycopg
 from django.db import connection
 
 from dispatch.engine.matcher import Matcher
+from dispatch.engine.meeting.finder import MeetingFinder
 from dispatch.engine.packing import unpack
+from dispatch.engine.trip import CARPOOL, TAXI
 from dispatch.models import Trip, TripBuckets
-from dispatch.services.plans import MODES, Plan
-from routing.graph.kernel import Records
+from dispatch.services.plans import Plan
+from routing.graph.kernel import Flags, Records
 from routing.models import Area
 from routing.network_files import network_of
 
@@ -16,7 +22,9 @@ class Mirror:
     def __init__(self, area: Area) -> None:
         self.network_id = area.network_id
         self.revision: int | None = None
-        self.matchers = {mode: Matcher(network_of(area), mode) for mode in MODES.values()}
+        self.matchers = {mode: Matcher(network_of(area), mode) for mode in (CARPOOL, TAXI)}
+        self.finders = {mode: MeetingFinder(matcher) for mode, matcher in self.matchers.items()}
+        self.modes = self.matchers[CARPOOL].modes
         # Trips that were changed here in a transaction which is not known to have committed.
         self._in_doubt: set[int] = set()
 
@@ -42,6 +50,18 @@ class Mirror:
         self._in_doubt.add(plan.id)
         return self.matchers[plan.mode].put(plan)
 
+    def meeting_points(self, area: Area) -> tuple[Flags | None, dict[int, str]]:
+        """The nodes of the area's named stops, if it has any, and their names."""
+        if not (points := list(area.meeting_points.all())):
+            return None, {}
+        network = network_of(area)
+        nodes, metres = network.stopping_places.nearest_to_each([each.place for each in points])
+        found = zip(nodes.tolist(), metres, points, strict=True)
+        names = {node: point.name for node, off, point in found if off <= area.max_snap_m}
+        allowed = np.zeros(network.roads.graph.node_count, bool)
+        allowed[list(names)] = True
+        return allowed, names
+
     def trust(self, area: Area) -> None:
         """The transaction has committed, and its every change to a plan went through `put`."""
         self.revision, self._in_doubt = area.revision, set()
@@ -56,10 +76,12 @@ class Mirror:
 
 
 _mirrors: dict[int, Mirror] = {}
+# By area. Hold it for as long as the mirror is in use.
+one_thread: dict[int, threading.Lock] = defaultdict(threading.Lock)
 
 
 def mirror_of(area: Area) -> Mirror:
-    """This process's mirror, brought up to the revision of an area that is locked."""
+    """This process's mirror, at the revision of an area that is locked or read in a snapshot."""
     mirror = _mirrors.get(area.pk)
     # A revision that has gone back means a restored database.
     if not mirror or mirror.network_id != area.network_id or (mirror.revision or 0) > area.revision:

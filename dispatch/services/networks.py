@@ -9,15 +9,15 @@ from django.utils import timezone
 
 from dispatch.engine.replanning import as_of, retime
 from dispatch.engine.trip import DROPOFF, END, PICKUP, START, Stop
-from dispatch.models import Trip
+from dispatch.models import Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services.change import Change, changing
 from dispatch.services.plans import read_plans
 from dispatch.services.queueing import queue_traffic
 from dispatch.services.signals import named_lock
-from riders.models import RideRequest
 from routing import network_files
+from routing.array_files import delete_all_but, store_source
 from routing.errors import InputError
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork, build_network
@@ -45,7 +45,7 @@ def import_network(
         area, _ = Area.objects.get_or_create(name=area_name.strip())
         with building(area, wait=True):
             progress("Storing", 0, 0)
-            stored = network_files.store_source(area, path)
+            stored = store_source(area.pk, path, "nodes.csv*", "edges.csv*")
             row = network_files.store(
                 area, network, name=path.resolve().name[:255], source=stored, report=report.lines()
             )
@@ -77,8 +77,8 @@ def switch_network(change: Change, row: Network) -> None:
     if old is None:
         return
     trips = list(area.trips.filter(status__in=LIVE).select_related("offer", "shift"))
-    riding = RideRequest.objects.filter(area=area, matches__status__in=ACTIVE)
-    plans, requests = read_plans(trips), {request.pk: request for request in riding}
+    riding = Match.objects.filter(trip__area=area, status__in=ACTIVE).select_related("request")
+    plans, matches = read_plans(trips), {match.request_id: match for match in riding}
     for trip in trips:
         # The way so far was driven at the old speeds.
         plan = plans[trip.pk]
@@ -88,7 +88,7 @@ def switch_network(change: Change, row: Network) -> None:
             else as_of(old, plan, change.now)
         )
         stops = [
-            stop._replace(node=_node_for(stop, trip, requests, old, change.network))
+            stop._replace(node=_node_for(stop, trip, matches, old, change.network))
             for stop in plan.stop_list()
         ]
         change.replan(trip, retime(change.network, plan.with_stops(stops)), has_room=True)
@@ -96,7 +96,8 @@ def switch_network(change: Change, row: Network) -> None:
             change.log("trip.retimed", trip, cause="network")
 
 
-def prune_networks(area: Area) -> None:
+def prune_files(area: Area) -> None:
+    """Delete the networks and timetables that have been out of use for a while."""
     with building(area, wait=False) as is_held:
         if not is_held:
             return
@@ -107,17 +108,21 @@ def prune_networks(area: Area) -> None:
         unused.filter(Q(retired_at__lt=cutoff) | Q(retired_at=None)).exclude(
             pk__in=area.networks.filter(retired_at__gte=cutoff, base__isnull=False).values("base")
         ).delete()
-        network_files.delete_unused(area)
+        area.feeds.exclude(pk=area.feed_id or 0).exclude(retired_at__gte=cutoff).delete()
+        networks, feeds = list(area.networks.all()), list(area.feeds.all())
+        sources = [part["source"] for feed in feeds for part in feed.parts]
+        sources += [network.source for network in networks]
+        arrays = [network.files for network in networks] + [feed.files for feed in feeds]
+        delete_all_but(area.pk, arrays, sources)
 
 
 def _node_for(
-    stop: Stop, trip: Trip, requests: dict[int, RideRequest], old: RoadNetwork, new: RoadNetwork
+    stop: Stop, trip: Trip, matches: dict[int, Match], old: RoadNetwork, new: RoadNetwork
 ) -> int:
     """Snapped from the place that was asked for, so a stop that a closure has moved returns."""
     place: Place | None = None
     if stop.kind in (PICKUP, DROPOFF):
-        request = requests[stop.request]
-        place = request.boarding_place if stop.kind == PICKUP else request.destination
+        place = matches[stop.request].places[stop.kind == DROPOFF]
     elif trip.offer and stop.kind in (START, END):
         place = trip.offer.origin if stop.kind == START else trip.offer.destination
     if place:

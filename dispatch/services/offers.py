@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from dispatch.engine.costs import UNIT, cost
 from dispatch.engine.new_trips import offer_trip
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.replanning import seen_at
@@ -23,16 +24,19 @@ def post_offer(
     driver: Driver, origin: Place, destination: Place, actor: User | None = None, **given: Any
 ) -> Offer:
     """`given` are fields of Offer."""
-    offer = Offer(
-        driver=driver, **{"stop_s": 0, **journey_fields(origin, destination, timezone.now(), given)}
-    )
+    fields = journey_fields(origin, destination, timezone.now(), given, ("driver_wait_s",))
+    offer = Offer(driver=driver, **{"stop_s": 0, **fields})
     with changing(offer.area_id, actor) as change:
         open_offer(change, offer)
     return offer
 
 
 def open_offer(change: Change, offer: Offer) -> None:
-    plan = offer_trip(change.network, offer_journey(offer, change.area, change.network))
+    journey = offer_journey(offer, change.area, change.network)
+    plan, direct = (
+        offer_trip(change.network, journey),
+        change.network.time_and_metres(journey.origin, journey.destination),
+    )
     end = plan.stop_list()[-1]
     if end.latest < change.now:
         raise Refusal("in_the_past")
@@ -47,6 +51,9 @@ def open_offer(change: Change, offer: Offer) -> None:
         features=offer.features,
         stop_s=offer.stop_s,
         auto_accept=offer.auto_accept,
+        patience_s=offer.driver_wait_s,
+        terms=[*plan.terms.rates, plan.terms.least_gain],
+        own_cost=cost(journey.rates, *direct) // UNIT,
         ends_at=moment(end.latest),
     )
     change.replan(trip, replace(plan, id=trip.pk), has_room=True)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db import connection
 
 from dispatch.engine import trip as engine
+from dispatch.engine.costs import Terms
 from dispatch.engine.features import feature_bits
 from dispatch.engine.packing import FORMAT_VERSION, pack
 from dispatch.engine.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
@@ -15,11 +16,13 @@ from dispatch.models import Stop, Trip, TripBuckets
 from riders.models import Service
 from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
-from routing.graph.units import SECOND
+from routing.graph.units import SECOND, Rates
 from routing.times import duration, moment, tenths
 
 Plan = engine.Trip
-MODES: dict[str, int] = {Service.CARPOOL: engine.CARPOOL, Service.TAXI: engine.TAXI}
+MODES: dict[str, int] = dict.fromkeys(Service.values, engine.CARPOOL) | {
+    Service.TAXI.value: engine.TAXI
+}
 
 
 class _Row(NamedTuple):
@@ -41,6 +44,7 @@ class _Row(NamedTuple):
     travel_s: float
     service_s: float
     seats: int
+    patience_s: float
     weight: int
     floats: bool
     alone: bool
@@ -60,6 +64,8 @@ def read_plans(trips: Collection[Trip]) -> dict[int, Plan]:
             feature_bits(trip.features),
             engine.stop_array(stops[trip.pk]),
             duration(trip.stop_s),
+            duration(trip.patience_s),
+            Terms(Rates(*trip.terms[:2]), trip.terms[2]) if trip.terms else Terms(),
         )
         for trip in trips
     }
@@ -117,6 +123,7 @@ def _row(network: RoadNetwork, trip_id: int, position: int | None, stop: engine.
         stop.travel / SECOND,
         stop.service / SECOND,
         stop.seats,
+        stop.patience / SECOND,
         stop.weight,
         stop.floats,
         stop.alone,
@@ -137,6 +144,7 @@ def _stop(row: _Row) -> engine.Stop:
         duration(row.travel_s),
         duration(row.service_s),
         row.seats,
+        duration(row.patience_s),
         row.weight,
         row.floats,
         row.alone,

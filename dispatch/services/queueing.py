@@ -7,6 +7,7 @@ from django.db import transaction
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from riders.models import Quote
 from routing.models import Area
 
 logger = logging.getLogger(__name__)
@@ -33,3 +34,7 @@ def queue_matching(area: Area) -> None:
 
 def queue_traffic(area: Area) -> None:
     transaction.on_commit(lambda: send("apply_traffic", UPKEEP_QUEUE, area.pk))
+
+
+def queue_quote(quote: Quote) -> None:
+    transaction.on_commit(lambda: send("quote", quote.area.queue, quote.pk))

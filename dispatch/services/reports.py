@@ -85,6 +85,13 @@ def report_dropoff(match: Match, actor: User | None = None) -> None:
         _make_stop(change, trip, match, DROPOFF)
         match.dropped_off_at = change.moment
         end_match(change, match, Match.Status.COMPLETED, Status.COMPLETED)
+        # The rider may have missed the next vehicle.
+        if (
+            (parent := match.request.parent)
+            and change.moment > match.arrive_by
+            and not parent.is_over
+        ):
+            change.set_status(parent, Status.PENDING)
 
 
 def report_no_show(match: Match, actor: User | None = None) -> None:

@@ -7,48 +7,69 @@ from django.db import transaction
 from django.utils import timezone
 
 from dispatch.engine.journeys import limits_of
-from dispatch.engine.refusals import Refusal
-from dispatch.models import Event, Match
-from dispatch.models.matches import ACTIVE
+from dispatch.models import Event
 from dispatch.services.change import changing
-from dispatch.services.errors import ConflictError
-from dispatch.services.journeys import journey_fields, request_journey
+from dispatch.services.errors import ConflictError, FieldError
+from dispatch.services.itineraries import close_itinerary
+from dispatch.services.journeys import copied_wish, wish_fields, wish_journey
 from dispatch.services.plans import MODES
 from dispatch.services.queueing import queue_matching
-from dispatch.services.seats import release
+from dispatch.services.seats import cancel_seat
 from dispatch.services.signals import listening, ride_channel
-from riders.models import Rider, RideRequest, Service
+from riders.models import Quote, Rider, RideRequest, Service
 from routing.graph.geometry import Place
 from routing.network_files import network_of
 from routing.times import moment, tenths
 
 Status = RideRequest.Status
+# The others make the rider walk, so they are tried only when asked for.
+DEFAULT_SERVICES = [Service.CARPOOL.value, Service.TAXI.value]
 
 
 def request_ride(
     rider: Rider, origin: Place, destination: Place, actor: User | None = None, **given: Any
 ) -> RideRequest:
     """Store a request as pending, without the area's lock. `given` are fields of RideRequest."""
-    now = timezone.now()
-    fields = journey_fields(origin, destination, now, given)
-    area = fields["area"]
-    defaults = {
-        name: getattr(area, name) for name in ("stop_s", "max_ride_s", "max_early_s", "sharing")
-    }
-    request = RideRequest(rider=rider, **{"services": list(Service.values), **defaults, **fields})
+    given = {"services": DEFAULT_SERVICES, **given}
+    return _store(
+        RideRequest(rider=rider, **wish_fields(origin, destination, timezone.now(), given)), actor
+    )
 
-    network = network_of(area)
-    journey = request_journey(request, area, network)
+
+def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -> RideRequest:
+    """Ask for one option of a quote. A worker finds it afresh, and says where it is worse now.
+
+    `repeated` are fields of the quote that the caller has given again.
+    """
+    number, now = option_id.partition("-")[0], timezone.now()
+    is_number = number.isdecimal() and len(number) < 19
+    quote = Quote.objects.filter(user=actor, pk=int(number) if is_number else 0).first()
+    option = next(
+        (each for each in (quote and quote.options) or () if each["id"] == option_id), None
+    )
+    if not (quote and option) or quote.expires_at < now:
+        raise FieldError("option", "There is no such option, or its quote has expired.")
+    for name in ("origin", "destination", "seats", "needs"):
+        if name in repeated and repeated[name] != getattr(quote, name):
+            raise FieldError(name, "This differs from the quote. Ask for a new one.")
+    request = RideRequest(rider=rider, quoted=option["brief"], **copied_wish(quote))
+    request.services = [option["service"]]
+    if quote.is_for_now:
+        request.depart_after = moment(tenths(now))
+    return _store(request, actor)
+
+
+def _store(request: RideRequest, actor: User | None) -> RideRequest:
+    area, network = request.area, network_of(request.area)
+    journey = wish_journey(request, area, network)
     direct = network.travel_time(journey.origin, journey.destination)
     limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
-    if limits[0].arrive_by < tenths(now):
-        raise Refusal("in_the_past")
     request.opens_at = moment(min(each.earliest for each in limits))
     request.closes_at = moment(max(each.leave_by for each in limits))
     with transaction.atomic(savepoint=False):
         request.save()
         Event.objects.create(
-            area=area, time=now, kind="request.created", request=request, actor=actor
+            area=area, time=timezone.now(), kind="request.created", request=request, actor=actor
         )
         queue_matching(area)
     return request
@@ -62,17 +83,19 @@ def await_outcome(request_id: int, seconds: float) -> None:
 
 
 def cancel_ride(request: RideRequest, actor: User | None = None) -> None:
+    request = request.parent or request
     with changing(request.area_id, actor) as change:
         request.refresh_from_db()
         if request.status == Status.CANCELLED:
             return
-        if request.status == Status.ON_BOARD:
+        lifts = list(request.lifts.all()) if request.has_itinerary else []
+        if any(each.status == Status.ON_BOARD for each in (request, *lifts)):
             raise ConflictError(
                 "on_board", "The rider is on board, so the ride cannot be cancelled."
             )
-        if request.status in (Status.COMPLETED, Status.NO_SHOW, Status.UNMATCHED):
+        if request.is_over:
             raise ConflictError("ride_over", f"The ride is over: its status is {request.status}.")
-        if match := request.matches.filter(status__in=ACTIVE).first():
-            release(change, match, Match.Status.CANCELLED, Status.CANCELLED)
-        else:
-            change.set_status(request, Status.CANCELLED)
+        for each in lifts if request.has_itinerary else [request]:
+            cancel_seat(change, each)
+        if request.has_itinerary:
+            close_itinerary(change, request, Status.CANCELLED)

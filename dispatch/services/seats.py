@@ -1,53 +1,16 @@
-"""Give a rider a seat on a trip, and take it back."""
+"""Take a rider's seat back."""
 
-import secrets
 from datetime import timedelta
 
-from dispatch.engine.fares import Tariff, fare
-from dispatch.engine.matcher import Insertion
-from dispatch.engine.replanning import promised, without
-from dispatch.engine.trip import DROPOFF, PICKUP
+from dispatch.engine.replanning import without
 from dispatch.models import Alert, Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.alerts import resolve
 from dispatch.services.change import Change
-from dispatch.services.mirror import Mirror
 from riders.models import RideRequest, Service
 from routing.graph.geometry import Place
-from routing.graph.units import SECOND
-from routing.times import duration, moment
 
 Status = RideRequest.Status
-
-
-def book(change: Change, mirror: Mirror, request: RideRequest, insertion: Insertion) -> None:
-    area, plan, trip = change.area, insertion.trip, change.trip(insertion.trip.id)
-    if area.promise_window_s is not None:
-        plan = promised(plan, request.pk, duration(area.promise_window_s))
-    change.insert(trip, plan, mirror.put(plan))
-
-    pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
-    match = Match(
-        request=request,
-        trip=trip,
-        status=Match.Status.CONFIRMED if trip.auto_accept else Match.Status.PROPOSED,
-        pickup_from=moment(max(pickup.earliest, change.now)),
-        pickup_by=moment(pickup.latest),
-        arrive_by=moment(dropoff.latest),
-        added_delay_s=insertion.added_delay / SECOND,
-        added_driving_s=insertion.added_driving / SECOND,
-    )
-    if not trip.auto_accept:
-        match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
-    if trip.service == Service.TAXI:
-        tariff = Tariff(
-            area.fare_base, area.fare_per_km, area.fare_per_minute, area.pooling_discount
-        )
-        direct = change.network.time_and_metres(pickup.node, dropoff.node)
-        match.fare, match.currency = fare(tariff, *direct, request.sharing), area.currency
-        match.boarding_code = f"{secrets.randbelow(10_000):04}"
-    match.save()
-    change.set_status(request, Status.MATCHED if trip.auto_accept else Status.PROPOSED, trip)
 
 
 def release(change: Change, match: Match, outcome: str, status: str = Status.PENDING) -> None:
@@ -56,6 +19,16 @@ def release(change: Change, match: Match, outcome: str, status: str = Status.PEN
     plan = without(change.network, change.plan(trip), {match.request_id}, change.now)
     change.replan(trip, plan, has_room=True)
     end_match(change, match, outcome, status)
+
+
+def cancel_seat(change: Change, request: RideRequest) -> int | None:
+    """Returns the trip that has lost the rider, if there was one."""
+    if match := request.matches.filter(status__in=ACTIVE).first():
+        release(change, match, Match.Status.CANCELLED, Status.CANCELLED)
+        return match.trip_id
+    if not request.is_over:
+        change.set_status(request, Status.CANCELLED)
+    return None
 
 
 def end_match(change: Change, match: Match, outcome: str, status: str) -> None:

@@ -11,19 +11,21 @@ from django.db.models.functions import Greatest
 from django.db.models.lookups import LessThan
 from django.utils import timezone
 
-from dispatch.models import Alert, IdempotencyKey, Match, Stop, Trip
+from dispatch.models import Alert, IdempotencyKey, Improvement, Match, RiderBucket, Stop, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services import networks, tracking, traffic
 from dispatch.services.change import Change, changing
+from dispatch.services.improvements import end_improvement
+from dispatch.services.itineraries import close_itinerary
 from dispatch.services.positions import retention
-from dispatch.services.queueing import queue_matching, queue_traffic
+from dispatch.services.queueing import queue_matching, queue_quote, queue_traffic
 from dispatch.services.seats import active_matches, release
 from dispatch.services.shifts import mark_silent, mark_working
 from dispatch.services.signals import named_lock
 from dispatch.services.trips import close_trip
 from drivers.models import Break, Position
-from riders.models import RideRequest, Service
+from riders.models import Quote, RideRequest, Service
 from routing.models import Area
 
 logger = logging.getLogger(__name__)
@@ -57,14 +59,20 @@ def prune() -> None:
     now = timezone.now()
     Position.objects.filter(time__lt=now - retention()).delete()
     IdempotencyKey.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
+    Quote.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
+    RiderBucket.objects.filter(departs_at__lt=now).delete()
     for area in Area.objects.all():
-        networks.prune_networks(area)
+        networks.prune_files(area)
 
 
 def _queue_what_is_due(area: Area) -> None:
-    pending = RideRequest.objects.filter(area=area, status=Status.PENDING)
+    pending = RideRequest.objects.filter(area=area, status=Status.PENDING, parent=None)
     if pending.exists() or area.trips.filter(has_room=True).exists():
         queue_matching(area)
+    now = timezone.now()
+    overdue = (now - timedelta(minutes=1), now - timedelta(seconds=3))
+    for quote in Quote.objects.filter(area=area, options__isnull=True, created_at__range=overdue):
+        queue_quote(quote)
     if traffic.is_out_of_date(area):
         queue_traffic(area)
 
@@ -78,6 +86,10 @@ def _expire(area: Area) -> None:
     )
     _each(area, proposals, lambda change, match: release(change, match, Match.Status.EXPIRED))
     _each(area, requests, _give_up)
+    unanswered = Improvement.objects.filter(
+        request__area=area, status="proposed", expires_at__lt=now
+    )
+    _each(area, unanswered, end_improvement)
     _each(area, _finished(area, now), _close)
     taxis = area.trips.filter(service=Service.TAXI, shift__starts_at__lte=now)
     is_silent = _is_silent(area, now)
@@ -103,7 +115,10 @@ def _each(area: Area, due: QuerySet[Row], act: Callable[[Change, Row], None]) ->
 
 
 def _give_up(change: Change, request: RideRequest) -> None:
-    change.set_status(request, Status.UNMATCHED, reason=(request.reason, request.reason_text))
+    if request.has_itinerary:
+        close_itinerary(change, request, Status.COMPLETED)
+    else:
+        change.set_status(request, Status.UNMATCHED, reason=(request.reason, request.reason_text))
 
 
 def _finished(area: Area, now: datetime) -> QuerySet[Trip]:

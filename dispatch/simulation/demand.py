@@ -3,23 +3,33 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from functools import cache
 from typing import Any
 
+import numpy as np
+
+from dispatch.engine.costs import rates_of
 from dispatch.engine.features import FEATURES, feature_bits
-from dispatch.engine.journeys import Journey
+from dispatch.engine.journeys import Access, Journey
 from dispatch.engine.new_trips import offer_trip, shift_trip
 from dispatch.engine.places import DEFAULT_MAX_SNAP_M, snap
 from dispatch.engine.refusals import Refusal
+from dispatch.engine.substitution import DRIVER_WAIT_S
 from dispatch.engine.trip import NEVER, Trip
 from dispatch.simulation import new_york
 from dispatch.simulation.scenario import JOURNEY_RULES, Scenario
 from routing.graph.geometry import Place
+from routing.graph.kernel import Flags
+from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
+from routing.graph.roads import CYCLE_KMH, WALK_KMH
+from routing.graph.units import Rates
 from routing.readers.report import Report
 from routing.readers.tables import Table, flag, latitude, longitude, read_table, time_in
 from routing.times import duration, tenths
 
 DEFAULT_TAXI_SEATS = 4
+_ACCESS_RULES = ("access", "max_walk_m", "access_cost_per_minute", "walk_kmh", "cycle_kmh")
 
 
 @dataclass
@@ -30,6 +40,8 @@ class Requests:
     journeys: list[Journey]
     announced_at: list[int | None]
     refused: dict[int, str]  # Those whose places are of no use, with the reason.
+    places: list[tuple[Place, Place]]
+    transfer_s: dict[int, float]
     zone: tzinfo  # For the times that are written.
 
 
@@ -46,21 +58,37 @@ def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> R
     defaults = {**scenario.rules, "sharing": scenario.policy.get("sharing", True)}
     if scenario.service == "fleet-size":
         defaults.pop("seats", None)  # There the rule is about the taxis.
-    journeys, refused = _journeys(table, network, defaults, zone or UTC, "needs")
+    journeys, refused, places = _journeys(table, network, defaults, zone or UTC, "needs")
     time = time_in(zone or UTC)
-    announced = [
-        tenths(table.optional_cell(row, "announced_at", time)) for row in range(len(journeys))
-    ]
+    announced = list(map(tenths, table.optional_column("announced_at", time)))
+    own = table.optional_column("transfer_s", JOURNEY_RULES["transfer_s"])
+    transfer_s = {
+        row: defaults.get("transfer_s") if each is None else each for row, each in enumerate(own)
+    }
     if zone is None and journeys:
         first = table.optional_cell(0, "depart_after", time) or table.cell(0, "arrive_by", time)
-        return Requests(table.ids(), journeys, announced, refused, first.tzinfo or UTC)
-    return Requests(table.ids(), journeys, announced, refused, zone or UTC)
+        zone = first.tzinfo
+    named = {row: each for row, each in transfer_s.items() if each is not None}
+    return Requests(table.ids(), journeys, announced, refused, places, named, zone or UTC)
+
+
+def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report) -> Flags | None:
+    """Which nodes riders may be met at, if the scenario names any."""
+    if "meeting_points" not in scenario.tables:
+        return None
+    table = read_table(scenario.tables["meeting_points"])
+    places = list(map(Place, table.column("lat", latitude), table.column("lon", longitude)))
+    nodes, metres = network.stopping_places.nearest_to_each(places)
+    is_far = metres > scenario.rules.get("max_snap_m", DEFAULT_MAX_SNAP_M)
+    report.note("Meeting points skipped as far_from_road", count=int(is_far.sum()))
+    return np.isin(np.arange(network.roads.graph.node_count), nodes[~is_far])
 
 
 def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Vehicles:
     table = read_table(scenario.tables["offers"])
-    defaults = {**scenario.rules, "stop_s": 0}  # The rule reaches every stop through its rider.
-    journeys, refused = _journeys(table, network, defaults, scenario.zone or UTC, "features")
+    # The rule `stop_s` reaches every stop through its rider.
+    defaults = {"driver_wait_s": DRIVER_WAIT_S, **scenario.rules, "stop_s": 0}
+    journeys, refused, _ = _journeys(table, network, defaults, scenario.zone or UTC, "features")
     vehicles = Vehicles(table.ids(), [])
     for journey in journeys:
         try:
@@ -89,7 +117,7 @@ def read_taxis(
 
 def _journeys(
     table: Table, network: RoadNetwork, defaults: dict[str, Any], zone: tzinfo, features: str
-) -> tuple[list[Journey], dict[int, str]]:
+) -> tuple[list[Journey], dict[int, str], list[tuple[Place, Place]]]:
     table.require("id", "origin_lat", "origin_lon", "destination_lat", "destination_lon")
     if "arrive_by" not in table.header:
         table.require("depart_after")
@@ -118,6 +146,11 @@ def _journeys(
         _require_order(table, row, given, "depart_after", "arrive_by")
         if not (given.get("depart_after") or given.get("arrive_by")):
             raise table.fault(row, "depart_after is empty, and there is no arrive_by.")
+        access = _access(*map(given.get, _ACCESS_RULES))
+        if not has_mode(network.roads, access.mode):
+            raise table.fault(
+                row, f"access is {access.mode}, but the network has no ways for that."
+            )
         journeys.append(
             Journey(
                 row,
@@ -134,9 +167,35 @@ def _journeys(
                 given.get("seats", 1),
                 given.get(features, 0),
                 not given.get("sharing", True),
+                _rates(given.get("cost_per_minute"), given.get("cost_per_km")),
+                given.get("min_saving", 0),
+                access,
+                duration(given.get("driver_wait_s", 0)) if features == "features" else 0,
             )
         )
-    return journeys, refused
+    return journeys, refused, list(zip(origins, destinations, strict=True))
+
+
+@cache
+def _rates(per_minute: float | None, per_km: float | None) -> Rates:
+    """With neither, a cost is a number of minutes."""
+    return (
+        rates_of(1, 0)
+        if per_minute is None and per_km is None
+        else rates_of(per_minute or 0, per_km or 0)
+    )
+
+
+@cache
+def _access(
+    mode: str | None,
+    metres: float | None,
+    cost: float | None,
+    walk_kmh: float | None,
+    cycle_kmh: float | None,
+) -> Access:
+    kmh = (cycle_kmh or CYCLE_KMH) if mode == BICYCLE else (walk_kmh or WALK_KMH)
+    return Access(mode or FOOT, kmh, metres, cost or 0)
 
 
 def _shift(

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from dispatch.engine.costs import UNIT
 from dispatch.engine.trip import DROPOFF, END, PICKUP, START
-from dispatch.simulation.replay import Run
+from dispatch.simulation.run import Run
 from routing.graph.kernel import Floats, Ints
 from routing.graph.queries import travel_times
 from routing.graph.units import HOUR, SECOND
@@ -18,7 +19,7 @@ class Figures:
     """Times are in tenths of a second."""
 
     waits: Ints
-    detours: Floats  # Time aboard beyond the direct drive, as a share of it.
+    detours: Floats  # Time from door to door beyond the direct drive, as a share of it.
     leg_start: Ints
     leg_end: Ints
     leg_riders: Ints
@@ -36,9 +37,9 @@ def figures_of(run: Run) -> Figures:
         -1, 2
     )
     direct = travel_times(spaces, *ends.T.copy())
-    aboard = np.array([ride.arrival - ride.pickup for _, ride in served], np.int64)
+    aboard = np.array([ride.arrives - ride.leaves for _, ride in served], np.int64)
     waits = [
-        ride.pickup - each.depart_after for each, ride in served if each.depart_after is not None
+        ride.leaves - each.depart_after for each, ride in served if each.depart_after is not None
     ]
 
     visits = [visit for vehicle in run.visits.values() for visit in vehicle]
@@ -50,15 +51,16 @@ def figures_of(run: Run) -> Figures:
     commutes = [
         (each[0].node, each[-1].node) for each in run.visits.values() if each[-1].kind == END
     ]
+    own_driving = sum(way.before + way.after for way in run.own_ways.values() if way.drives)
+    # Riders of public transport would not have driven.
+    spared = 0 if run.scenario.service == "transit" else int(direct.sum()) - own_driving
     return Figures(
         np.array(waits, np.int64),
         (aboard - direct) / np.maximum(direct, 1),
         time[1:][is_leg] - travel,
         time[1:][is_leg],
         riders[:-1][is_leg],
-        int(direct.sum()) + sum(run.network.travel_time(*each) for each in commutes)
-        if visits
-        else 0,
+        spared + sum(run.network.travel_time(*each) for each in commutes) if visits else 0,
     )
 
 
@@ -76,6 +78,7 @@ def summary_of(run: Run, figures: Figures) -> dict[str, Any]:
         "driving_saved_h": round((figures.driving_alone - figures.driving) / HOUR, 3),
         "vehicles": len(run.visits),
         **run.counts,
+        **_service_figures(run),
         "match_ms": {
             "mean": round(float(match_ms.mean()), 4),
             "p50": round(float(np.percentile(match_ms, 50)), 4),
@@ -84,6 +87,22 @@ def summary_of(run: Run, figures: Figures) -> dict[str, Any]:
         "refusals": dict(Counter(run.refused.values()).most_common()),
         "skipped": dict(run.report.counts),
     }
+
+
+def _service_figures(run: Run) -> dict[str, float]:
+    if run.scenario.service == "meeting-points":
+        return {"saving": round(sum(run.savings.values()) / UNIT, 4)}
+    if run.scenario.service == "transit":
+        gains = [
+            run.transit_arrivals[request] - ride.arrives for request, ride in run.rides.items()
+        ]
+        return {"mean_gain_s": round(_mean(np.array(gains)) / SECOND, 1)}
+    walks = [way.before + way.after for way in run.own_ways.values() if way.before + way.after]
+    return (
+        {"walked": len(walks), "mean_walk_s": round(_mean(np.array(walks)) / SECOND, 1)}
+        if walks
+        else {}
+    )
 
 
 def _mean(values: Ints | Floats) -> float:

@@ -7,11 +7,14 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
+from dispatch.engine.costs import UNIT
 from dispatch.engine.trip import KIND_NAMES, NOBODY
 from dispatch.simulation.figures import figures_of, summary_of
-from dispatch.simulation.replay import Run
 from dispatch.simulation.report import render_report
+from dispatch.simulation.run import Run
 from routing.times import moment
+
+_MORE_COLUMNS = {"meeting-points": ("saving", "price"), "transit": ("transit_arrival",)}
 
 
 def write_run(run: Run, folder: Path) -> dict[str, Any]:
@@ -19,11 +22,9 @@ def write_run(run: Run, folder: Path) -> dict[str, Any]:
     figures = figures_of(run)
     summary = summary_of(run, figures)
     _write_csv(folder / "stops.csv", ("vehicle", "time", "node", "event", "request"), _stops(run))
-    _write_csv(
-        folder / "requests.csv",
-        ("request", "status", "reason", "vehicle", "arrival"),
-        _requests(run),
-    )
+    more = _MORE_COLUMNS.get(run.scenario.service, ())
+    header = ("request", "status", "reason", "vehicle", "arrival", *more)
+    _write_csv(folder / "requests.csv", header, _requests(run, more))
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
     (folder / "report.html").write_text(render_report(run, figures, summary), encoding="utf-8")
     return summary
@@ -37,12 +38,20 @@ def _stops(run: Run) -> Iterator[Sequence[object]]:
             yield vehicle, _iso(time, run.requests.zone), ids[node], KIND_NAMES[kind], name
 
 
-def _requests(run: Run) -> Iterator[Sequence[object]]:
+def _requests(run: Run, more: Sequence[str]) -> Iterator[Sequence[object]]:
     for request, name in enumerate(run.requests.names):
+        cells = {
+            column: f"{amounts[request] / UNIT:.4f}"
+            for column, amounts in (("saving", run.savings), ("price", run.prices))
+            if request in amounts
+        }
+        if request in run.transit_arrivals:
+            cells["transit_arrival"] = _iso(run.transit_arrivals[request], run.requests.zone)
         if ride := run.rides.get(request):
-            yield name, "matched", "", ride.vehicle, _iso(ride.arrival, run.requests.zone)
+            outcome = "matched", "", ride.vehicle, _iso(ride.arrives, run.requests.zone)
         else:
-            yield name, "unmatched", run.refused[request], "", ""
+            outcome = "unmatched", run.refused[request], "", cells.get("transit_arrival", "")
+        yield name, *outcome, *(cells.get(column, "") for column in more)
 
 
 def _iso(time: int, zone: tzinfo) -> str:

@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from dispatch.engine.refusals import SENTENCES
 from dispatch.simulation.charts import Chart, histogram, pickup_map, stacked_bars
 from dispatch.simulation.figures import Figures
-from dispatch.simulation.replay import Run
+from dispatch.simulation.run import Run
 from routing.graph.kernel import Flags, Floats, Ints
 from routing.graph.units import HOUR, MINUTE
 from routing.times import moment
@@ -32,7 +32,7 @@ def render_report(run: Run, figures: Figures, summary: dict[str, Any]) -> str:
         ),
         histogram(
             "Detours",
-            "Rides, by percent of time aboard beyond the direct drive",
+            "Rides, by percent of their time beyond the direct drive",
             100 * figures.detours,
         ),
     ]

@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from dispatch.engine.costs import MAX_RATE
+from dispatch.engine.meeting.finder import MEETING_OBJECTIVES, METHODS
 from dispatch.engine.objectives import OBJECTIVES
 from routing.errors import InputError
+from routing.graph.modes import MODES
 from routing.readers.sources import is_url
 from routing.readers.tables import decode, flag, number, read_bytes, whole_number
 from routing.times import zone
@@ -41,11 +44,23 @@ JOURNEY_RULES: dict[str, Parser] = {
     "max_early_s": _SECONDS,
     "stop_s": number(0, 86_400),
     "seats": whole_number(1, 1000),
+    "cost_per_minute": number(0, MAX_RATE),
+    "cost_per_km": number(0, MAX_RATE),
+    "min_saving": number(0, 1),
+    "access": _one_of(*MODES),
+    "access_cost_per_minute": number(0, MAX_RATE),
+    "max_walk_m": number(0, 1e7),
+    "walk_kmh": number(0.1, 100),
+    "cycle_kmh": number(0.1, 100),
+    "driver_wait_s": number(0, 3600),
+    "transfer_s": number(0, 3600),
 }
 _RULES = JOURNEY_RULES | {
     "max_snap_m": number(0, 1e8),
     "must_save_driving": flag,
     "promise_window_s": _SECONDS,
+    "cost_share": number(0, 1),
+    "min_walk_saving_s": _SECONDS,
 }
 _POLICY: dict[str, Parser] = {
     "objective": _one_of(*OBJECTIVES),
@@ -56,13 +71,19 @@ _POLICY: dict[str, Parser] = {
     "method": _one_of("insertion"),
     "time_limit_s": _SECONDS,
 }
-_TABLES = {
+_OWN_POLICY = {
+    "meeting-points": {"objective": _one_of(*MEETING_OBJECTIVES), "method": _one_of(*METHODS)},
+}
+_NEEDS = {
     "carpool": ("offers", "requests"),
+    "meeting-points": ("offers", "requests"),
+    "transit": ("offers", "requests", "gtfs"),
     "taxi": ("taxis", "requests"),
     "fleet-size": ("requests",),
 }
-_TOP: dict[str, Parser] = {"service": _one_of(*_TABLES)} | dict.fromkeys(
-    ("network", "timezone", "offers", "requests", "taxis"), str
+_TABLES = ("offers", "requests", "taxis", "meeting_points")
+_TOP: dict[str, Parser] = {"service": _one_of(*_NEEDS)} | dict.fromkeys(
+    ("network", "timezone", "gtfs", *_TABLES), str
 )
 
 
@@ -71,6 +92,7 @@ class Scenario:
     name: str
     service: str
     network: str  # A path or a URL.
+    gtfs: list[str]
     tables: dict[str, Path]
     zone: ZoneInfo | None
     rules: dict[str, Any]
@@ -98,16 +120,22 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
     # The service first, so that one which is unknown is not reported as an unknown key.
     service = _parsed("", {"service": spec.get("service", "")}, _TOP)["service"]
     top = _parsed("", spec, _TOP)
-    if missing := [key for key in ("network", *_TABLES[service]) if key not in top]:
+    if missing := [key for key in ("network", *_NEEDS[service]) if key not in top]:
         raise InputError(f"A {service} scenario needs {' and '.join(missing)}.")
+
+    def source(name: object) -> str:
+        return str(name) if is_url(str(name)) else str(path.parent / str(name))
+
+    feeds = spec.get("gtfs", [])
     return Scenario(
         f"{path.resolve().parent.name}/{path.name}",
         service,
-        top["network"] if is_url(top["network"]) else str(path.parent / top["network"]),
-        {key: path.parent / top[key] for key in _TABLES[service]},
+        source(top["network"]),
+        list(map(source, feeds if isinstance(feeds, list) else [feeds])),
+        {key: path.parent / top[key] for key in _TABLES if key in top},
         zone(top["timezone"]) if "timezone" in top else None,
         _parsed("rules.", sections["rules"], _RULES),
-        _parsed("policy.", sections["policy"], _POLICY),
+        _parsed("policy.", sections["policy"], _POLICY | _OWN_POLICY.get(service, {})),
     )
 
 

@@ -48,6 +48,10 @@ def build_graph(
     return Graph(frozen(first_out), *columns), order
 
 
+def reverse(graph: Graph) -> Graph:
+    return build_graph(graph.node_count, graph.head, graph.tail, *graph[2:])[0]
+
+
 def main_component(graph: Graph, counted: Flags) -> Flags:
     """The strongly connected component that has the most `counted` nodes."""
     shape = (graph.node_count, graph.node_count)

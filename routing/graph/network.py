@@ -27,12 +27,14 @@ class RoadNetwork:
     @cached_property
     def stopping_places(self) -> Snapper:
         """Snaps a person: to where a car may stop."""
-        return Snapper(self.roads.nodes, self.roads.nodes.can_stop)
+        nodes = self.roads.nodes
+        return Snapper(nodes.lat, nodes.lon, nodes.can_stop)
 
     @cached_property
     def any_road(self) -> Snapper:
         """Snaps a vehicle, which may be on a motorway, in a tunnel or on a ferry."""
-        return Snapper(self.roads.nodes, self.roads.nodes.is_connected)
+        nodes = self.roads.nodes
+        return Snapper(nodes.lat, nodes.lon, nodes.is_connected)
 
     def travel_time(self, source: int, target: int) -> int:
         return queries.travel_time(self.spaces, int(source), int(target))

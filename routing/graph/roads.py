@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from routing.graph.csr import Graph, build_graph, main_component
 from routing.graph.kernel import Flags, Floats, Ids, Ints
+from routing.graph.units import SECOND
+
+WALK_KMH, CYCLE_KMH = 4.5, 15.0
 
 
 class Nodes(NamedTuple):
@@ -28,7 +31,9 @@ class Segments(NamedTuple):
     end_lon: Floats
 
 
-class Walkways(NamedTuple):
+class Ways(NamedTuple):
+    """The graph of walkers, timed at WALK_KMH, or that of cyclists, timed at CYCLE_KMH."""
+
     graph: Graph
     lat: Floats
     lon: Floats
@@ -48,31 +53,35 @@ class Roads(NamedTuple):
     nodes: Nodes
     segments: Segments
     labels: Labels
-    walkways: Walkways
+    walkways: Ways
+    cycleways: Ways
 
 
-def two_way_walkways(node_count: int, start: Ints, end: Ints, metres: Floats) -> Graph:
-    """Walking times are at 4.5 km/h."""
-    time, whole = (np.tile(np.rint(each).astype(np.int64), 2) for each in (metres * 8, metres))
-    tail, head = np.concatenate([start, end]), np.concatenate([end, start])
+def paced_graph(node_count: int, tail: Ints, head: Ints, metres: Floats, kmh: float) -> Graph:
+    time, whole = (np.rint(each).astype(np.int64) for each in (metres * 3.6 * SECOND / kmh, metres))
     return build_graph(node_count, tail, head, time, whole)[0]
 
 
 def plain_roads(
     ids: Ids, lat: Floats, lon: Floats, tail: Ints, head: Ints, time: Ints, metres: Floats
 ) -> Roads:
-    """Straight, nameless edges. A car may stop anywhere, and walkers use every edge both ways."""
+    """Straight, nameless edges, with no ways for cyclists.
+
+    A car may stop anywhere, and walkers use every edge both ways.
+    """
     count = len(ids)
     graph, order = build_graph(count, tail, head, time, np.rint(metres).astype(np.int64))
     connected = main_component(graph, np.ones(count, bool))
     ends, unnamed = graph.head, np.zeros(len(order), np.int32)
     first = np.arange(len(order) + 1)
+    both_ways = np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(metres, 2)
+    walking = paced_graph(count, *both_ways, WALK_KMH)
+    cycling = paced_graph(0, tail[:0], head[:0], metres[:0], CYCLE_KMH)
     return Roads(
         graph,
         Nodes(ids, lat, lon, connected, connected),
         Segments(first, ids[graph.tail], ids[ends], metres[order], lat[ends], lon[ends]),
         Labels(unnamed, unnamed, np.array([""])),
-        Walkways(
-            two_way_walkways(count, tail, head, metres), lat, lon, np.arange(count, dtype=np.int32)
-        ),
+        Ways(walking, lat, lon, np.arange(count, dtype=np.int32)),
+        Ways(cycling, lat[:0], lon[:0], np.full(count, -1, np.int32)),
     )

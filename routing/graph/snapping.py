@@ -5,13 +5,12 @@ from scipy.spatial import KDTree
 
 from routing.graph.geometry import Place, in_space
 from routing.graph.kernel import Flags, Floats, Ints
-from routing.graph.roads import Nodes
 
 
 class Snapper:
-    def __init__(self, nodes: Nodes, allowed: Flags) -> None:
+    def __init__(self, lat: Floats, lon: Floats, allowed: Flags) -> None:
         self._nodes = np.flatnonzero(allowed)
-        points = in_space(nodes.lat[allowed], nodes.lon[allowed])
+        points = in_space(lat[allowed], lon[allowed])
         self._tree = KDTree(points, balanced_tree=False)
 
     def nearest(self, place: Place) -> tuple[int, float]:

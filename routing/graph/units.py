@@ -1,6 +1,7 @@
 """Units of the graph, and the weight that orders paths by time and then by length."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from routing.graph.kernel import kernel
 
@@ -11,6 +12,16 @@ HOUR = 60 * MINUTE
 # Longer than any real path, yet small enough that two of them add up within 32 bits.
 UNREACHABLE = 2**30 - 1
 NO_WEIGHT = UNREACHABLE << 32
+
+
+class Rates(NamedTuple):
+    """What a path costs, in any unit."""
+
+    per_tenth: int
+    per_metre: int
+
+
+BY_TIME, BY_WEIGHT = Rates(1, 0), Rates(1 << 32, 1)
 
 # Told the name of a step, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
@@ -34,3 +45,8 @@ def time_of(weight: int) -> int:
 @kernel
 def metres_of(weight: int) -> int:
     return weight & 0xFFFFFFFF
+
+
+@kernel
+def cost_of(weight: int, rates: Rates) -> int:
+    return rates.per_tenth * time_of(weight) + rates.per_metre * metres_of(weight)

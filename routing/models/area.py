@@ -1,11 +1,19 @@
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
 
 from routing.errors import InputError
-from routing.models.journey import DETOUR_RANGE, STOP_RANGE, WAIT_RANGE
+from routing.models.journey import (
+    ACCESS_RANGE,
+    COST_RANGE,
+    DETOUR_RANGE,
+    PACE_RANGE,
+    SHARE_RANGE,
+    STOP_RANGE,
+    WAIT_RANGE,
+)
 from routing.times import zone
 
 
@@ -25,10 +33,23 @@ class Area(models.Model):
         GREATEST_MARGIN = "greatest-margin"
         EARLIEST_FINISH = "earliest-finish"
 
+    class MeetingMethod(models.TextChoices):
+        EXACT = "exact"
+        BSA = "bsa", "BSA"
+        SPOA = "spoa", "SPOA"
+        DOOR_TO_DOOR = "door-to-door"
+
+    class MeetingObjective(models.TextChoices):
+        SAVING = "saving", "Greatest saving"
+        GLOBAL = "global", "Least total cost"
+
     name = models.CharField(max_length=100, unique=True)
     timezone = models.CharField(max_length=64, default="UTC", validators=[validate_timezone])
     network = models.ForeignKey(
         "routing.Network", models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    feed = models.ForeignKey(
+        "routing.Feed", models.PROTECT, null=True, editable=False, related_name="+"
     )
     revision = models.BigIntegerField(default=0, editable=False)
     queue = models.SlugField(default="matching", help_text="The Celery queue that matches here.")
@@ -66,6 +87,60 @@ class Area(models.Model):
         "time to accept a rider (s)", default=300, validators=[MinValueValidator(1), *WAIT_RANGE]
     )
 
+    cost_per_minute = models.FloatField(
+        default=3, validators=COST_RANGE, help_text="Of driving one's own car, in minor units."
+    )
+    cost_per_km = models.FloatField(default=20, validators=COST_RANGE)
+    access_cost_per_minute = models.FloatField(
+        "cost per minute on foot or by bicycle", default=0, validators=COST_RANGE
+    )
+    min_saving = models.FloatField(
+        "least saving", default=0, validators=SHARE_RANGE, help_text="As a share of the cost alone."
+    )
+    cost_share = models.FloatField(
+        "fixed share",
+        null=True,
+        blank=True,
+        validators=SHARE_RANGE,
+        help_text="Of the ride's cost, that riders pay. If empty, both split what they save.",
+    )
+    max_cost_share = models.FloatField(
+        "share without a saving",
+        default=0.5,
+        validators=SHARE_RANGE,
+        help_text="What a rider from door to door pays if no price lets both gain.",
+    )
+
+    meeting_method = models.CharField(
+        max_length=20, choices=MeetingMethod, default=MeetingMethod.EXACT
+    )
+    meeting_objective = models.CharField(
+        max_length=20, choices=MeetingObjective, default=MeetingObjective.SAVING
+    )
+    max_walk_m = models.PositiveIntegerField(
+        "longest walk (m)", default=1000, validators=ACCESS_RANGE
+    )
+    max_access_m = models.PositiveIntegerField(
+        "furthest by own bicycle or car (m)", default=3000, validators=ACCESS_RANGE
+    )
+    walk_kmh = models.FloatField("walking speed (km/h)", default=4.5, validators=PACE_RANGE)
+    cycle_kmh = models.FloatField("cycling speed (km/h)", default=15, validators=PACE_RANGE)
+    driver_wait_s = models.PositiveIntegerField(
+        "driver's longest wait (s)", default=300, validators=STOP_RANGE
+    )
+    transfer_s = models.PositiveIntegerField(
+        "time to change to or from a car (s)", default=60, validators=STOP_RANGE
+    )
+
+    taxi_walk_m = models.PositiveIntegerField(
+        "longest walk to a taxi (m)",
+        default=0,
+        validators=ACCESS_RANGE,
+        help_text="For riders who say how far they can walk. With 0, taxis come to the door.",
+    )
+    min_walk_saving_s = models.PositiveIntegerField(
+        "driving that a walk must save (s)", default=60, validators=WAIT_RANGE
+    )
     taxi_objective = models.CharField(
         max_length=20, choices=Objective, default=Objective.LEAST_DETOUR
     )
@@ -89,7 +164,7 @@ class Area(models.Model):
     fare_per_minute = models.PositiveIntegerField(default=25)
     pooling_discount = models.FloatField(
         default=0.25,
-        validators=[MinValueValidator(0), MaxValueValidator(1)],
+        validators=SHARE_RANGE,
         help_text="The share of the fare that a rider saves by being willing to share.",
     )
 

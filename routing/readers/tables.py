@@ -20,7 +20,7 @@ from routing.graph.kernel import Ids
 
 Value = TypeVar("Value")
 
-_MAX_UNPACKED = 512 << 20
+MAX_UNPACKED = 512 << 20
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,17 @@ class Table:
         except ValueError as error:
             raise self.fault(row, f"{name} {text!r} {error}.") from None
 
-    def ids(self) -> list[str]:
-        """The column `id`, in which no value comes twice."""
-        ids = self.column("id", str)
+    def optional_column(self, name: str, parse: Callable[[str], Value]) -> list[Value | None]:
+        return [self.optional_cell(row, name, parse) for row in range(len(self.rows))]
+
+    def ids(self, column: str = "id") -> list[str]:
+        """A column in which no value comes twice."""
+        ids = self.column(column, str)
         first_row: dict[str, int] = {}
         for row, name in enumerate(ids):
             if first_row.setdefault(name, row) != row:
-                raise self.fault(row, f"id {name!r} is also on line {self.lines[first_row[name]]}.")
+                line = self.lines[first_row[name]]
+                raise self.fault(row, f"{column} {name!r} is also on line {line}.")
         return ids
 
 
@@ -126,12 +130,16 @@ def read_table(path: Path) -> Table:
     """Read a table with a header. A missing file may be there as `NAME.gz`."""
     zipped = path.with_name(path.name + ".gz")
     path = zipped if zipped.is_file() and not path.exists() else path
-    found = read_rows(path.name, decode(path.name, read_bytes(path)))
-    _, names = next(found, (0, []))
-    if not names:
-        raise InputError(f"{path.name} is empty.")
-    header = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in names]
-    table = Table(path.name, header, [], [])
+    return parse_table(path.name, decode(path.name, read_bytes(path)))
+
+
+def parse_table(name: str, text: str) -> Table:
+    found = read_rows(name, text)
+    _, columns = next(found, (0, []))
+    if not columns:
+        raise InputError(f"{name} is empty.")
+    header = [re.sub(r"[\s-]+", "_", column.strip().lower()) for column in columns]
+    table = Table(name, header, [], [])
     for line, row in found:
         table.lines.append(line)
         table.rows.append(row)
@@ -165,11 +173,11 @@ def read_bytes(path: Path) -> bytes:
 def decode(name: str, data: bytes) -> str:
     if data.startswith(b"\x1f\x8b"):
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MAX_UNPACKED + 1)
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED + 1)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{name} is truncated or damaged: {error}.") from None
-        if len(data) > _MAX_UNPACKED:
-            raise InputError(f"{name} unpacks to more than {_MAX_UNPACKED >> 20} MB.")
+        if len(data) > MAX_UNPACKED:
+            raise InputError(f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB.")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return data.decode("utf-16" if wide else "utf-8-sig")

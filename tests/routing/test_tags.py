@@ -1,4 +1,4 @@
-"""What OSM tags mean for a car."""
+"""What OSM tags mean."""
 
 import pytest
 
@@ -116,3 +116,21 @@ def test_a_ferry_takes_its_duration(tmp_path):
     ferry = {"route": "ferry", "motorcar": "yes", "duration": "00:20"}
     road = Map(tmp_path, nodes, [([1, 2], street), ([2, 3], ferry), ([3, 4], street)])
     assert road.seconds(1, 4) == 10 + 1200 + 10
+
+
+@pytest.mark.parametrize(
+    ("tags", "can_cycle"),
+    [
+        ("", (True, True)),
+        ("oneway=yes", (True, False)),
+        ("oneway=yes&oneway:bicycle=no", (True, True)),
+        ("oneway=yes&cycleway=opposite_lane", (True, True)),
+        ("bicycle=no", (False, False)),
+        ("highway=motorway", (False, False)),
+        ("highway=cycleway&oneway=-1", (False, True)),
+        ("highway=footway", (False, False)),
+        ("highway=footway&bicycle=designated", (True, True)),
+    ],
+)
+def test_cyclists(tags, can_cycle):
+    assert use(tags).can_cycle == can_cycle

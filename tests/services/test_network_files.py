@@ -4,7 +4,7 @@ import pytest
 from django.core.files.storage import InMemoryStorage, default_storage
 
 from dispatch.services.sweeping import prune
-from routing import network_files
+from routing import array_files, network_files
 from routing.errors import InputError
 from routing.models import Network
 from tests.support.city import city_xml
@@ -28,7 +28,7 @@ def end_to_end(row):
 
 def test_a_network_in_remote_storage_is_read_through_a_local_copy(city, monkeypatch):
     network_files.network_of(city.area)
-    monkeypatch.setattr(network_files, "default_storage", RemoteStorage())
+    monkeypatch.setattr(array_files, "default_storage", RemoteStorage())
     assert end_to_end(city.import_map(city_xml(main_kmh="72"), "Cloud")) == (2100, 4200)
 
 

@@ -12,7 +12,7 @@ from routing.models import Area
 
 
 def test_the_town_lives_through_the_real_services(city):
-    load_demo(None, "password", no_progress)
+    load_demo(None, [], "password", no_progress)
     area, random = Area.objects.get(name=town.NAME), np.random.default_rng(0)
     for _ in range(70):
         city.now += timedelta(seconds=15)

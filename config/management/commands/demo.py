@@ -15,13 +15,20 @@ class Command(up.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--osm", metavar="SOURCE", help="an OpenStreetMap file or URL")
+        parser.add_argument(
+            "--gtfs", metavar="SOURCE", action="append", default=[], help="a timetable for it"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         loaded: list[Demo] = []
 
         def prepare() -> None:
             with progress_bars() as progress:
-                loaded.append(load_demo(options["osm"], secret("demo_password")[:20], progress))
+                loaded.append(
+                    load_demo(
+                        options["osm"], options["gtfs"], secret("demo_password")[:20], progress
+                    )
+                )
 
         supervisor = Supervisor(options["port"], options["workers"], self.say, demo=True)
         supervisor.run(prepare, announce=lambda: self.say(_welcome(loaded[0], options["port"])))

@@ -20,7 +20,7 @@ _MAX_SLOTS = 12
 
 @kernel
 def file_trip(
-    index: Index, vehicle: tuple[int, int, int, int], stops: Records, entries: Records
+    index: Index, vehicle: tuple[int, int, int, int, int], stops: Records, entries: Records
 ) -> int:
     """The number of the trip's first leg, or -1 if the index needs more room."""
     first, count = index.used[0].legs, len(stops)
@@ -30,7 +30,7 @@ def file_trip(
     bound_legs(stops, index.legs[first : first + count])
     for at in range(count):
         leg, owner = index.legs[first + at], index.owners[first + at]
-        owner.trip, owner.seats, owner.features, owner.stop_time = vehicle
+        owner.trip, owner.seats, owner.features, owner.stop_time, owner.patience = vehicle
         owner.first, owner.count = first, count
         if at < count - 1:
             owner.base = _base(stops, at, leg)

@@ -30,7 +30,14 @@ BUCKET = record(slot="i4", first="i4", size="i4", sorted="i4", capacity="i4")
 FILED = record(leg="u4", reach="i4", opens="i4", closes="i4")
 # Beside each stop. `base` less a reach is the time between the stop and the hub.
 OWNER = record(
-    trip="i8", first="i4", count="i4", base="i4", seats="i2", features="i2", stop_time="i4"
+    trip="i8",
+    first="i4",
+    count="i4",
+    base="i4",
+    seats="i2",
+    features="i2",
+    stop_time="i4",
+    patience="i4",
 )
 USED = record(legs="i8", buckets="i8", entries="i8")
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from dispatch.engine.warming import warm_search
+from dispatch.engine.warming import warm_all
 from dispatch.management.base import JitneyCommand
 
 
@@ -9,4 +9,4 @@ class Command(JitneyCommand):
     uses_database = False
 
     def handle(self, *args: Any, **options: Any) -> None:
-        warm_search()
+        warm_all()

@@ -10,10 +10,11 @@ from django.utils import timezone
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.replanning import as_of
 from dispatch.engine.trip import END, NOBODY, PICKUP, START
-from dispatch.models import Match, Trip
+from dispatch.models import Improvement, Match, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services import offers, reports
 from dispatch.services.errors import ConflictError
+from dispatch.services.improvements import accept_improvement
 from dispatch.services.plans import Plan, read_plans
 from dispatch.services.positions import record_positions
 from dispatch.services.rides import request_ride
@@ -21,7 +22,7 @@ from dispatch.services.shifts import start_shift
 from dispatch.services.signals import named_lock
 from dispatch.simulation.demo.commuters import commuters_on
 from drivers.models import Driver, Position, Taxi
-from riders.models import Rider
+from riders.models import Rider, RideRequest
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
@@ -31,6 +32,7 @@ RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
 
 # The chances at each step. Beat takes one every two seconds.
 _NEW_RIDE, _NEW_OFFER = 0.1, 0.08
+_SERVICES = [["carpool", "taxi"], ["taxi"], ["taxi"], ["meeting-points", "taxi"], ["transit"]]
 _STANDING_OFFERS = 4
 _STANDING_CAR = "Demo car"
 
@@ -50,6 +52,10 @@ def step(area: Area, random: np.random.Generator) -> None:
         # A person may have cancelled, or a worker replanned, since the plans were read.
         with suppress(ConflictError, Match.DoesNotExist):
             _drive(area, trip, plans[trip.pk])
+    played = RideRequest.objects.filter(area=area, rider__user__username__startswith=RIDERS)
+    for request in played.filter(improvements__status=Improvement.Status.PROPOSED):
+        with suppress(ConflictError):
+            accept_improvement(request)
     if random.random() < _NEW_OFFER:
         post_commute(area, random, timedelta(minutes=random.uniform(2, 15)))
     if random.random() < _NEW_RIDE:
@@ -59,7 +65,8 @@ def step(area: Area, random: np.random.Generator) -> None:
 def new_ride(area: Area, random: np.random.Generator) -> None:
     rider = Rider.objects.filter(user__username__startswith=RIDERS).order_by("?")[0]
     with suppress(Refusal):
-        request_ride(rider, *commuters_on(network_of(area)).journey(random))
+        services = _SERVICES[random.integers(len(_SERVICES) - (not area.feed_id))]
+        request_ride(rider, *commuters_on(network_of(area)).journey(random), services=services)
 
 
 def post_commute(area: Area, random: np.random.Generator, leaves_in: timedelta) -> None:

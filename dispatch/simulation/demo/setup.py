@@ -1,6 +1,7 @@
 """Load the demo, keeping whatever an earlier run has left."""
 
 import tempfile
+from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -9,10 +10,12 @@ from urllib.parse import urlsplit
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
 from dispatch.services.accounts import ROLES, create_token, ensure_account
+from dispatch.services.feeds import import_feeds
 from dispatch.services.networks import import_network
-from dispatch.simulation.demo import life, town
+from dispatch.simulation.demo import buses, life, town
 from dispatch.simulation.demo.commuters import commuters_on
 from drivers.models import Taxi
 from routing.graph.geometry import Place
@@ -33,8 +36,13 @@ class Demo(NamedTuple):
     destination: Place
 
 
-def load_demo(source: str | None, password: str, progress: Progress) -> Demo:
+def load_demo(source: str | None, feeds: Sequence[str], password: str, progress: Progress) -> Demo:
     area, random = _area(source, progress), np.random.default_rng()
+    if feeds:
+        import_feeds(feeds, area, progress=progress)
+    elif not source:
+        _keep_buses(area, progress)
+    area.refresh_from_db()
     if not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists():
         _populate(area, random)
     life.keep_supply(area, random)
@@ -71,6 +79,14 @@ def _area(source: str | None, progress: Progress) -> Area:
             Path(source).write_bytes(town.town_xml())
         import_network(source, name, progress=progress)
     return Area.objects.get(name=name)
+
+
+def _keep_buses(area: Area, progress: Progress) -> None:
+    today = timezone.now().date()
+    if not area.feed or area.feed.created_at.date() < today - timedelta(days=365):
+        with tempfile.TemporaryDirectory() as folder:
+            buses.write_feed(path := Path(folder, "made-up-buses"), today)
+            import_feeds([str(path)], area, progress=progress)
 
 
 @transaction.atomic

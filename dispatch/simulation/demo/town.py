@@ -9,6 +9,8 @@ import math
 import random
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from routing.graph.geometry import Place
+
 NAME = "Made-up town"
 
 _CENTRE_LAT, _CENTRE_LON = 45.0, -30.0
@@ -63,6 +65,21 @@ def town_xml() -> bytes:
     return _xml(town)
 
 
+def corner(x: float, y: float) -> Place:
+    """Some blocks east and north of the centre."""
+    north = y * _BLOCK_M + 160 * math.sin(x / 4)
+    east = x * _BLOCK_M / math.cos(math.radians(_CENTRE_LAT))
+    return Place(_CENTRE_LAT + north / 111_195, _CENTRE_LON + east / 111_195)
+
+
+def street_name(y: int) -> str:
+    return f"{_SIDES[y >= 0]} {_WORDS[abs(y)]} Street"
+
+
+def avenue_name(x: int) -> str:
+    return f"Avenue {x + _HALF_WIDTH + 1}"
+
+
 def _kind(x: int, y: int) -> dict[str, str]:
     """Jobs lie along tertiary streets, and homes along residential ones."""
     has_jobs = (abs(x) <= 4 and -2 <= y <= 4) or (x >= 8 and y <= -7)
@@ -75,10 +92,9 @@ def _one_way(x: int, y: int, lane: int) -> dict[str, str]:
 
 def _add_streets(town: _Map) -> None:
     for y in range(-_HALF_HEIGHT, _HALF_HEIGHT + 1):
-        name = f"{_SIDES[y >= 0]} {_WORDS[abs(y)]} Street"
         for x in range(-_HALF_WIDTH, _HALF_WIDTH):
             tags = {"highway": "secondary"} if y in _MAIN_ROWS else _kind(x, y) | _one_way(x, y, y)
-            town.way([(x, y), (x + 1, y)], name=name, **tags)
+            town.way([(x, y), (x + 1, y)], name=street_name(y), **tags)
 
 
 def _add_avenues(town: _Map) -> None:
@@ -86,7 +102,7 @@ def _add_avenues(town: _Map) -> None:
         for y in range(-_HALF_HEIGHT, _HALF_HEIGHT):
             tags = {"highway": "primary"} if x in _BRIDGES else _kind(x, y) | _one_way(x, y, x)
             if y != _RIVER_ROW:
-                town.way([(x, y), (x, y + 1)], name=f"Avenue {x + _HALF_WIDTH + 1}", **tags)
+                town.way([(x, y), (x, y + 1)], name=avenue_name(x), **tags)
             elif x in _BRIDGES:
                 town.way(
                     [(x, y), (x, y + 1)],
@@ -119,10 +135,7 @@ def _xml(town: _Map) -> bytes:
     root = Element("osm", version="0.6", generator="Jitney: a made-up town, not a real place")
     jitter = random.Random(1)
     for (x, y), node_id in town.nodes.items():
-        east = x * _BLOCK_M + jitter.uniform(-20, 20)
-        north = y * _BLOCK_M + jitter.uniform(-20, 20) + 160 * math.sin(x / 4)
-        lat = _CENTRE_LAT + north / 111_195
-        lon = _CENTRE_LON + east / (111_195 * math.cos(math.radians(_CENTRE_LAT)))
+        lat, lon = corner(x + jitter.uniform(-0.1, 0.1), y + jitter.uniform(-0.1, 0.1))
         SubElement(root, "node", id=str(node_id), lat=f"{lat:.7f}", lon=f"{lon:.7f}")
     for way_id, (nodes, tags) in enumerate(town.ways, 1):
         way = SubElement(root, "way", id=str(way_id))

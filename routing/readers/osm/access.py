@@ -1,4 +1,4 @@
-"""What OSM tags allow a car and a walker to do."""
+"""What OSM tags allow a car, a cyclist and a walker to do."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,12 +10,13 @@ Tags = Mapping[str, str]
 
 # From the most specific key, which wins, to the most general.
 CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
-_FOOT_KEYS = ("foot", "access")
+_FOOT_KEYS, _BICYCLE_KEYS = ("foot", "access"), ("bicycle", "vehicle", "access")
 _OPEN = {"yes", "permissive", "designated", "official", "public", "destination", "customers"}
 _CLOSED = {"no", "private", "permit", "restricted", "residents", "delivery", "emergency"}
 _CLOSED |= {"agricultural", "forestry", "military", "psv", "bus", "taxi", "official_use"}
 
 _FOOTWAYS = {"footway", "path", "pedestrian", "steps", "track", "cycleway", "corridor", "platform"}
+_CYCLEWAYS = {"cycleway", "path", "track"}
 _FAST_ROADS = {"motorway", "motorway_link"}
 _NO_STOPPING = _FAST_ROADS | {"trunk_link", "ferry"}
 # A car passes these unless a tag forbids it. It passes other barriers only if a tag allows it.
@@ -33,16 +34,17 @@ class Use(NamedTuple):
     crossing_s: int
     can_stop: bool
     can_walk: bool
+    can_cycle: tuple[bool, bool]  # Forward, and backward.
     kind: str
     street: str
 
 
 def use_of(tags: Tags, report: Report) -> Use | None:
-    """None for a way that is of no use to cars or walkers."""
+    """None for a way that is of no use to anybody."""
     kind = "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
     forward, backward = _directions(tags, kind, report)
-    can_walk = _can_walk(tags, kind)
-    if not (forward or backward or can_walk):
+    can_walk, can_cycle = _can_walk(tags, kind), _can_cycle(tags, kind)
+    if not (forward or backward or can_walk or any(can_cycle)):
         return None
     return Use(
         speed_kmh(tags, kind, "forward", report) if forward else 0.0,
@@ -50,6 +52,7 @@ def use_of(tags: Tags, report: Report) -> Use | None:
         crossing_seconds(tags) if kind == "ferry" else 0,
         _can_stop(tags, kind),
         can_walk,
+        can_cycle,
         kind,
         (tags.get("name") or tags.get("ref", ""))[:100],
     )
@@ -91,19 +94,31 @@ def _directions(tags: Tags, kind: str, report: Report) -> tuple[bool, bool]:
     if not (forward or backward) or tags.get("service") == "emergency_access":
         report.note("Roads skipped, because they are private or closed to cars")
         return False, False
-    circular = tags.get("junction") in ("roundabout", "circular")
-    oneway = next(
-        (tags[key] for key in ("oneway:motorcar", "oneway:motor_vehicle", "oneway") if key in tags),
-        "yes" if circular or kind in _FAST_ROADS else "no",
-    )
-    if oneway == "reversible":
+    oneway = _oneway(tags, kind, "oneway:motorcar", "oneway:motor_vehicle")
+    if not any(oneway):
         report.note("Roads skipped, because their direction changes during the day")
+    return forward and oneway[0], backward and oneway[1]
+
+
+def _oneway(tags: Tags, kind: str, *keys: str) -> tuple[bool, bool]:
+    """Whether it is open forward, and backward. The keys win over plain `oneway`."""
+    circular = tags.get("junction") in ("roundabout", "circular")
+    usual = "yes" if circular or kind in _FAST_ROADS else "no"
+    value = next((tags[key] for key in (*keys, "oneway") if key in tags), usual)
+    if value == "reversible":
         return False, False
-    return forward and oneway not in ("-1", "reverse"), backward and oneway not in (
-        "yes",
-        "true",
-        "1",
-    )
+    return value not in ("-1", "reverse"), value not in ("yes", "true", "1")
+
+
+def _can_cycle(tags: Tags, kind: str) -> tuple[bool, bool]:
+    is_fast = kind in _FAST_ROADS or tags.get("motorroad") == "yes"
+    if (kind in CLASS_SPEEDS or kind in _CYCLEWAYS) and not is_fast:
+        is_open = _allowed(tags, _BICYCLE_KEYS) is not False
+    else:
+        is_open = (is_fast or kind in _FOOTWAYS) and bool(_allowed(tags, ("bicycle",)))
+    if not is_open or tags.get("cycleway", "").startswith("opposite"):
+        return is_open, is_open
+    return _oneway(tags, kind, "oneway:bicycle")
 
 
 def _can_stop(tags: Tags, kind: str) -> bool:

@@ -1,4 +1,4 @@
-"""Roads for cars and walkers, from an OSM file."""
+"""Roads for cars, walkers and cyclists, from an OSM file."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +8,16 @@ import numpy as np
 from routing.errors import InputError
 from routing.graph.csr import build_graph, main_component, offsets, ranges
 from routing.graph.kernel import Flags, Ints
-from routing.graph.roads import Labels, Nodes, Roads, Segments, Walkways, two_way_walkways
+from routing.graph.roads import (
+    CYCLE_KMH,
+    WALK_KMH,
+    Labels,
+    Nodes,
+    Roads,
+    Segments,
+    Ways,
+    paced_graph,
+)
 from routing.graph.turns import forbid_turns
 from routing.graph.units import SECOND, Progress
 from routing.readers.osm.pieces import Links, Pieces, Points, cut_at, links_of, pieces_of
@@ -57,6 +66,8 @@ def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
     can_stop = np.isin(point, [links.start[stoppable], links.end[stoppable]])
     can_stop &= np.bincount(point)[point] == 1
     connected = main_component(graph, can_stop)
+    walkable = np.array([(use.can_walk, use.can_walk) for use in scan.uses])
+    rideable = np.array([use.can_cycle for use in scan.uses])
     return Roads(
         graph,
         Nodes(
@@ -64,7 +75,8 @@ def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
         ),
         _segments(points, pieces, links, link, is_reversed),
         _labels(scan, links.way[link]),
-        _walkways(scan, points, all_pieces, point),
+        _ways(scan, points, all_pieces, point, walkable, WALK_KMH),
+        _ways(scan, points, all_pieces, point, rideable, CYCLE_KMH),
     )
 
 
@@ -110,17 +122,20 @@ def _labels(scan: Scan, way: Ints) -> Labels:
     return Labels(street, kind, text)
 
 
-def _walkways(scan: Scan, points: Points, pieces: Pieces, road_point: Ints) -> Walkways:
-    """Every node of the roads that a walker passes is a node here too, which joins the graphs."""
-    walkable = np.array([use.can_walk for use in scan.uses])[pieces.way]
+def _ways(
+    scan: Scan, points: Points, pieces: Pieces, road_point: Ints, is_open: Flags, kmh: float
+) -> Ways:
+    """`is_open` is by way and direction. Each node of the roads that is passed joins the graphs."""
     road_ids = points.id[road_point]
-    points, pieces = cut_at(scan.foot_barriers, points, pieces.only(walkable))
+    points, pieces = cut_at(scan.foot_barriers, points, pieces.only(is_open.any(1)[pieces.way]))
     links = links_of(pieces, np.isin(points.id, road_ids))
-    point, start, end = _numbered(links.start, links.end)
-    graph = two_way_walkways(len(point), start, end, links.metres)
+    point, *both = _numbered(links.start, links.end)
+    (link, direction), ends = np.nonzero(is_open[links.way]), np.stack(both, axis=1)
+    tail, head = ends[link, direction], ends[link, 1 - direction]
+    graph = paced_graph(len(point), tail, head, links.metres[link], kmh)
     # Road nodes at a bollard are copies of its point, so they are found by id. At a barrier that
     # stops walkers too, an id has several nodes and joins none.
     ids, node, count = np.unique(points.id[point], return_index=True, return_counts=True)
     node_with = dict(zip(ids[count == 1].tolist(), node[count == 1].tolist(), strict=True))
     joined = np.array([node_with.get(each, -1) for each in road_ids.tolist()], np.int32)
-    return Walkways(graph, points.lat[point], points.lon[point], joined)
+    return Ways(graph, points.lat[point], points.lon[point], joined)

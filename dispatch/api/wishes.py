@@ -1,0 +1,72 @@
+"""What quotes and rides share: the rider's question, and the legs of an answer."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from dispatch.api.fields import JourneyForm, LineSerializer, MoneySerializer, Number, features
+from riders.models import AccessMode, Service
+from routing.models.journey import MAX_ACCESS_M, MAX_COST, MAX_KMH, MAX_STOP_S
+
+WISH_FIELDS = (
+    *("services", "needs", "sharing", "access", "access_cost_per_minute", "max_walk_m"),
+    *("walk_kmh", "cycle_kmh", "transfer_s"),
+)
+
+
+class WishForm(JourneyForm):
+    needs = features()
+    services = serializers.ListField(
+        child=serializers.ChoiceField(Service.choices),
+        required=False,
+        allow_empty=False,
+        max_length=20,
+        help_text="A quote asks all. A ride tries them in order, by default `carpool`, then `taxi`.",
+    )
+    sharing = serializers.BooleanField(
+        required=False, help_text="False keeps the vehicle to this party."
+    )
+    access = serializers.ChoiceField(
+        AccessMode.choices, required=False, help_text="How the rider reaches a meeting point."
+    )
+    access_cost_per_minute = Number(min_value=0, max_value=MAX_COST, required=False)
+    max_walk_m = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_ACCESS_M,
+        required=False,
+        help_text="At each end, in the mode of `access`.",
+    )
+    walk_kmh = Number(min_value=1, max_value=MAX_KMH, required=False)
+    cycle_kmh = Number(min_value=1, max_value=MAX_KMH, required=False)
+    transfer_s = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_STOP_S,
+        required=False,
+        help_text="Between a car and public transport.",
+    )
+
+    def validate_services(self, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(names))
+
+
+class PointSerializer(serializers.Serializer[Any]):
+    lat = serializers.FloatField()
+    lon = serializers.FloatField()
+    name = serializers.CharField(help_text="Of the stop or the street, if it has one.")
+
+
+class LegSerializer(serializers.Serializer[Any]):
+    mode = serializers.CharField(
+        help_text="`foot`, `bicycle`, the rider's own `car`, `carpool`, `taxi`, or `bus`, `tram` and so on."
+    )
+    to = PointSerializer()
+    departs_at = serializers.DateTimeField()
+    arrives_at = serializers.DateTimeField()
+    line = serializers.CharField()
+    headsign = serializers.CharField()
+    metres = serializers.IntegerField()
+    price = MoneySerializer(allow_null=True)
+    route = LineSerializer()
+
+    def get_fields(self) -> dict[str, Any]:
+        return {"from": PointSerializer(), **super().get_fields()}

@@ -1,0 +1,1 @@
+"""GTFS feeds: `files` opens one, and `assembly` makes one timetable of several."""

@@ -1,0 +1,62 @@
+"""The tables of one feed, which is a folder or a zip. They may lie in a folder within it."""
+
+import zlib
+from pathlib import Path, PurePosixPath
+from zipfile import BadZipFile, ZipFile
+
+from routing.errors import InputError
+from routing.readers.report import Report
+from routing.readers.tables import MAX_UNPACKED, Table, parse_table, read_bytes
+
+_REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+
+
+class FeedFiles:
+    def __init__(self, path: Path, report: Report) -> None:
+        self.name, self.report, self._path = path.resolve().name, report, path
+        found = [
+            name for name in map(PurePosixPath, self._listing()) if "__MACOSX" not in name.parts
+        ]
+        folders = {name.parent for name in found if name.name in _REQUIRED}
+        folder = min(folders, key=lambda each: (len(each.parts), each), default=None)
+        self._members = {name.name: str(name) for name in found if name.parent == folder}
+        if missing := [name for name in _REQUIRED if name not in self._members]:
+            raise InputError(f"{self.name} lacks {', '.join(missing)}.")
+        if self._members.keys().isdisjoint(("calendar.txt", "calendar_dates.txt")):
+            raise InputError(f"{self.name} lacks both calendar.txt and calendar_dates.txt.")
+
+    def table(self, name: str) -> Table:
+        """An optional file that is missing or empty has no rows."""
+        label = f"{self.name}/{name}"
+        data = self._read(self._members[name]) if name in self._members else b""
+        if not data.strip() and name not in _REQUIRED:
+            return Table(label, [], [], [])
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            self.report.note("Files read as Windows-1252, because they are not UTF-8", label)
+            text = data.decode("cp1252", errors="replace")
+        return parse_table(label, text)
+
+    def note(self, remark: str, table: Table, row: int) -> None:
+        self.report.note(remark, f"{table.name} line {table.lines[row]}")
+
+    def _listing(self) -> list[str]:
+        if self._path.is_dir():
+            return [each.relative_to(self._path).as_posix() for each in self._path.rglob("*.txt")]
+        try:
+            with ZipFile(self._path) as archive:
+                return archive.namelist()
+        except (BadZipFile, OSError) as error:
+            raise InputError(f"{self.name} is truncated, damaged or not a zip ({error}).") from None
+
+    def _read(self, member: str) -> bytes:
+        if self._path.is_dir():
+            return read_bytes(self._path / member)
+        try:
+            with ZipFile(self._path) as archive:
+                if archive.getinfo(member).file_size > MAX_UNPACKED:
+                    raise InputError(f"{self.name}, {member} is over {MAX_UNPACKED >> 20} MB.")
+                return archive.read(member)
+        except (BadZipFile, OSError, EOFError, RuntimeError, zlib.error) as error:
+            raise InputError(f"{self.name}, {member} is damaged ({error}).") from None
