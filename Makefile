@@ -17,7 +17,8 @@ demo: install
 	@exec $(BIN)/jitney demo --port $(PORT) $(if $(OSM),--osm "$(OSM)") $(if $(GTFS),--gtfs "$(GTFS)")
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/jitney compile_kernels
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 check: install
 	$(BIN)/ruff check .

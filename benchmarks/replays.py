@@ -16,6 +16,7 @@ from dispatch.simulation.replay import replay
 from dispatch.simulation.run import Run
 from dispatch.simulation.scenario import read_scenario
 from routing.graph.network import RoadNetwork, build_network
+from routing.graph.units import MINUTE
 from routing.readers.maps import read_map
 
 INSERTION_ALONE = "policy.rebalance=false", "policy.reoptimise=false"
@@ -43,7 +44,7 @@ class Measured(NamedTuple):
 
 def measure(name: str, *settings: str) -> Measured:
     scenario = read_scenario(DATA / "scenarios" / name, settings)
-    network, build_s = _network(Path(scenario.network).resolve())
+    network, build_s = network_at(scenario.network)
     before = dijkstra_ms(network.roads.graph)
     run = replay(scenario, network)
     yardstick = min(before, dijkstra_ms(network.roads.graph))
@@ -88,10 +89,27 @@ def fleet_size() -> Iterator[Row]:
     }
 
 
+def transit() -> Iterator[Row]:
+    measured = measure("porto-alegre/transit.toml")
+    yield measured.speed()
+    run = measured.run
+    gains = [run.transit_arrivals[number] - ride.arrives for number, ride in run.rides.items()]
+    by_transit = [
+        arrival - (run.requests.journeys[number].depart_after or 0)
+        for number, arrival in run.transit_arrivals.items()
+    ]
+    yield {
+        "Median by transit alone": f"{np.median(by_transit) / MINUTE:.0f} min",
+        "Riders who gain": f"{measured.summary['served_pct']:.1f}%",
+        "Median gain": f"{np.median(gains) / MINUTE:.1f} min",
+        "Mean gain": f"{np.mean(gains) / MINUTE:.1f} min",
+    }
+
+
 @cache
-def _network(path: Path) -> tuple[RoadNetwork, float]:
+def network_at(path: str) -> tuple[RoadNetwork, float]:
     """With the seconds that it took to build."""
     warm_search()
-    roads = read_map(path)[0]
+    roads = read_map(Path(path))[0]
     began = perf_counter()
     return build_network(roads), perf_counter() - began

@@ -13,6 +13,10 @@ BENCHMARKS = {
     "day": "benchmarks.replays:day",
     "fleet-size": "benchmarks.replays:fleet_size",
     "sharing": "benchmarks.sharing:sharing",
+    "meeting": "benchmarks.meeting:speed",
+    "meeting-methods": "benchmarks.meeting:methods",
+    "taxi-walks": "benchmarks.meeting:taxi_walks",
+    "transit": "benchmarks.replays:transit",
     "traffic": "benchmarks.traffic:traffic",
 }
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -26,7 +26,7 @@ _SHOWN = Match.objects.filter(status__in=["proposed", "confirmed", "completed"])
 
 class OptionId(serializers.CharField):
     def to_internal_value(self, data: Any) -> str:
-        return super().to_internal_value(data.get("id") if isinstance(data, dict) else data)
+        return super().to_internal_value(data.get("id", "") if isinstance(data, dict) else data)
 
 
 class RideForm(WishForm):

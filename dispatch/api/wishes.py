@@ -21,7 +21,7 @@ class WishForm(JourneyForm):
         required=False,
         allow_empty=False,
         max_length=20,
-        help_text="A quote asks all. A ride tries them in order, by default `carpool`, then `taxi`.",
+        help_text="A quote asks all. A ride tries them in order, by default `carpool`, `taxi`.",
     )
     sharing = serializers.BooleanField(
         required=False, help_text="False keeps the vehicle to this party."
@@ -57,7 +57,7 @@ class PointSerializer(serializers.Serializer[Any]):
 
 class LegSerializer(serializers.Serializer[Any]):
     mode = serializers.CharField(
-        help_text="`foot`, `bicycle`, the rider's own `car`, `carpool`, `taxi`, or `bus`, `tram` and so on."
+        help_text="`foot`, `bicycle`, one's own `car`, `carpool`, `taxi`, `bus`, `tram` and so on."
     )
     to = PointSerializer()
     departs_at = serializers.DateTimeField()

@@ -176,7 +176,7 @@ class Substituter:
             Leg(
                 FOOT, on.point, kerbs[0], pickup.earliest - self.transfer - on.walk, pickup.earliest
             ),
-            Leg(CARPOOL_LEG, *kerbs, pickup.time, dropoff.time),
+            Leg(CARPOOL_LEG, kerbs[0], kerbs[1], pickup.time, dropoff.time),
             Leg(FOOT, kerbs[1], off.point, dropoff.time, dropoff.time + self.transfer + off.walk),
         ]
 

@@ -1,6 +1,5 @@
 """A new offer searches the riders on public transport, and is proposed to the one it helps most."""
 
-from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -10,7 +9,7 @@ from django.contrib.auth.models import User
 
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.shortlist import could_pass
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.trip import CARPOOL, NEVER
 from dispatch.models import Improvement, RiderBucket, Trip
 from dispatch.services.change import Change, changing
 from dispatch.services.errors import ConflictError
@@ -32,18 +31,18 @@ def propose_improvements(change: Change, mirror: Mirror, trip_ids: Collection[in
         return
     riders, lat, lon, arrives, departs = zip(*rows, strict=True)
     nodes = change.network.stopping_places.nearest_to_each(list(map(Place, lat, lon)))[0]
-    ends = dict(sorted(zip(riders, map(tenths, departs), strict=True)))
-    ready, until = np.array(list(map(tenths, arrives))), np.array([ends[each] for each in riders])
+    ready, leaves = np.array(list(map(tenths, arrives))), np.array(list(map(tenths, departs)))
+    ids, rider = np.unique(riders, return_inverse=True)
+    begins, ends = np.full(len(ids), NEVER), np.full(len(ids), -NEVER)
+    np.minimum.at(begins, rider, ready)
+    np.maximum.at(ends, rider, leaves)
     matcher = mirror.matchers[CARPOOL]
-    for trip_id in (each for each in trip_ids if each in matcher):
-        passes = could_pass(change.network, matcher.trip(trip_id), nodes, ready, until)
-        near = [
-            rider
-            for rider, count in Counter(np.array(riders)[passes].tolist()).items()
-            if count > 1
-        ]
-        if near:
-            _propose_best(change, mirror, trip_id, near)
+    for trip in (matcher.trip(each) for each in trip_ids if each in matcher):
+        # A car picks up once the rider is there, and drops off before the rider would be.
+        picks_up = could_pass(change.network, trip, nodes, ready, ends[rider])
+        drops_off = could_pass(change.network, trip, nodes, begins[rider], ready)
+        if near := ids[np.intersect1d(rider[picks_up], rider[drops_off])].tolist():
+            _propose_best(change, mirror, trip.id, near)
 
 
 def accept_improvement(request: RideRequest, actor: User | None = None) -> Improvement:

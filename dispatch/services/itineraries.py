@@ -55,9 +55,9 @@ def replan_itinerary(change: Change, asking: Asking, request: RideRequest) -> No
         if request.status != Status.PENDING:
             return
     rest = rest_of(request, change.now)
-    kept_lifts = {leg.get("ride") for leg in rest.kept}
+    kept_lifts = [leg["ride"] for leg in rest.kept if is_ride(leg["mode"])]
     no_show = request.lifts.filter(status=Status.NO_SHOW).exists()
-    for lift in request.lifts.exclude(pk__in=kept_lifts - {None}):
+    for lift in request.lifts.exclude(pk__in=kept_lifts):
         if trip_id := cancel_seat(change, lift):
             asking.mirror.put(change.plan(change.trip(trip_id)))
     if no_show:

@@ -46,7 +46,7 @@ def is_ride(mode: str) -> bool:
 
 
 def with_live_times(legs: list[Stored], rides: list[tuple[int, int] | None]) -> list[Stored]:
-    """`rides` has the present pickup and drop-off of each ride. The rider's own legs follow them."""
+    """`rides` has each ride's present pickup and drop-off. The rider's own legs follow them."""
     times = [[time_of(leg, "departs_at"), time_of(leg, "arrives_at")] for leg in legs]
     positions = [at for at, leg in enumerate(legs) if is_ride(leg["mode"])]
     for at, ride in zip(positions, rides, strict=True):

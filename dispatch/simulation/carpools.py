@@ -1,4 +1,4 @@
-"""The services with private drivers. All offers are known first, and requests come in file order."""
+"""The services with private drivers. All offers are known first. Requests come in file order."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager

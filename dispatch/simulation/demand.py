@@ -52,7 +52,8 @@ class Vehicles:
 
 
 def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> Requests:
-    table, zone = read_table(scenario.tables["requests"]), scenario.zone
+    table = read_table(scenario.tables["requests"])
+    zone: tzinfo | None = scenario.zone
     if new_york.is_trip_record(table):
         table, zone = new_york.as_requests(table, report), zone or new_york.ZONE
     defaults = {**scenario.rules, "sharing": scenario.policy.get("sharing", True)}
@@ -60,7 +61,7 @@ def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> R
         defaults.pop("seats", None)  # There the rule is about the taxis.
     journeys, refused, places = _journeys(table, network, defaults, zone or UTC, "needs")
     time = time_in(zone or UTC)
-    announced = list(map(tenths, table.optional_column("announced_at", time)))
+    announced = [tenths(each) for each in table.optional_column("announced_at", time)]
     own = table.optional_column("transfer_s", JOURNEY_RULES["transfer_s"])
     transfer_s = {
         row: defaults.get("transfer_s") if each is None else each for row, each in enumerate(own)

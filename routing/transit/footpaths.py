@@ -66,7 +66,8 @@ class Footpaths:
 
     def _between_stops(self, on_map: Ints, node: Ints) -> dict[tuple[int, int], int]:
         """At WALK_KMH. Within a station it is the straight line, which the streets may not show."""
-        walked, limit, stops = {}, int(walking_time(MAX_CHANGE_M, WALK_KMH)), self._timetable.stops
+        walked: dict[tuple[int, int], int] = {}
+        limit, stops = int(walking_time(MAX_CHANGE_M, WALK_KMH)), self._timetable.stops
         for stop in on_map.tolist():
             lead = int(walking_time(self._metres_off[stop], WALK_KMH))
             near = self._foot.around(node[stop], WALK_KMH, limit - lead)

@@ -83,7 +83,8 @@ class Planner:
         return low
 
     def _legs(self, origin: Point, destination: Point, rides: Records, arrival: int) -> list[Leg]:
-        stops, signs, legs = self.timetable.stops, self.timetable.signs, []
+        stops, signs = self.timetable.stops, self.timetable.signs
+        legs: list[Leg] = []
         for _, run, board, alight, walk, departs, arrives in rides.tolist():
             called: Ints = self.timetable.patterns.stop[board : alight + 1]
             calls = tuple(map(Place, stops.lat[called].tolist(), stops.lon[called].tolist()))

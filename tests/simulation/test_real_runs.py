@@ -1,5 +1,8 @@
+import csv
 from itertools import islice
 
+from dispatch.engine.matcher import Matcher
+from dispatch.engine.validator import violations
 from routing.readers.tables import decode
 from tests.support.scenarios import check_plan, simulate
 from tests.support.shared import shared
@@ -42,3 +45,29 @@ def test_the_new_york_taxi_file_is_read_as_it_is(tmp_path, capsys):
     assert output.summary["requests"] == 1999 - 45
     assert output.summary["served"] > 1500
     assert output.table("stops.csv")[0]["time"].endswith("-05:00")
+
+
+def test_meeting_points_give_the_reference_savings(tmp_path):
+    folder = shared("data/scenarios/manhattan-meeting")
+    with (folder / "best_savings.csv").open() as file:
+        reference = list(csv.DictReader(file))
+    for method, column in {"exact": "saving", "door-to-door": "saving_door_to_door"}.items():
+        output = simulate(folder / "scenario.toml", tmp_path / method, f"policy.method={method}")
+        found = {name: row["saving"] for name, row in output.requests.items()}
+        assert found == {row["request"]: row[column] for row in reference}
+
+
+def test_transit_on_porto_alegre(tmp_path, monkeypatch):
+    faults, put = [], Matcher.put
+
+    def judged(matcher, trip):
+        faults.extend(violations(trip, matcher.network.travel_time))
+        return put(matcher, trip)
+
+    monkeypatch.setattr(Matcher, "put", judged)
+    output = simulate(shared("data/scenarios/porto-alegre/transit.toml"), tmp_path)
+    assert faults == []
+    assert output.summary["served"] > 100
+    for row in output.requests.values():
+        is_sooner = row["arrival"] < row["transit_arrival"]
+        assert is_sooner if row["status"] == "matched" else row["arrival"] == row["transit_arrival"]

@@ -12,6 +12,7 @@ from rest_framework.test import APIClient
 from dispatch.services.accounts import create_token, ensure_account
 from dispatch.services.matching import match_area
 from dispatch.services.networks import import_network
+from dispatch.services.quotes import answer_quote
 from dispatch.services.sweeping import sweep
 from routing.graph.geometry import metres_between
 from tests.support.osm import at, osm_xml
@@ -56,6 +57,18 @@ def hour(text):
     """An ISO time as '8:01' or '8:01:30', to the nearest second."""
     moment = datetime.fromisoformat(text) + timedelta(seconds=0.5)
     return f"{moment.hour}:{moment.minute:02}" + (f":{moment.second:02}" if moment.second else "")
+
+
+def way(legs):
+    """As 'foot A 8:00 B 8:08, 1 B 8:10 D 8:20', where a line's name stands for its vehicle."""
+
+    def end(leg, point, time):
+        return f"{spot({key: leg[point][key] for key in ('lat', 'lon')})} {hour(leg[time + '_at'])}"
+
+    return ", ".join(
+        f"{leg['line'] or leg['mode']} {end(leg, 'from', 'departs')} {end(leg, 'to', 'arrives')}"
+        for leg in legs
+    )
 
 
 class Person(APIClient):
@@ -153,6 +166,18 @@ class City:
         )
         if work:
             self.work()
+        return ride
+
+    def quote(self, rider, origin, destination, at=None, **more):
+        owner = self.person(rider, "rider")
+        number = owner.send("quotes", body(origin, destination, at, **more), 202)["id"]
+        answer_quote(number)
+        return owner.read(f"quotes/{number}")
+
+    def book(self, rider, option):
+        owner = self.person(rider, "rider")
+        ride = Thing(owner, "rides", owner.send("rides", {"option": option["id"]}, 202)["id"])
+        self.work()
         return ride
 
     def taxi(self, driver, **more):

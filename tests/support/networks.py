@@ -16,14 +16,14 @@ def network_from(count, edges):
     )
 
 
-def random_network(random, count, connected=True, times=(100, 1500)):
+def random_network(random, count, connected=True, times=(100, 1500), metres=900):
     """No edge has a twin in the other direction, so a time read the wrong way round is wrong."""
     ends = [(random.randrange(count), random.randrange(count)) for _ in range(2 * count)]
     if connected:
         ring = random.sample(range(count), count)
         ends += zip(ring, ring[1:] + ring[:1], strict=True)
     return network_from(
-        count, [(*each, random.randint(*times), random.randint(0, 900)) for each in ends]
+        count, [(*each, random.randint(*times), random.randint(0, metres)) for each in ends]
     )
 
 

@@ -10,6 +10,7 @@ from itertools import count
 import pytest
 
 from config.processes import wait_until
+from tests.support.gtfs import write_feed
 from tests.support.installation import Installation
 from tests.support.shared import shared
 
@@ -124,3 +125,31 @@ def test_dispatch_goes_on_through_a_traffic_update(site, day):
     assert wait_until(book_and_look, 90)
     assert set(statuses) == {"matched"}
     assert site.get(path, site.driver)["route"]["coordinates"] != before
+
+
+def test_a_new_offer_improves_a_waiting_riders_journey(site, tmp_path):
+    start = (datetime.now(UTC) + timedelta(days=30)).replace(hour=8, minute=0, second=0)
+    stops = [
+        f"{name},{name},{at['lat']},{at['lon']}" for name, at in (("A", PARK), ("B", HOSPITAL))
+    ]
+    feed = write_feed(
+        tmp_path / "feed",
+        "1 A 8:10 B 8:40",
+        stops=["stop_id,stop_name,stop_lat,stop_lon", *stops],
+        calendar=None,
+        calendar_dates=["service_id,date,exception_type", f"s,{start:%Y%m%d},1"],
+    )
+    site.command("import_gtfs", feed, "--area", "poa")
+    wish = {"origin": PARK, "destination": HOSPITAL, "depart_after": start.isoformat()}
+    quote = f"quotes/{site.post('quotes', site.rider, wish)['id']}"
+    assert wait_until(lambda: site.get(quote, site.rider)["status"] == "ready", 60)
+    (option,) = site.get(quote, site.rider)["options"]
+    ride = site.outcome(site.post("rides", site.rider, {"option": option["id"]}), site.rider)
+    assert [leg["line"] for leg in ride["legs"] if leg["line"]] == ["1"]
+
+    path, driver = f"rides/{ride['id']}", offer(site, start.isoformat(), 1)
+    assert wait_until(lambda: site.get(path, site.rider)["improvement"], 60)
+    site.post(f"{path}/accept-improvement", site.rider)
+    better = site.outcome(ride, site.rider)
+    assert (better["status"], better["match"]["offer"]) == ("matched", driver["id"])
+    assert better["legs"][-1]["arrives_at"] < ride["legs"][-1]["arrives_at"]

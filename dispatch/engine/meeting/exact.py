@@ -34,7 +34,7 @@ def search_slots(
         ons = list_boardings(search, query, meeting, slot, limit, doors[0])
         offs = list_alightings(search, meeting, slot, limit, doors[1]) if ons else 0
         offs = _bound_alightings(search, meeting, slot, ons, offs, limit) if offs else 0
-        for each in np.argsort(meeting.alighting[:offs].bound):
+        for each in np.argsort(meeting.alighting[:offs]["bound"]):
             if meeting.alighting[each].bound > loss_limit(meeting, slot, outcome.cost):
                 break
             _try_alighting(

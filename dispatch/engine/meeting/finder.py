@@ -164,9 +164,17 @@ class MeetingFinder:
         )
         window = window_of(ask.request, limits_of(door_to_door, query.direct, mode), mode, ask.now)
         pickups, dropoffs = self._spots(ask, window, max_access)
-        passings = np.empty(len(pickups), PASSING), np.empty(len(dropoffs), PASSING)
-        scratch = np.empty(len(search.present), LEG), *self._tables, np.zeros(1, CHOICE)
-        meeting = Meeting(window, ask.bargain, pickups, dropoffs, *passings, *scratch)
+        meeting = Meeting(
+            window,
+            ask.bargain,
+            pickups,
+            dropoffs,
+            np.empty(len(pickups), PASSING),
+            np.empty(len(dropoffs), PASSING),
+            np.empty(len(search.present), LEG),
+            *self._tables,
+            np.zeros(1, CHOICE),
+        )
         # No ride between two of the spots is shorter.
         shortest = int(pickups["beyond"].min() - dropoffs["time"].max())
         query = query._replace(direct=max(0, shortest))

@@ -81,4 +81,4 @@ def within_reach(
     spots["beyond"] = least_costs(
         spaces, table, nodes, times, spots["node"].copy(), is_dropoff, BY_TIME
     )
-    return spots[spots["time"] + spots["beyond"] <= max_time]
+    return spots.compress(spots["time"] + spots["beyond"] <= max_time)

@@ -23,8 +23,6 @@ class Command(JitneyCommand):
         area = area_named(options["area"])
         with progress_bars() as progress:
             feed = import_feeds(options["sources"], area, options["replace"], progress)
-        self.say(
-            f"The timetable of {area.name} has {feed.stop_count:,} stops and {feed.run_count:,} runs."
-        )
+        self.say(f"{area.name} has {feed.stop_count:,} stops and {feed.run_count:,} runs.")
         for line in (*feed.states(timezone.now().astimezone(area.zone).date()), *feed.report):
             self.say(f"  {line}")

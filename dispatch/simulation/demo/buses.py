@@ -20,7 +20,8 @@ _LINES = {
 _SECONDS_BETWEEN_STOPS = 90
 _HEADERS = {
     "agency": "agency_name,agency_url,agency_timezone",
-    "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date",
+    "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
+    "start_date,end_date",
     "stops": "stop_id,stop_name,stop_lat,stop_lon",
     "routes": "route_id,route_short_name,route_type",
     "trips": "route_id,service_id,trip_id,trip_headsign",

@@ -82,7 +82,8 @@ def _lines(routes: Table) -> dict[str, tuple[str, str]]:
 
 
 def _frequencies(files: FeedFiles, trips: set[str]) -> dict[str, list[int]]:
-    table, starts = files.table("frequencies.txt"), defaultdict(list)
+    table = files.table("frequencies.txt")
+    starts: dict[str, list[int]] = defaultdict(list)
     for row in range(len(table.rows)):
         first, end = (table.cell(row, name, _clock) for name in ("start_time", "end_time"))
         headway = table.cell(row, "headway_secs", whole_number(1, 10**6)) * SECOND

@@ -39,7 +39,8 @@ def read_transfers(files: FeedFiles, stops: dict[str, FeedStop]) -> dict[tuple[s
     table, within = files.table("transfers.txt"), defaultdict(list)
     for name, stop in stops.items():
         within[stop.station].append(name)
-    general, own = {}, {}
+    general: dict[tuple[str, str], int] = {}
+    own = {}
     for row in range(len(table.rows)):
         kind = table.optional_cell(row, "transfer_type", whole_number(0, 5)) or 0
         if kind > _IMPOSSIBLE or any(table.optional_cell(row, name, str) for name in _NARROWER):

@@ -127,7 +127,9 @@ def _ways(
 ) -> Ways:
     """`is_open` is by way and direction. Each node of the roads that is passed joins the graphs."""
     road_ids = points.id[road_point]
-    points, pieces = cut_at(scan.foot_barriers, points, pieces.only(is_open.any(1)[pieces.way]))
+    points, pieces = cut_at(
+        scan.foot_barriers, points, pieces.only(is_open.sum(axis=1)[pieces.way] > 0)
+    )
     links = links_of(pieces, np.isin(points.id, road_ids))
     point, *both = _numbered(links.start, links.end)
     (link, direction), ends = np.nonzero(is_open[links.way]), np.stack(both, axis=1)
