@@ -1,5 +1,7 @@
 """The engine on the simulator's scenarios."""
 
+import re
+import tempfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -18,6 +20,7 @@ from dispatch.simulation.scenario import read_scenario
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.units import MINUTE
 from routing.readers.maps import read_map
+from routing.readers.tables import decode
 
 INSERTION_ALONE = "policy.rebalance=false", "policy.reoptimise=false"
 
@@ -90,20 +93,27 @@ def fleet_size() -> Iterator[Row]:
 
 
 def transit() -> Iterator[Row]:
-    measured = measure("porto-alegre/transit.toml")
-    yield measured.speed()
-    run = measured.run
-    gains = [run.transit_arrivals[number] - ride.arrives for number, ride in run.rides.items()]
-    by_transit = [
-        arrival - (run.requests.journeys[number].depart_after or 0)
-        for number, arrival in run.transit_arrivals.items()
-    ]
-    yield {
-        "Median by transit alone": f"{np.median(by_transit) / MINUTE:.0f} min",
-        "Riders who gain": f"{measured.summary['served_pct']:.1f}%",
-        "Median gain": f"{np.median(gains) / MINUTE:.1f} min",
-        "Mean gain": f"{np.mean(gains) / MINUTE:.1f} min",
-    }
+    """The bus feed has runs from noon to four only, so the morning is also moved there."""
+    name = "porto-alegre/transit.toml"
+    with tempfile.TemporaryDirectory() as folder:
+        for key in ("offers", "requests"):
+            text = decode(key, (DATA / f"scenarios/porto-alegre/{key}.csv.gz").read_bytes())
+            later = re.sub(r"T(\d\d):", lambda hour: f"T{int(hour[1]) + 6}:", text)
+            Path(folder, key).write_text(later)
+        moved = measure(name, f"offers={folder}/offers", f"requests={folder}/requests")
+    for label, measured in {"As given": measure(name), "Six hours later": moved}.items():
+        run = measured.run
+        gains = [run.transit_arrivals[number] - ride.arrives for number, ride in run.rides.items()]
+        by_transit = [
+            arrival - (run.requests.journeys[number].depart_after or 0)
+            for number, arrival in run.transit_arrivals.items()
+        ]
+        yield {
+            **measured.speed(),
+            "Scenario": label,
+            "Median without cars": f"{np.median(by_transit) / MINUTE:.0f} min",
+            "Mean gain": f"{np.mean(gains) / MINUTE:.1f} min",
+        }
 
 
 @cache

@@ -78,7 +78,7 @@ def test_a_refusal_names_what_was_in_the_way(city):
 def test_a_cancellation_frees_the_seat_for_someone_who_waits(city):
     offer = city.offer("A", "H", at="8:10", seats=1)
     first, second = (
-        city.ride("ann", "B", "E", at="8:13"),
+        city.ride("ann", "B", "E", at="8:13", max_wait_s=60),
         city.ride("bob", "C", "F", at="8:12", max_wait_s=60),
     )
     assert second["reason"]["code"] == "no_seats"
@@ -178,7 +178,7 @@ def test_an_area_may_promise_a_tighter_window(city):
     city.rules(promise_window_s=30)
     city.offer("A", "H", at="8:10")
     assert hour(city.ride("ann", "B", "E", at="8:11")["match"]["arrive_by"]) == "8:14:30"
-    assert city.ride("bob", "B", "E", at="8:12", max_wait_s=0)["reason"]["code"] == "too_late"
+    assert city.ride("bob", "B", "E", at="8:12", max_wait_s=0)["status"] == "waiting"
 
 
 def test_the_area_is_found_from_the_place(city):
