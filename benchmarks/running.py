@@ -17,6 +17,10 @@ BENCHMARKS = {
     "meeting-methods": "benchmarks.meeting:methods",
     "taxi-walks": "benchmarks.meeting:taxi_walks",
     "transit": "benchmarks.replays:transit",
+    "batch": "benchmarks.jobs:batch",
+    "jobs": "benchmarks.jobs:each_job",
+    "other-days": "benchmarks.jobs:other_days",
+    "darp": "benchmarks.darp:darp",
     "traffic": "benchmarks.traffic:traffic",
 }
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -19,11 +19,19 @@ def _warm(**_: Any) -> None:
     from django.db import Error, connections
 
     from dispatch.engine.warming import warm_all
+    from dispatch.planning.warming import warm_jobs
     from dispatch.services.matching import load_mirrors
+    from dispatch.services.queueing import OPTIMISE_QUEUE
 
+    queues = list(app.amqp.queues.consume_from)
+    if OPTIMISE_QUEUE in queues:
+        warm_jobs()
+    if queues == [OPTIMISE_QUEUE]:
+        os.nice(10)  # Matching comes first where they share a processor.
+        return
     warm_all()
     with suppress(Error):  # The database may still be starting. The first task then loads them.
-        load_mirrors(list(app.amqp.queues.consume_from))
+        load_mirrors(queues)
     connections.close_all()
 
 

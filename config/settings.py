@@ -111,7 +111,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_TASK_DEFAULT_QUEUE = "matching"
 CELERY_TASK_QUEUES = {
-    name: {"exchange": name, "routing_key": name} for name in ("matching", "upkeep")
+    name: {"exchange": name, "routing_key": name} for name in ("matching", "upkeep", "optimise")
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
@@ -154,6 +154,10 @@ SPECTACULAR_SETTINGS = {
         "MatchStatus": "dispatch.models.Match.Status",
         "UpdateStatus": "routing.models.SpeedUpdate.Status",
         "StopKind": "dispatch.models.Stop.Kind",
+        "RunStatus": "dispatch.models.OptimisationRun.Status",
+        "ChangeStatus": "dispatch.models.RunChange.Status",
+        "EntryStatus": "dispatch.models.PoolEntry.Status",
+        "Job": "dispatch.models.Job",
         "AlertKind": "dispatch.models.Alert.Kind",
     },
 }

@@ -89,7 +89,7 @@ class Supervisor:
     def _start_services(self) -> None:
         # Once, here, or each child would compile the same kernels.
         self._say("Starting. The first start compiles the kernels, which takes about a minute.")
-        self._spawn("kernels", ["manage", "compile_kernels"])
+        self._spawn("kernels", ["manage", "compile_kernels", "--no-jobs"])
         if self._broker:
             self._broker.start()
         migrate()
@@ -115,11 +115,14 @@ class Supervisor:
             name: [*worker, "--pool", "solo", "--queues", queues, "--hostname", f"{name}@%h"]
             for name in (f"matching{number + 1}" for number in range(self._workers))
         }
-        upkeep = ["--pool", "threads", "--concurrency", "3", "--queues", "upkeep"]
+        threads = [*worker, "--pool", "threads", "--concurrency", "3"]
         return {
             "web": [*web, "--no-control-socket"],
             **matching,
-            "upkeep": [*worker, *upkeep, "--hostname", "upkeep@%h"],
+            **{
+                name: [*threads, "--queues", name, "--hostname", f"{name}@%h"]
+                for name in ("upkeep", "optimise")
+            },
             "beat": [*celery, "beat"],
         }
 

@@ -3,6 +3,7 @@
 from celery import shared_task
 
 from dispatch.services import matching, quotes, signals, sweeping, traffic
+from dispatch.services.jobs import runs
 from dispatch.simulation.demo import life
 
 
@@ -19,6 +20,11 @@ def quote(quote_id: int) -> None:
 @shared_task
 def apply_traffic(area_id: int) -> None:
     traffic.apply_traffic(area_id)
+
+
+@shared_task
+def optimise(run_id: int) -> None:
+    runs.carry_out(run_id)
 
 
 @shared_task

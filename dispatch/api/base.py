@@ -52,16 +52,16 @@ class Endpoint(viewsets.GenericViewSet[Row]):
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
-    def acting_as(self, role: type[Person], name: str | None) -> Person:
+    def acting_as(self, role: type[Person], name: str | None, field: str = "") -> Person:
         """The caller's own rider or driver, or the one that an operator names."""
-        field = role.__name__.lower()
+        kind = role.__name__.lower()
         if name is not None and not self.user.is_staff:
-            raise exceptions.PermissionDenied(f"Only an operator may name a {field}.")
+            raise exceptions.PermissionDenied(f"Only an operator may name a {kind}.")
         if person := role.objects.filter(user__username=name or self.user.username).first():
             return person
         if self.user.is_staff:
-            raise exceptions.ValidationError({field: f"Name the account of a {field}."})
-        raise exceptions.PermissionDenied(f"This account is not a {field}'s.")
+            raise exceptions.ValidationError({field or kind: f"Name the account of a {kind}."})
+        raise exceptions.PermissionDenied(f"This account is not a {kind}'s.")
 
 
 class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint[Row]):

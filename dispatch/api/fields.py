@@ -21,6 +21,11 @@ class Number(serializers.FloatField):
         return value
 
 
+class RowId(serializers.PrimaryKeyRelatedField[Any]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)
+
+
 class Time(serializers.DateTimeField):
     """ISO 8601 with an offset. Without one, the moment would be a guess."""
 

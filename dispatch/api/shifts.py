@@ -1,7 +1,7 @@
 from itertools import pairwise
 from typing import Any
 
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -18,6 +18,7 @@ from dispatch.api.plans import (
     plan_prefetches,
 )
 from dispatch.services import shifts
+from dispatch.services.jobs.rebalancing import suggestion_for
 from drivers.models import Driver, Shift, Taxi
 
 
@@ -66,10 +67,17 @@ class BreakdownForm(serializers.Serializer[Any]):
     )
 
 
+class SuggestionSerializer(serializers.Serializer[Any]):
+    place = PlaceSerializer()
+    street = serializers.CharField()
+    expires_at = serializers.DateTimeField()
+
+
 class ShiftSerializer(WithStops, serializers.ModelSerializer[Shift]):
     driver = serializers.CharField(source="driver.name")
     end_place = PlaceSerializer(allow_null=True)
     breaks = BreakSerializer(many=True)
+    suggestion = serializers.SerializerMethodField(help_text="Where to wait for the next ride.")
 
     class Meta:
         model = Shift
@@ -83,7 +91,12 @@ class ShiftSerializer(WithStops, serializers.ModelSerializer[Shift]):
             "ends_at",
             "end_place",
             "breaks",
+            "suggestion",
         )
+
+    @extend_schema_field(SuggestionSerializer(allow_null=True))
+    def get_suggestion(self, shift: Shift) -> dict[str, Any] | None:
+        return suggestion_for(shift.trip)
 
 
 class ShiftDetailSerializer(WithRoute, ShiftSerializer):

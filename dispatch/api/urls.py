@@ -1,6 +1,7 @@
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import SimpleRouter
+from rest_framework.viewsets import ViewSetMixin
 
 from dispatch.api.account import Me
 from dispatch.api.alerts import Alerts
@@ -8,18 +9,35 @@ from dispatch.api.matches import Matches
 from dispatch.api.meeting_points import MeetingPoints
 from dispatch.api.offers import Offers
 from dispatch.api.osmand import OsmAnd
+from dispatch.api.pools import PoolEntries, Pools
 from dispatch.api.positions import Positions
 from dispatch.api.problems import no_such_route
 from dispatch.api.quotes import Quotes
 from dispatch.api.rides import Rides
+from dispatch.api.runs import Runs, Schedules
 from dispatch.api.shifts import Shifts
 from dispatch.api.taxis import Taxis
 from dispatch.api.traffic import Traffic
 
 router = SimpleRouter()
-for resource in (Rides, Quotes, Offers, Matches, Shifts, Taxis, Positions, Traffic, Alerts):
-    router.register(resource.__name__.lower(), resource, resource.__name__.lower())
-router.register("meeting-points", MeetingPoints, "meeting-points")
+_RESOURCES: dict[str, type[ViewSetMixin]] = {
+    "rides": Rides,
+    "quotes": Quotes,
+    "offers": Offers,
+    "matches": Matches,
+    "shifts": Shifts,
+    "taxis": Taxis,
+    "positions": Positions,
+    "traffic": Traffic,
+    "alerts": Alerts,
+    "meeting-points": MeetingPoints,
+    "pools": Pools,
+    "pool-entries": PoolEntries,
+    "runs": Runs,
+    "schedules": Schedules,
+}
+for name, resource in _RESOURCES.items():
+    router.register(name, resource, name)
 
 version_1 = [
     path("me/", Me.as_view()),

@@ -70,6 +70,7 @@ class AreaAdmin(ModelAdmin):
                 ]
             },
         ),
+        ("Scheduled jobs", {"fields": ["imminent_s", "min_gain_s", "rations_rides"]}),
         (
             "Tariff",
             {

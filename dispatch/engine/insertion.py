@@ -17,10 +17,11 @@ from dispatch.engine.index.scanning import (
     was_found,
 )
 from dispatch.engine.objectives import least_cost
+from dispatch.engine.outlook import return_time
 from dispatch.engine.progress import cut, last_passed, move_on
 from dispatch.engine.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
 from dispatch.engine.trial import Placing, try_placing
-from dispatch.engine.trip import BREAK, CHAIN, END, NEVER, START
+from dispatch.engine.trip import CHAIN, END, NEVER, START, VIA
 from routing.graph.kernel import kernel
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
@@ -105,7 +106,7 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
         if to_pickup == UNREACHABLE or picked_up > min(pickup.latest, legs[boarding].closes):
             continue
         outcome.stage = max(outcome.stage, TOO_LATE)
-        if stops[boarding + 1].locked:
+        if stops[boarding + 1].locked or (boarding > passed and stops[boarding].kind == VIA):
             continue
         from_pickup = to_dropoff = query.direct
         reached, driving = picked_up, to_pickup - stops[boarding + 1].travel
@@ -120,7 +121,7 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
             if alighting > boarding:
                 reached = max(reached, legs[alighting].opens)
                 too_late = reached > min(dropoff.latest, legs[alighting - 1].closes)
-                if too_late or stops[alighting].kind == BREAK:
+                if too_late or stops[alighting].floats:
                     break
                 to_dropoff = _time_to_dropoff(index, search, query, alighting)
             dropped_off = reached + to_dropoff
@@ -131,8 +132,11 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
                 continue
             added = driving + to_dropoff + from_dropoff
             added -= stops[alighting + 1].travel if alighting > boarding else 0
-            if stops[alighting + 1].kind == BREAK:  # The leg after the break may get shorter.
-                added = -NEVER
+            if stops[alighting + 1].floats and stops[alighting + 1].kind != END:
+                added = -NEVER  # The leg after a break or a move may get shorter.
+            elif stops[alighting + 1].floats and len(search.returns):
+                added += return_time(search.spaces, search.returns, dropoff.node)
+                added -= return_time(search.spaces, search.returns, stops[alighting].node)
             if least_cost(query.objective, added, picked_up, dropped_off) > outcome.cost:
                 continue
             if not count:

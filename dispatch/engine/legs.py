@@ -5,7 +5,7 @@ for every later insertion. They also make pruning safe: a scan that has lost a p
 too long a time, and a longer time never passes a bound that the true time failed.
 """
 
-from dispatch.engine.trip import BREAK, NEVER, NO_LIMIT, START, boarding_of, is_shared
+from dispatch.engine.trip import NEVER, NO_LIMIT, START, boarding_of, is_shared
 from routing.graph.kernel import Records, kernel, record
 from routing.graph.units import HOUR
 
@@ -36,8 +36,8 @@ def bound_legs(stops: Records, legs: Records) -> None:
         leg.closes = min(closes, following.latest + following.excused)
         slack = leg.closes - leg.opens - _least_gap(stops, at)
         leg.budget = min(following.travel + slack, MAX_BUDGET)
-        # A drop-off before a break moves the break, and may shorten the leg after it.
-        closes = NEVER if stop.kind == BREAK else leg.closes - _least_gap(stops, at)
+        # A drop-off before a stop that floats moves it, and may shorten the leg after it.
+        closes = NEVER if stop.floats and stop.kind != START else leg.closes - _least_gap(stops, at)
     _bound_by_rides(stops, legs)
     for at in range(last):
         slack = legs[at].budget - stops[at + 1].travel

@@ -13,7 +13,8 @@ from dispatch.engine.index.layout import empty_index
 from dispatch.engine.index.repacking import repacked
 from dispatch.engine.insertion import find_insertion
 from dispatch.engine.journeys import Journey, limits_of, rider_stops
-from dispatch.engine.objectives import LEAST_DELAY
+from dispatch.engine.objectives import LEAST_DELAY, LEAST_DETOUR
+from dispatch.engine.outlook import NO_SHORTAGE, Outlook
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.search import (
     ANY_TRIP,
@@ -38,6 +39,7 @@ class Policy:
     objective: int = LEAST_DELAY
     must_save_driving: bool = False  # Refuse a match that adds more than the rider's own drive.
     only: int | None = None  # The one trip that may be taken.
+    outlook: Outlook = NO_SHORTAGE  # It bears on LEAST_DETOUR only.
 
 
 class Insertion(NamedTuple):
@@ -109,8 +111,15 @@ class Matcher:
     ) -> Insertion:
         """Changes nothing: `put` the answer's trip to book it. Raises a Refusal if nothing fits."""
         search, query = self.begin(request, policy, now, excluded)
+        outlook = policy.outlook
+        is_short = policy.objective == LEAST_DETOUR and outlook.holds_for(request, now)
+        if is_short:
+            search = search._replace(returns=outlook.returns)
         find_insertion(self.index, search, query)
-        return self.found(search)
+        found = self.found(search)
+        if is_short and search.outcome["cost"][0] > outlook.worth(query.direct, request.features):
+            raise Refusal("fleet_busy")
+        return found
 
     def begin(
         self, request: Journey, policy: Policy, now: int, excluded: Collection[int]

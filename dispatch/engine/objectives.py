@@ -46,6 +46,6 @@ def totals(stops: Records, count: int) -> tuple[int, int]:
     """The time driven, and the sum of delays up to a constant."""
     driving = delay = 0
     for at in range(count):
-        driving += stops[at].travel
+        driving += 0 if stops[at].floats else stops[at].travel  # An empty move is optional.
         delay += stops[at].weight * stops[at].time
     return driving, delay

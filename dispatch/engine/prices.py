@@ -38,16 +38,18 @@ def bargain_of(network: RoadNetwork, request: Journey, pricing: Pricing) -> Barg
     return Bargain(alone, share_of(alone, request.min_saving), *shares, pricing.step)
 
 
-def door_deal(network: RoadNetwork, request: Journey, trip: Trip, pricing: Pricing) -> Deal:
+def deal_for(
+    network: RoadNetwork, request: Journey, trip: Trip, pricing: Pricing, access: int = 0
+) -> Deal:
     """For a rider who has just been inserted into the trip."""
     stops, bargain = trip.stop_list(), bargain_of(network, request, pricing)
     before = [stop for stop in stops if stop.request != request.id]
     added = _route_cost(network, trip, stops) - _route_cost(network, trip, before)
-    ride = cost(trip.terms.rates, *network.time_and_metres(request.origin, request.destination))
-    price = fair_price(bargain, added + trip.terms.least_gain, 0, ride)
+    ride = _route_cost(network, trip, [stop for stop in stops if stop.request == request.id])
+    price = fair_price(bargain, added + trip.terms.least_gain, access, ride)
     if price == NO_PRICE:
         price = int(ride * pricing.max_share) // pricing.step * pricing.step
-    return Deal(price, bargain.alone - price, price - added)
+    return Deal(price, bargain.alone - access - price, price - added)
 
 
 def _route_cost(network: RoadNetwork, trip: Trip, stops: list[Stop]) -> int:

@@ -13,10 +13,13 @@ SENTENCES = {
     "needs_unmet": "The vehicles that could make it in time lack something that the rider needs.",
     "no_seats": "The vehicles that could make it in time do not have enough free seats.",
     "adds_driving": "Every possible match would add more driving than it saves.",
+    "fleet_busy": "Every taxi is needed, and this ride would take the place of several others.",
     "declined": "The only drivers who could take this ride have not accepted it.",
     "no_timetable": "The area has no timetable for that day.",
     "no_transit": "Public transport and walking do not get there in time.",
     "no_faster_car": "No passing car makes the journey by public transport quicker.",
+    "no_partner": "Nobody else in the pool goes the same way at the same time.",
+    "no_place": "Those who go the same way are needed in other cars.",
     "driver_gone": "The vehicle is no longer available, and it is too late to find another.",
     "internal_error": "The request could not be matched, because of a fault in the system.",
 }

@@ -25,12 +25,14 @@ from dispatch.engine.trip import (
     stop_array,
 )
 from routing.graph.network import RoadNetwork
+from routing.graph.queries import travel_time
+from routing.graph.search_spaces import SearchSpaces
 
 
 def retime(network: RoadNetwork, trip: Trip) -> Trip:
     """Work out travel and times afresh. Rather than break a promise, a carpool waits."""
-    stops = stop_array(_linked(network, _out_before_in(trip.stop_list())))
-    count = len(stops)
+    stops = stop_array(linked(network.spaces, _out_before_in(trip.stop_list())))
+    count, stops["excused"] = len(stops), 0
     if not schedule(stops, count, trip.mode):
         if not schedule_with_waits(stops, count):
             schedule_regardless(stops, count)
@@ -133,10 +135,11 @@ def _out_before_in(stops: list[Stop]) -> list[Stop]:
     return stops
 
 
-def _linked(network: RoadNetwork, stops: list[Stop]) -> list[Stop]:
-    linked = [stops[0]._replace(excused=0)]
+def linked(spaces: SearchSpaces, stops: list[Stop]) -> list[Stop]:
+    """Each stop with its travel time. One that floats is where the one before it is."""
+    done = stops[:1]
     for stop in stops[1:]:
-        before = linked[-1].node
+        before = done[-1].node
         node = before if stop.floats else stop.node
-        linked.append(stop._replace(node=node, travel=network.travel_time(before, node), excused=0))
-    return linked
+        done.append(stop._replace(node=node, travel=travel_time(spaces, before, node)))
+    return done

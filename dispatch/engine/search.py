@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dispatch.engine.outlook import NO_SHORTAGE
 from dispatch.engine.trip import NEVER, STOP
 from routing.graph.hierarchy import Hierarchy
 from routing.graph.kernel import Ints, Records, record
@@ -20,6 +21,8 @@ REFUSALS = (
     "adds_driving",
     "declined",
 )
+# These may pass with time. `fleet_busy` comes after the search.
+PASSING_REFUSALS = (*REFUSALS, "fleet_busy")
 
 ANY_TRIP = -1
 
@@ -55,6 +58,7 @@ class Search(NamedTuple):
     spaces: SearchSpaces
     ends: Records  # The new pickup and drop-off.
     excluded: Ints  # The ids of trips that the rider must not get.
+    returns: Ints  # The outlook's.
     present: Records  # What is left of the trip that is being tried.
     trial: Records  # The same with the new stops.
     best: Records
@@ -64,4 +68,14 @@ class Search(NamedTuple):
 def new_search(hierarchy: Hierarchy, spaces: SearchSpaces, max_stops: int) -> Search:
     present, trial, best = np.zeros((3, max_stops + 2), STOP)
     ends, nobody = np.zeros(2, STOP), np.zeros(0, np.int64)
-    return Search(hierarchy, spaces, ends, nobody, present, trial, best, np.zeros(1, OUTCOME))
+    return Search(
+        hierarchy,
+        spaces,
+        ends,
+        nobody,
+        NO_SHORTAGE.returns,
+        present,
+        trial,
+        best,
+        np.zeros(1, OUTCOME),
+    )

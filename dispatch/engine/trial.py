@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from dispatch.engine.objectives import score, totals
+from dispatch.engine.outlook import DELAY_PERCENT, final_return
 from dispatch.engine.schedule import fits, is_well_ordered, schedule
 from dispatch.engine.search import (
     ADDS_DRIVING,
@@ -43,6 +44,10 @@ def try_placing(search: Search, query: Query, owner: Record, count: int, placing
     stage = stage_of(search, query, owner, count + 2, driving)
     outcome.stage = max(outcome.stage, stage)
     cost, tie = score(query.objective, trial, count + 2, pickup, driving, delay)
+    if len(search.returns):
+        cost += final_return(search.spaces, search.returns, trial, count + 2)
+        cost -= final_return(search.spaces, search.returns, search.present, count)
+        cost += max(0, delay) * DELAY_PERCENT // 100
     if stage == MATCHED and (cost, tie, owner.trip) < (outcome.cost, outcome.tie, outcome.trip):
         keep(search, owner, count + 2, placing, (cost, tie), driving, delay)
 

@@ -7,7 +7,7 @@ from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
 from dispatch.engine.new_trips import offer_trip
-from dispatch.engine.prices import Pricing, door_deal
+from dispatch.engine.prices import Pricing, deal_for
 from dispatch.engine.replanning import as_of, seen_at
 from dispatch.engine.shortlist import could_take
 from dispatch.engine.trip import CARPOOL
@@ -24,7 +24,7 @@ _RIDE = Journey(2, 0, 1, 0, rates=rates_of(1, 0))
 
 def warm_planning() -> None:
     """Everything but the searches."""
-    network, ones = _network(), np.ones(2, np.int64)
+    network, ones = tiny_network(), np.ones(2, np.int64)
     network.line([0, 1])
     trip = _matcher().trip(1)
     as_of(network, seen_at(network, trip, 0, 100), 0)
@@ -34,7 +34,7 @@ def warm_planning() -> None:
 def warm_search() -> None:
     warm_planning()
     matcher = _matcher()
-    door_deal(matcher.network, _RIDE, matcher.best_insertion(_RIDE, Policy()).trip, Pricing())
+    deal_for(matcher.network, _RIDE, matcher.best_insertion(_RIDE, Policy()).trip, Pricing())
 
 
 def warm_meeting(method: str = EXACT) -> None:
@@ -42,7 +42,7 @@ def warm_meeting(method: str = EXACT) -> None:
 
 
 def warm_transit() -> None:
-    network = _network()
+    network = tiny_network()
     timetable = build_timetable(
         Stops(np.array(["", ""]), *network.roads.nodes[1:3], -1 - _ENDS),
         Transfers(*np.zeros((3, 0), np.int64)),
@@ -60,7 +60,7 @@ def warm_all() -> None:
     warm_transit()
 
 
-def _network() -> RoadNetwork:
+def tiny_network() -> RoadNetwork:
     ones = np.ones(2, np.int64)
     return build_network(
         plain_roads(_ENDS, 0.0 * _ENDS, 0.001 * _ENDS, _ENDS, 1 - _ENDS, ones, 100.0 * ones)
@@ -68,6 +68,6 @@ def _network() -> RoadNetwork:
 
 
 def _matcher() -> Matcher:
-    matcher = Matcher(network := _network(), CARPOOL)
+    matcher = Matcher(network := tiny_network(), CARPOOL)
     matcher.put(offer_trip(network, Journey(1, 0, 1, 0)))
     return matcher

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
 from dispatch.engine.refusals import Refusal
+from dispatch.services.errors import ConflictError
 from dispatch.services.signals import named_lock
 from routing.errors import InputError
 from routing.graph import units
@@ -26,7 +27,7 @@ class JitneyCommand(BaseCommand):
             if self.uses_database:
                 migrate()
             return super().execute(*args, **options)
-        except (InputError, Refusal) as error:
+        except (InputError, Refusal, ConflictError) as error:
             raise CommandError(str(error)) from None
         except OperationalError as error:
             raise CommandError(f"The database does not answer: {error}") from None

@@ -1,5 +1,6 @@
 import django.contrib.postgres.fields
 import django.core.serializers.json
+import django.core.validators
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
@@ -111,6 +112,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "suggestion",
+                    models.JSONField(
+                        help_text="Where an idle taxi might go: `place`, `street` and `expires_at`.",
+                        null=True,
+                    ),
+                ),
+                (
                     "ends_at",
                     models.DateTimeField(
                         help_text="The driver's deadline, or the shift's end.", null=True
@@ -152,6 +160,429 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Pool",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100)),
+                (
+                    "cutoff_at",
+                    models.DateTimeField(
+                        help_text="Entries are taken until then.", verbose_name="cut-off"
+                    ),
+                ),
+                (
+                    "objective",
+                    models.CharField(
+                        choices=[
+                            ("most-users", "Most Users"),
+                            ("least-driving", "Most users, then least driving"),
+                        ],
+                        default="most-users",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "method",
+                    models.CharField(
+                        choices=[("core", "Core"), ("m1", "M1"), ("m2", "M2"), ("m3", "M3")],
+                        default="core",
+                        max_length=10,
+                    ),
+                ),
+                ("planned_at", models.DateTimeField(editable=False, null=True)),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pools",
+                        to="routing.area",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="OptimisationRun",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "job",
+                    models.CharField(
+                        choices=[
+                            ("reoptimise", "Re-optimise"),
+                            ("rebalance", "Rebalance"),
+                            ("batch", "Batch carpools"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Queued"),
+                            ("running", "Running"),
+                            ("in_review", "In Review"),
+                            ("applying", "Applying"),
+                            ("applied", "Applied"),
+                            ("discarded", "Discarded"),
+                            ("failed", "Failed"),
+                        ],
+                        default="queued",
+                        max_length=10,
+                    ),
+                ),
+                ("problem", models.TextField(blank=True)),
+                ("time_limit_s", models.FloatField()),
+                ("needs_review", models.BooleanField()),
+                ("before", models.JSONField(default=dict)),
+                ("after", models.JSONField(default=dict, help_text="If every change is applied.")),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("started_at", models.DateTimeField(null=True)),
+                ("finished_at", models.DateTimeField(null=True)),
+                (
+                    "actor",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="runs",
+                        to="routing.area",
+                    ),
+                ),
+                (
+                    "pool",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="runs",
+                        to="dispatch.pool",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PoolEntry",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("origin_lat", models.FloatField()),
+                ("origin_lon", models.FloatField()),
+                ("destination_lat", models.FloatField()),
+                ("destination_lon", models.FloatField()),
+                ("depart_after", models.DateTimeField(null=True)),
+                ("depart_before", models.DateTimeField(null=True)),
+                ("arrive_by", models.DateTimeField(null=True)),
+                ("max_wait_s", models.PositiveIntegerField()),
+                ("detour", models.FloatField()),
+                ("max_ride_s", models.PositiveIntegerField(null=True)),
+                ("stop_s", models.PositiveIntegerField()),
+                ("seats", models.PositiveSmallIntegerField(default=1)),
+                ("cost_per_minute", models.FloatField()),
+                ("cost_per_km", models.FloatField()),
+                ("min_saving", models.FloatField()),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "services",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("carpool", "Carpool"),
+                                ("taxi", "Taxi"),
+                                ("meeting-points", "Meeting Points"),
+                                ("transit", "Transit"),
+                            ],
+                            max_length=20,
+                        ),
+                        size=None,
+                    ),
+                ),
+                (
+                    "needs",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("wheelchair", "Wheelchair"),
+                                ("child_seat", "Child Seat"),
+                                ("pets", "Pets"),
+                                ("no_smoking", "No Smoking"),
+                            ],
+                            max_length=20,
+                        ),
+                        blank=True,
+                        default=list,
+                        size=None,
+                    ),
+                ),
+                ("sharing", models.BooleanField(default=True)),
+                ("max_early_s", models.PositiveIntegerField()),
+                (
+                    "access",
+                    models.CharField(
+                        choices=[("foot", "Foot"), ("bicycle", "Bicycle"), ("car", "Car")],
+                        default="foot",
+                        max_length=10,
+                    ),
+                ),
+                ("access_cost_per_minute", models.FloatField()),
+                (
+                    "max_walk_m",
+                    models.PositiveIntegerField(
+                        help_text="Without it the area's limits apply, and a taxi comes to the door.",
+                        null=True,
+                    ),
+                ),
+                ("walk_kmh", models.FloatField()),
+                ("cycle_kmh", models.FloatField()),
+                ("transfer_s", models.PositiveIntegerField()),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[("driver", "Driver"), ("rider", "Rider"), ("shifter", "Shifter")],
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "features",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("wheelchair", "Wheelchair"),
+                                ("child_seat", "Child Seat"),
+                                ("pets", "Pets"),
+                                ("no_smoking", "No Smoking"),
+                            ],
+                            max_length=20,
+                        ),
+                        blank=True,
+                        default=list,
+                        size=None,
+                    ),
+                ),
+                ("vehicle", models.CharField(blank=True, max_length=100)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("entered", "Entered"),
+                            ("drives", "Drives"),
+                            ("rides", "Rides"),
+                            ("unmatched", "Unmatched"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="entered",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="routing.area",
+                    ),
+                ),
+                (
+                    "offer",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="drivers.offer",
+                    ),
+                ),
+                (
+                    "pool",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="dispatch.pool",
+                    ),
+                ),
+                (
+                    "request",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="riders.riderequest",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pool_entries",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "pool entries",
+            },
+        ),
+        migrations.CreateModel(
+            name="RiderBucket",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("lat", models.FloatField()),
+                ("lon", models.FloatField()),
+                ("arrives_at", models.DateTimeField()),
+                (
+                    "departs_at",
+                    models.DateTimeField(help_text="After this, the entry is out of date."),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="routing.area",
+                    ),
+                ),
+                (
+                    "request",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="buckets",
+                        to="riders.riderequest",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="RunChange",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("summary", models.TextField()),
+                ("data", models.JSONField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "Proposed"),
+                            ("applied", "Applied"),
+                            ("skipped", "Skipped"),
+                        ],
+                        default="proposed",
+                        max_length=10,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True, help_text="Why it was skipped.")),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="changes",
+                        to="dispatch.optimisationrun",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "change",
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Schedule",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "job",
+                    models.CharField(
+                        choices=[
+                            ("reoptimise", "Re-optimise"),
+                            ("rebalance", "Rebalance"),
+                            ("batch", "Batch carpools"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "every_s",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Empty turns it off.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(5),
+                            django.core.validators.MaxValueValidator(604800),
+                        ],
+                        verbose_name="every (s)",
+                    ),
+                ),
+                (
+                    "time_limit_s",
+                    models.FloatField(
+                        validators=[
+                            django.core.validators.MinValueValidator(0.1),
+                            django.core.validators.MaxValueValidator(3600),
+                        ],
+                        verbose_name="time limit (s)",
+                    ),
+                ),
+                (
+                    "needs_review",
+                    models.BooleanField(
+                        default=False, help_text="Hold each run until staff apply it."
+                    ),
+                ),
+                (
+                    "started_at",
+                    models.DateTimeField(editable=False, help_text="Its last turn.", null=True),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="schedules",
+                        to="routing.area",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["area", "job"],
+            },
         ),
         migrations.CreateModel(
             name="TripBuckets",
@@ -262,6 +693,7 @@ class Migration(migrations.Migration):
                             ("cancelled", "Cancelled"),
                             ("withdrawn", "Withdrawn"),
                             ("no_show", "No Show"),
+                            ("moved", "Moved"),
                         ],
                         max_length=10,
                     ),
@@ -539,47 +971,35 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="RiderBucket",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("lat", models.FloatField()),
-                ("lon", models.FloatField()),
-                ("arrives_at", models.DateTimeField()),
-                (
-                    "departs_at",
-                    models.DateTimeField(help_text="After this, the entry is out of date."),
-                ),
-                (
-                    "area",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="routing.area",
-                    ),
-                ),
-                (
-                    "request",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="buckets",
-                        to="riders.riderequest",
-                    ),
-                ),
-            ],
-            options={
-                "indexes": [
-                    models.Index(
-                        fields=["area", "departs_at"], name="dispatch_ri_area_id_a7cb54_idx"
-                    )
-                ],
-            },
+        migrations.AddIndex(
+            model_name="optimisationrun",
+            index=models.Index(fields=["area", "status"], name="dispatch_op_area_id_30d67c_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="optimisationrun",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status__in", ("queued", "running"))),
+                fields=("area", "job"),
+                name="one_busy_run",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="poolentry",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "withdrawn"), _negated=True),
+                fields=("pool", "user"),
+                name="one_entry_a_pool",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="riderbucket",
+            index=models.Index(
+                fields=["area", "departs_at"], name="dispatch_ri_area_id_a7cb54_idx"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="schedule",
+            constraint=models.UniqueConstraint(fields=("area", "job"), name="one_schedule_a_job"),
         ),
         migrations.AddIndex(
             model_name="trip",

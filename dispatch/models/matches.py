@@ -26,6 +26,7 @@ class Match(models.Model):
         CANCELLED = "cancelled"
         WITHDRAWN = "withdrawn"
         NO_SHOW = "no_show"
+        MOVED = "moved"
 
     request = models.ForeignKey("riders.RideRequest", models.PROTECT, related_name="matches")
     trip = models.ForeignKey("dispatch.Trip", models.PROTECT, related_name="matches")

@@ -44,6 +44,9 @@ class Trip(models.Model):
     )
     has_room = models.BooleanField(default=True, help_text="Waiting requests have yet to be tried.")
     tracked_at = models.DateTimeField(null=True, help_text="Older fixes are already accounted for.")
+    suggestion = models.JSONField(
+        null=True, help_text="Where an idle taxi might go: `place`, `street` and `expires_at`."
+    )
     ends_at = models.DateTimeField(
         null=True, help_text="The driver's deadline, or the shift's end."
     )

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from django.db import connection, transaction
 
 from dispatch.engine.buckets import EntryMaker
 from dispatch.engine.features import feature_bits
@@ -15,6 +14,7 @@ from dispatch.models import Match, Stop, Trip, TripBuckets
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services.plans import Plan, read_plans
+from dispatch.services.signals import snapshot
 from riders.models import RideRequest
 from routing.graph.network import RoadNetwork
 from routing.models import Area
@@ -27,9 +27,7 @@ _CHUNK = 2000
 
 def audit() -> tuple[int, list[str]]:
     """The number of live trips, and the faults. It reads one snapshot, and holds up nobody."""
-    with transaction.atomic(durable=True):
-        with connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    with snapshot():
         faults = [
             fault for area in Area.objects.exclude(network=None) for fault in _area_faults(area)
         ]

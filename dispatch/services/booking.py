@@ -3,13 +3,18 @@
 import secrets
 from datetime import timedelta
 
-from dispatch.engine.replanning import promised
+from dispatch.engine.matcher import Insertion
+from dispatch.engine.replanning import linked, promised
 from dispatch.engine.trip import DROPOFF, PICKUP
-from dispatch.models import Match
+from dispatch.models import Alert, Match
+from dispatch.services.alerts import resolve
 from dispatch.services.change import Change
+from dispatch.services.journeys import wish_journey
 from dispatch.services.legs import stored_legs
 from dispatch.services.mirror import Mirror
-from dispatch.services.options import Asking, Option, Seat
+from dispatch.services.options import Asking, Option
+from dispatch.services.plans import Plan
+from dispatch.services.pricing import Seat, priced
 from dispatch.services.quotes import worse_than
 from riders.models import RideRequest, Service
 from routing.graph.units import SECOND
@@ -21,18 +26,55 @@ Status = RideRequest.Status
 def book(change: Change, asking: Asking, request: RideRequest, option: Option) -> None:
     """For the services with one vehicle."""
     request.service = option.service
-    request.legs = stored_legs(asking, option) if len(option.legs) > 1 else []
+    request.legs = (
+        stored_legs(asking.area, asking.mirror.modes, option) if len(option.legs) > 1 else []
+    )
     request.worse_than_quoted = worse_than(request.quoted, option)
     take_seat(change, asking.mirror, request, option.seats[0])
 
 
 def take_seat(change: Change, mirror: Mirror, request: RideRequest, seat: Seat) -> None:
-    area, plan, trip = change.area, seat.insertion.trip, change.trip(seat.insertion.trip.id)
+    plan = seat.insertion.trip
     plan.stops["request"][plan.stops["request"] == seat.journey.id] = request.pk
-    if area.promise_window_s is not None:
-        plan = promised(plan, request.pk, duration(area.promise_window_s))
-    change.insert(trip, plan, mirror.put(plan))
+    plan = with_promise(change, plan, request.pk)
+    change.insert(change.trip(plan.id), plan, mirror.put(plan))
+    open_match(change, request, plan, seat)
 
+
+def with_promise(change: Change, plan: Plan, request_id: int) -> Plan:
+    window = change.area.promise_window_s
+    return plan if window is None else promised(plan, request_id, duration(window))
+
+
+def move_match(change: Change, match: Match, plan: Plan) -> None:
+    """The rider's stops are now in this plan. The promise stays, and the fare cannot rise."""
+    match.status = Match.Status.MOVED
+    match.save(update_fields=["status"])
+    resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
+    change.log("match.moved", change.trip(match.trip_id), match.request)
+    seat = seat_in(change, match.request, plan).at_most(match.fare)
+    open_match(change, match.request, plan, seat, match.boarding_code)
+
+
+def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -> Seat:
+    """For a rider whose stops no insertion has put there."""
+    network, others = (
+        change.network,
+        [stop for stop in plan.stop_list() if stop.request != request.pk],
+    )
+    added = int(plan.stops["travel"][1:].sum()) - sum(
+        stop.travel for stop in linked(network.spaces, others)[1:]
+    )
+    pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
+    delay = dropoff.time - pickup.earliest if dropoff.weight else dropoff.latest - pickup.time
+    insertion = Insertion(plan, 0, 0, added, delay - network.travel_time(pickup.node, dropoff.node))
+    return priced(change.area, wish_journey(request, change.area, network), insertion, access)
+
+
+def open_match(
+    change: Change, request: RideRequest, plan: Plan, seat: Seat, code: str = ""
+) -> None:
+    area, trip = change.area, change.trip(plan.id)
     pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
     match = Match(
         request=request,
@@ -57,6 +99,6 @@ def take_seat(change: Change, mirror: Mirror, request: RideRequest, seat: Seat) 
     if not trip.auto_accept:
         match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
     if trip.service == Service.TAXI:
-        match.boarding_code = f"{secrets.randbelow(10_000):04}"
+        match.boarding_code = code or f"{secrets.randbelow(10_000):04}"
     match.save()
     change.set_status(request, Status.MATCHED if trip.auto_accept else Status.PROPOSED, trip)

@@ -64,12 +64,16 @@ class Change:
     def plan(self, trip: Trip) -> Plan:
         return self._plans.get(trip.pk) or read_plans([trip])[trip.pk]
 
-    def insert(self, trip: Trip, plan: Plan, entries: Records) -> None:
-        """Take a plan that the search has made."""
+    def insert(self, trip: Trip, plan: Plan, entries: Records | None = None) -> None:
+        """Take a plan that a search has made. It overrides a suggested move."""
         if faults := violations(plan, self.network.travel_time):
             raise AssertionError(f"The search made a bad plan for {trip}: {faults[0].sentence}")
         self._keep(trip, plan)
-        self._entries[trip.pk] = entries
+        if entries is not None:
+            self._entries[trip.pk] = entries
+        if trip.suggestion:
+            trip.suggestion = None
+            trip.save(update_fields=["suggestion"])
 
     def replan(self, trip: Trip, plan: Plan, has_room: bool = False) -> None:
         """Take a plan that events have forced. With `has_room`, waiting requests are tried."""
@@ -78,7 +82,11 @@ class Change:
         self._keep(trip, plan)
         self._checks_lateness.add(trip.pk)
         if has_room:
-            self._with_room.add(trip.pk)
+            self.note_room(trip)
+
+    def note_room(self, trip: Trip) -> None:
+        """Waiting requests are to be tried on it."""
+        self._with_room.add(trip.pk)
 
     def record_stop(self, trip: Trip, stop: engine.Stop) -> None:
         self._made.append((trip.pk, stop._replace(time=self.now)))

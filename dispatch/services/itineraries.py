@@ -12,8 +12,9 @@ from dispatch.services.change import Change
 from dispatch.services.journeys import copied_wish
 from dispatch.services.legs import Stored, is_ride, restored, stored_legs, time_of, written
 from dispatch.services.mirror import Mirror
-from dispatch.services.options import Asking, Option, Seat
+from dispatch.services.options import Asking, Option
 from dispatch.services.parents import follow_lifts
+from dispatch.services.pricing import Seat
 from dispatch.services.quotes import TOLERANCE, worse_than
 from dispatch.services.seats import cancel_seat
 from riders.models import RideRequest, Service
@@ -36,7 +37,7 @@ def book_itinerary(
     change: Change, asking: Asking, request: RideRequest, option: Option, kept: list[Stored]
 ) -> None:
     """The option's legs follow those that are kept."""
-    legs, seats = stored_legs(asking, option), iter(option.seats)
+    legs, seats = stored_legs(asking.area, asking.mirror.modes, option), iter(option.seats)
     for leg in legs:
         if is_ride(leg["mode"]):
             leg["ride"] = _book_lift(change, asking.mirror, request, next(seats)).pk

@@ -5,9 +5,11 @@ from itertools import pairwise
 from typing import Any
 
 from dispatch.engine.trip import DROPOFF, PICKUP
-from dispatch.services.options import VEHICLES, Asking, Option, Seat
+from dispatch.services.options import VEHICLES, Option
+from dispatch.services.pricing import Seat
 from routing.graph.geometry import Place, metres_between
-from routing.graph.modes import CAR, MODES
+from routing.graph.modes import CAR, MODES, Modes
+from routing.models import Area
 from routing.network_files import network_of
 from routing.times import moment, tenths
 from routing.transit.legs import Leg, Point
@@ -15,9 +17,11 @@ from routing.transit.legs import Leg, Point
 Stored = dict[str, Any]
 
 
-def stored_legs(asking: Asking, option: Option) -> list[Stored]:
+def stored_legs(area: Area, modes: Modes, option: Option) -> list[Stored]:
     seats = iter(option.seats)
-    return [_stored(asking, leg, next(seats) if is_ride(leg.mode) else None) for leg in option.legs]
+    return [
+        _stored(area, modes, leg, next(seats) if is_ride(leg.mode) else None) for leg in option.legs
+    ]
 
 
 def restored(leg: Stored) -> Leg:
@@ -65,8 +69,8 @@ def with_live_times(legs: list[Stored], rides: list[tuple[int, int] | None]) -> 
     ]
 
 
-def _stored(asking: Asking, leg: Leg, seat: Seat | None) -> Stored:
-    line = _line(asking, leg, seat)
+def _stored(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> Stored:
+    line = _line(area, modes, leg, seat)
     return {
         "mode": leg.mode,
         "from": {**leg.start.place._asdict(), "name": leg.start.name},
@@ -78,13 +82,13 @@ def _stored(asking: Asking, leg: Leg, seat: Seat | None) -> Stored:
         "metres": round(
             float(metres_between(*zip(*line[:-1], strict=True), *zip(*line[1:], strict=True)).sum())
         ),
-        "price": seat and {"amount": seat.price, "currency": asking.area.currency},
+        "price": seat and {"amount": seat.price, "currency": area.currency},
         "route": {"type": "LineString", "coordinates": [[lon, lat] for lat, lon in line]},
     }
 
 
-def _line(asking: Asking, leg: Leg, seat: Seat | None) -> list[Place]:
-    network, ends = network_of(asking.area), [leg.start.place, leg.end.place]
+def _line(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> list[Place]:
+    network, ends = network_of(area), [leg.start.place, leg.end.place]
     if seat:  # The direct way, because the vehicle's own would show where fellow riders go.
         stops = (seat.insertion.trip.stop_of(seat.journey.id, kind) for kind in (PICKUP, DROPOFF))
         return network.line([stop.node for stop in stops])
@@ -92,6 +96,6 @@ def _line(asking: Asking, leg: Leg, seat: Seat | None) -> list[Place]:
         return network.line(network.stopping_places.nearest_to_each(ends)[0].tolist())
     if leg.mode not in MODES:
         return list(leg.calls)
-    mode = asking.mirror.modes[leg.mode]
+    mode = modes[leg.mode]
     way = [ends[0], *mode.way(*mode.snapper.nearest_to_each(ends)[0].tolist()), ends[1]]
     return [way[0], *(then for first, then in pairwise(way[:-1]) if then != first), way[-1]]

@@ -8,7 +8,7 @@ import numpy as np
 from django.db import InterfaceError, OperationalError
 
 from dispatch.engine.refusals import SENTENCES, Refusal
-from dispatch.engine.search import REFUSALS
+from dispatch.engine.search import PASSING_REFUSALS
 from dispatch.engine.shortlist import could_take
 from dispatch.models import Alert, Trip
 from dispatch.services.booking import book
@@ -92,7 +92,7 @@ def _match(change: Change, request: RideRequest, asking: Asking) -> None:
         option = _first_option(request, asking)
     except Refusal as refusal:
         reason = refusal.code, refusal.sentence
-        if refusal.code in REFUSALS and request.closes_at > change.moment:
+        if refusal.code in PASSING_REFUSALS and request.closes_at > change.moment:
             if (request.status, request.reason) != (Status.WAITING, refusal.code):
                 change.set_status(request, Status.WAITING, reason=reason)
             return
@@ -117,7 +117,10 @@ def _first_option(request: RideRequest, asking: Asking) -> Option:
         except Refusal as refusal:
             refusals.append(refusal)
     # The service that came closest has the most useful reason.
-    raise max(refusals, key=lambda each: REFUSALS.index(each.code) if each.code in REFUSALS else -1)
+    raise max(
+        refusals,
+        key=lambda each: PASSING_REFUSALS.index(each.code) if each.code in PASSING_REFUSALS else -1,
+    )
 
 
 def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list[int]:

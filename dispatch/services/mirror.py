@@ -3,7 +3,6 @@
 import threading
 from collections import defaultdict
 
-import numpy as np
 import psycopg
 from django.db import connection
 
@@ -13,7 +12,7 @@ from dispatch.engine.packing import unpack
 from dispatch.engine.trip import CARPOOL, TAXI
 from dispatch.models import Trip, TripBuckets
 from dispatch.services.plans import Plan
-from routing.graph.kernel import Flags, Records
+from routing.graph.kernel import Records
 from routing.models import Area
 from routing.network_files import network_of
 
@@ -49,18 +48,6 @@ class Mirror:
     def put(self, plan: Plan) -> Records:
         self._in_doubt.add(plan.id)
         return self.matchers[plan.mode].put(plan)
-
-    def meeting_points(self, area: Area) -> tuple[Flags | None, dict[int, str]]:
-        """The nodes of the area's named stops, if it has any, and their names."""
-        if not (points := list(area.meeting_points.all())):
-            return None, {}
-        network = network_of(area)
-        nodes, metres = network.stopping_places.nearest_to_each([each.place for each in points])
-        found = zip(nodes.tolist(), metres, points, strict=True)
-        names = {node: point.name for node, off, point in found if off <= area.max_snap_m}
-        allowed = np.zeros(network.roads.graph.node_count, bool)
-        allowed[list(names)] = True
-        return allowed, names
 
     def trust(self, area: Area) -> None:
         """The transaction has committed, and its every change to a plan went through `put`."""

@@ -13,6 +13,7 @@ from dispatch.models import Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services.change import Change, changing
+from dispatch.services.jobs.defaults import add_schedules
 from dispatch.services.plans import read_plans
 from dispatch.services.queueing import queue_traffic
 from dispatch.services.signals import named_lock
@@ -43,6 +44,7 @@ def import_network(
         roads, report = read_map(path, progress)
         network = build_network(roads, progress=progress)
         area, _ = Area.objects.get_or_create(name=area_name.strip())
+        add_schedules(area)
         with building(area, wait=True):
             progress("Storing", 0, 0)
             stored = store_source(area.pk, path, "nodes.csv*", "edges.csv*")

@@ -4,18 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import F, Q, Sum
+import numpy as np
 from django.db.models.functions import Coalesce
 
-from dispatch.engine.costs import UNIT
-from dispatch.engine.fares import Tariff, fare
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Insertion, Policy
-from dispatch.engine.meeting.finder import MeetingPolicy, Rendezvous
+from dispatch.engine.meeting.finder import MeetingPolicy
 from dispatch.engine.objectives import LEAST_DELAY, OBJECTIVES
-from dispatch.engine.prices import Deal, Pricing, door_deal
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.substitution import Substituter, by_transit, goal_of
 from dispatch.engine.trip import CARPOOL, DROPOFF, PICKUP, TAXI
@@ -24,8 +21,13 @@ from dispatch.models.trips import LIVE
 from dispatch.services.feeds import planner_of
 from dispatch.services.journeys import wish_journey
 from dispatch.services.mirror import Mirror
+from dispatch.services.plans import Plan
+from dispatch.services.pricing import Seat, carpool_seat, priced, pricing_of
+from dispatch.services.shortages import outlook_in
 from riders.models import RideRequest, Service, Wish
+from routing.graph.kernel import Flags
 from routing.graph.modes import FOOT
+from routing.graph.network import RoadNetwork
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import duration, moment
@@ -34,16 +36,6 @@ from routing.transit.planner import Goal
 
 # In a rider's legs. `car` there is the rider's own.
 VEHICLES = {CARPOOL: "carpool", TAXI: "taxi"}
-
-
-class Seat(NamedTuple):
-    """Money is in minor units."""
-
-    journey: Journey
-    insertion: Insertion
-    price: int
-    saving: int | None = None  # The rider's, against driving alone.
-    driver_gain: int = 0
 
 
 class Option(NamedTuple):
@@ -114,81 +106,80 @@ class Asking:
         self, substituter: Substituter, start: int, legs: list[Leg], only: int | None = None
     ) -> Option:
         found = substituter.improved(legs, start, self.excluded, only)
-        return Option(Service.TRANSIT, found.legs, [self._door_seat(*lift) for lift in found.lifts])
+        return Option(
+            Service.TRANSIT, found.legs, [priced(self.area, *lift) for lift in found.lifts]
+        )
 
     def _carpool(self) -> Option:
         policy = Policy(LEAST_DELAY, self.area.must_save_driving)
         found = self.mirror.matchers[CARPOOL].best_insertion(
             self.journey, policy, self.now, self.excluded
         )
-        return Option(Service.CARPOOL, [self._ride(found)], [self._door_seat(self.journey, found)])
+        return Option(Service.CARPOOL, self._legs(found), [priced(self.area, self.journey, found)])
 
     def _meeting(self) -> Option:
         area, finder = self.area, self.mirror.finders[CARPOOL]
-        allowed, names = self.mirror.meeting_points(area)
-        policy = MeetingPolicy(area.meeting_method, area.meeting_objective, self._pricing, allowed)
+        allowed, names = named_stops(area)
+        policy = MeetingPolicy(
+            area.meeting_method, area.meeting_objective, pricing_of(area), allowed
+        )
         found = finder.best_match(self.journey, policy, self.now, self.excluded)
-        seat = self._seat(self.journey, found.insertion, found.deal)
-        return Option(Service.MEETING_POINTS, self._around(found, self.wish.access, names), [seat])
+        legs = self._legs(
+            found.insertion, (found.there.time, found.onward.time), self.wish.access, names
+        )
+        return Option(
+            Service.MEETING_POINTS, legs, [carpool_seat(self.journey, found.insertion, found.deal)]
+        )
 
     def _taxi(self) -> Option:
-        area, journey = self.area, self.journey
-        policy, when = Policy(OBJECTIVES.index(area.taxi_objective)), (self.now, self.excluded)
+        area, journey, when = self.area, self.journey, (self.now, self.excluded)
+        policy = Policy(OBJECTIVES.index(area.taxi_objective), outlook=outlook_in(area, self.now))
         if metres := min(area.taxi_walk_m, self.wish.max_walk_m or 0):
-            allowed, names = self.mirror.meeting_points(area)
+            allowed, names = named_stops(area)
             walker = replace(
                 journey, access=journey.access._replace(max_metres=metres, kmh=self.wish.walk_kmh)
             )
             worth = duration(area.min_walk_saving_s)
             found = self.mirror.finders[TAXI].best_taxi(walker, policy, worth, allowed, *when)
-            insertion, legs = found.insertion, self._around(found, FOOT, names)
+            insertion = found.insertion
+            legs = self._legs(insertion, (found.there.time, found.onward.time), FOOT, names)
         else:
             insertion = self.mirror.matchers[TAXI].best_insertion(journey, policy, *when)
-            legs = [self._ride(insertion)]
-        tariff = Tariff(
-            area.fare_base, area.fare_per_km, area.fare_per_minute, area.pooling_discount
-        )
-        direct = network_of(area).time_and_metres(journey.origin, journey.destination)
-        return Option(
-            Service.TAXI, legs, [Seat(journey, insertion, fare(tariff, *direct, self.wish.sharing))]
-        )
+            legs = self._legs(insertion)
+        return Option(Service.TAXI, legs, [priced(area, journey, insertion)])
 
-    def _ride(self, insertion: Insertion, names: dict[int, str] | None = None) -> Leg:
-        stops = [insertion.trip.stop_of(self.journey.id, kind) for kind in (PICKUP, DROPOFF)]
-        ends = (self._point(stop.node, names or {}) for stop in stops)
-        return Leg(
-            VEHICLES[insertion.trip.mode], next(ends), next(ends), stops[0].time, stops[1].time
-        )
+    def _legs(self, insertion: Insertion, *own_way: Any) -> list[Leg]:
+        return legs_around(network_of(self.area), self.journey, insertion.trip, *own_way)
 
-    def _around(self, found: Rendezvous, mode: str, names: dict[int, str]) -> list[Leg]:
-        """The ride, with the rider's own way to it and onward."""
-        ride = self._ride(found.insertion, names)
-        origin, destination = (
-            self._point(node, {}) for node in (self.journey.origin, self.journey.destination)
-        )
-        there = Leg(mode, origin, ride.start, ride.departs - found.there.time, ride.departs)
-        onward = Leg(mode, ride.end, destination, ride.arrives, ride.arrives + found.onward.time)
-        return [
-            leg for leg in (there, ride, onward) if leg is ride or leg.start.place != leg.end.place
-        ]
 
-    def _point(self, node: int, names: dict[int, str]) -> Point:
-        network = network_of(self.area)
-        return Point(network.place(node), names.get(node) or network.street(node))
+def legs_around(
+    network: RoadNetwork,
+    journey: Journey,
+    plan: Plan,
+    own_times: tuple[int, int] = (0, 0),
+    mode: str = FOOT,
+    names: dict[int, str] | None = None,
+) -> list[Leg]:
+    """A ride, with the rider's own way to it and onward."""
+    pickup, dropoff = (plan.stop_of(journey.id, kind) for kind in (PICKUP, DROPOFF))
+    origin, start, end, destination = (
+        Point(network.place(node), (names or {}).get(node) or network.street(node))
+        for node in (journey.origin, pickup.node, dropoff.node, journey.destination)
+    )
+    there = Leg(mode, origin, start, pickup.time - own_times[0], pickup.time)
+    ride = Leg(VEHICLES[plan.mode], start, end, pickup.time, dropoff.time)
+    onward = Leg(mode, end, destination, dropoff.time, dropoff.time + own_times[1])
+    return [leg for leg in (there, ride, onward) if leg is ride or leg.start.place != leg.end.place]
 
-    @property
-    def _pricing(self) -> Pricing:
-        return Pricing(self.area.cost_share, self.area.max_cost_share, UNIT)
 
-    def _door_seat(self, journey: Journey, insertion: Insertion) -> Seat:
-        deal = door_deal(network_of(self.area), journey, insertion.trip, self._pricing)
-        return self._seat(journey, insertion, deal)
-
-    def _seat(self, journey: Journey, insertion: Insertion, deal: Deal) -> Seat:
-        """All the riders together never pay more than the driver's costs."""
-        counted = ("proposed", "confirmed", "completed")
-        gained = Sum("matches__driver_gain", filter=Q(matches__status__in=counted), default=0)
-        trips = Trip.objects.filter(pk=insertion.trip.id).annotate(room=F("own_cost") - gained)
-        deal = deal.without_profit(trips.values_list("room", flat=True).get() * UNIT, UNIT)
-        money = deal.price // UNIT, deal.rider_gain // UNIT, -(-deal.driver_gain // UNIT)
-        return Seat(journey, insertion, *money)
+def named_stops(area: Area) -> tuple[Flags | None, dict[int, str]]:
+    """The nodes of the area's meeting points, if it has any, and their names."""
+    if not (points := list(area.meeting_points.all())):
+        return None, {}
+    network = network_of(area)
+    nodes, metres = network.stopping_places.nearest_to_each([each.place for each in points])
+    found = zip(nodes.tolist(), metres, points, strict=True)
+    names = {node: point.name for node, off, point in found if off <= area.max_snap_m}
+    allowed = np.zeros(network.roads.graph.node_count, bool)
+    allowed[list(names)] = True
+    return allowed, names

@@ -11,6 +11,7 @@ from dispatch.engine import trip as engine
 from dispatch.engine.costs import Terms
 from dispatch.engine.features import feature_bits
 from dispatch.engine.packing import FORMAT_VERSION, pack
+from dispatch.engine.replanning import as_of
 from dispatch.engine.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
 from dispatch.models import Stop, Trip, TripBuckets
 from riders.models import Service
@@ -69,6 +70,11 @@ def read_plans(trips: Collection[Trip]) -> dict[int, Plan]:
         )
         for trip in trips
     }
+
+
+def current_plans(network: RoadNetwork, trips: Collection[Trip], now: int) -> dict[int, Plan]:
+    """From where the vehicles are predicted to be."""
+    return {number: as_of(network, plan, now) for number, plan in read_plans(trips).items()}
 
 
 def write_plans(

@@ -12,7 +12,7 @@ from routing.models import Area
 
 logger = logging.getLogger(__name__)
 
-UPKEEP_QUEUE = "upkeep"
+UPKEEP_QUEUE, OPTIMISE_QUEUE = "upkeep", "optimise"
 # The sweep asks again for whatever is still due, so an older message need not be kept.
 _EXPIRES_S = 60
 
@@ -38,3 +38,7 @@ def queue_traffic(area: Area) -> None:
 
 def queue_quote(quote: Quote) -> None:
     transaction.on_commit(lambda: send("quote", quote.area.queue, quote.pk))
+
+
+def queue_run(run_id: int) -> None:
+    transaction.on_commit(lambda: send("optimise", OPTIMISE_QUEUE, run_id))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from dispatch.engine.refusals import Refusal
@@ -14,7 +14,7 @@ from dispatch.services.legs import Stored, is_ride, stored_legs, written
 from dispatch.services.mirror import mirror_of, one_thread
 from dispatch.services.options import Asking, Option
 from dispatch.services.queueing import queue_quote
-from dispatch.services.signals import listening, notify
+from dispatch.services.signals import listening, notify, snapshot
 from riders.models import Quote, Service
 from routing.graph.geometry import Place
 from routing.graph.modes import MODES
@@ -47,10 +47,8 @@ def answer_quote(quote_id: int) -> None:
     """The worker's job."""
     if not (quote := Quote.objects.filter(pk=quote_id, options__isnull=True).first()):
         return
-    with one_thread[quote.area_id], transaction.atomic(durable=True):
-        # One snapshot, so that the buckets belong to the network and the revision that were read.
-        with connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    # So that the buckets belong to the network and the revision that were read.
+    with one_thread[quote.area_id], snapshot():
         area = Area.objects.get(pk=quote.area_id)
         own = Trip.objects.filter(status__in=LIVE, driver__user=quote.user_id).values_list(
             "pk", flat=True
@@ -115,7 +113,7 @@ def _answers(asking: Asking) -> tuple[list[Stored], list[dict[str, str]]]:
 
 
 def _shown(asking: Asking, kind: str, option: Option) -> Stored:
-    legs, held_to = stored_legs(asking, option), brief(option)
+    legs, held_to = stored_legs(asking.area, asking.mirror.modes, option), brief(option)
     is_priced = all(leg.mode in MODES or is_ride(leg.mode) for leg in option.legs)
     saving = option.seats[0].saving if option.service != Service.TRANSIT else None
 

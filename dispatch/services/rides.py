@@ -59,13 +59,18 @@ def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -
     return _store(request, actor)
 
 
-def _store(request: RideRequest, actor: User | None) -> RideRequest:
+def set_window(request: RideRequest) -> None:
     area, network = request.area, network_of(request.area)
     journey = wish_journey(request, area, network)
     direct = network.travel_time(journey.origin, journey.destination)
     limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
     request.opens_at = moment(min(each.earliest for each in limits))
     request.closes_at = moment(max(each.leave_by for each in limits))
+
+
+def _store(request: RideRequest, actor: User | None) -> RideRequest:
+    set_window(request)
+    area = request.area
     with transaction.atomic(savepoint=False):
         request.save()
         Event.objects.create(

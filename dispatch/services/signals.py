@@ -1,10 +1,10 @@
-"""Wake-ups and named locks between processes, through PostgreSQL."""
+"""Wake-ups, named locks and snapshots, through PostgreSQL."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from django.db import Error, connection
+from django.db import Error, connection, transaction
 
 
 def ride_channel(request_id: int) -> str:
@@ -52,6 +52,14 @@ def named_lock(name: str, wait: bool) -> Iterator[bool]:
         if is_held:
             with suppress(Error):
                 _execute(f"SELECT pg_advisory_unlock({key})")
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Everything read within is of one moment, and holds up nobody."""
+    with transaction.atomic(durable=True):
+        _execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        yield
 
 
 def _execute(statement: str) -> object:

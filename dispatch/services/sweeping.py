@@ -18,6 +18,7 @@ from dispatch.services import networks, tracking, traffic
 from dispatch.services.change import Change, changing
 from dispatch.services.improvements import end_improvement
 from dispatch.services.itineraries import close_itinerary
+from dispatch.services.jobs import schedules
 from dispatch.services.positions import retention
 from dispatch.services.queueing import queue_matching, queue_quote, queue_traffic
 from dispatch.services.seats import active_matches, release
@@ -46,6 +47,7 @@ def sweep() -> None:
                 tracking.follow_fixes,
                 tracking.retime_overdue,
                 _expire,
+                schedules.start_what_is_due,
             ):
                 try:
                     step(area)
@@ -61,6 +63,7 @@ def prune() -> None:
     IdempotencyKey.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
     Quote.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
     RiderBucket.objects.filter(departs_at__lt=now).delete()
+    schedules.prune_runs(now)
     for area in Area.objects.all():
         networks.prune_files(area)
 

@@ -1,7 +1,7 @@
 """A scenario's tables of requests, offers and taxis, read into the engine's values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import cache
 from typing import Any
@@ -16,8 +16,9 @@ from dispatch.engine.places import DEFAULT_MAX_SNAP_M, snap
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.substitution import DRIVER_WAIT_S
 from dispatch.engine.trip import NEVER, Trip
+from dispatch.planning.batch.pairs import DRIVER, RIDER, ROLES, User
 from dispatch.simulation import new_york
-from dispatch.simulation.scenario import JOURNEY_RULES, Scenario
+from dispatch.simulation.scenario import JOURNEY_RULES, Scenario, one_of
 from routing.graph.geometry import Place
 from routing.graph.kernel import Flags
 from routing.graph.modes import BICYCLE, FOOT, has_mode
@@ -52,7 +53,7 @@ class Vehicles:
 
 
 def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> Requests:
-    table = read_table(scenario.tables["requests"])
+    table = read_table(scenario.tables["users" if scenario.service == "batch" else "requests"])
     zone: tzinfo | None = scenario.zone
     if new_york.is_trip_record(table):
         table, zone = new_york.as_requests(table, report), zone or new_york.ZONE
@@ -100,6 +101,22 @@ def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Veh
     for row, code in refused.items():
         report.note(f"Offers skipped as {code}", f"line {table.lines[row]}")
     return vehicles
+
+
+def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> list[User]:
+    """The rows of `requests` again, each in its role. A shifter takes one seat as a rider."""
+    table, rules = read_table(scenario.tables["users"]), {**scenario.rules, "stop_s": 0}
+    offers = _journeys(table, network, rules, scenario.zone or UTC, "features")[0]
+    roles = table.column("role", one_of(*ROLES))
+    return [
+        User(None, None)
+        if offer.id in requests.refused
+        else User(
+            None if role == RIDER else offer,
+            None if role == DRIVER else request if role == RIDER else replace(request, seats=1),
+        )
+        for role, offer, request in zip(roles, offers, requests.journeys, strict=True)
+    ]
 
 
 def read_taxis(

@@ -32,7 +32,11 @@ class Figures:
 
 def figures_of(run: Run) -> Figures:
     spaces, journeys = run.network.spaces, run.requests.journeys
-    served = [(journeys[request], ride) for request, ride in run.rides.items()]
+    served = [
+        (journeys[request], ride)
+        for request, ride in run.rides.items()
+        if request not in run.drivers
+    ]
     ends = np.array([(each.origin, each.destination) for each, _ in served], np.int64).reshape(
         -1, 2
     )

@@ -14,7 +14,11 @@ from dispatch.simulation.report import render_report
 from dispatch.simulation.run import Run
 from routing.times import moment
 
-_MORE_COLUMNS = {"meeting-points": ("saving", "price"), "transit": ("transit_arrival",)}
+_MORE_COLUMNS = {
+    "meeting-points": ("saving", "price"),
+    "transit": ("transit_arrival",),
+    "batch": ("role",),
+}
 
 
 def write_run(run: Run, folder: Path) -> dict[str, Any]:
@@ -48,6 +52,7 @@ def _requests(run: Run, more: Sequence[str]) -> Iterator[Sequence[object]]:
         if request in run.transit_arrivals:
             cells["transit_arrival"] = _iso(run.transit_arrivals[request], run.requests.zone)
         if ride := run.rides.get(request):
+            cells["role"] = "driver" if request in run.drivers else "rider"
             outcome = "matched", "", ride.vehicle, _iso(ride.arrives, run.requests.zone)
         else:
             outcome = "unmatched", run.refused[request], "", cells.get("transit_arrival", "")

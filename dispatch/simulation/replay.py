@@ -1,7 +1,7 @@
 """Run a scenario through the engine."""
 
 from dispatch.engine.trip import DROPOFF, PICKUP
-from dispatch.simulation import carpools, taxis
+from dispatch.simulation import batch, carpools, taxis
 from dispatch.simulation.demand import read_requests
 from dispatch.simulation.run import Run
 from dispatch.simulation.scenario import Scenario
@@ -13,6 +13,7 @@ _SERVICES = {
     "carpool": carpools.carpool,
     "meeting-points": carpools.meeting_points,
     "transit": carpools.transit,
+    "batch": batch.batch,
     "taxi": taxis.taxi,
     "fleet-size": taxis.fleet_size,
 }

@@ -66,6 +66,7 @@ class Run:
     savings: dict[int, int] = field(default_factory=dict)
     prices: dict[int, int] = field(default_factory=dict)
     transit_arrivals: dict[int, int] = field(default_factory=dict)
+    drivers: set[int] = field(default_factory=set)  # The users of a batch who drive.
     match_ns: list[int] = field(default_factory=list)
     counts: dict[str, float] = field(default_factory=dict)  # Further figures of the service.
 
@@ -73,10 +74,17 @@ class Run:
         objective = OBJECTIVES.index(self.scenario.policy.get("objective", OBJECTIVES[default]))
         return Policy(objective, self.scenario.rules.get("must_save_driving", False))
 
-    def serve_all(self, requests: Sequence[Journey], serve: Callable[[Journey], None]) -> None:
+    def serve_all(
+        self,
+        requests: Sequence[Journey],
+        serve: Callable[[Journey], None],
+        prepare: Callable[[Journey], None] = lambda _: None,
+    ) -> None:
+        """`prepare` is not timed."""
         gc.freeze()  # Or each collection would walk the whole scenario, and be timed as matching.
         for count, request in enumerate(requests, 1):
             if request.id not in self.refused:
+                prepare(request)
                 began = perf_counter_ns()
                 try:
                     serve(request)
@@ -87,19 +95,21 @@ class Run:
                 self.progress("Requests", count, len(requests))
         gc.unfreeze()
 
-    def settle(
-        self, matcher: Matcher, names: list[str], request: int, found: Insertion
-    ) -> Trip | None:
-        """Book an insertion and return the new plan, or only note it as a quote."""
-        plan, rules = found.trip, self.scenario.rules
-        if not self.scenario.policy.get("book", True):
-            times = (plan.stop_of(request, kind).time for kind in (PICKUP, DROPOFF))
-            self.note_ride(request, names[plan.id], *times)
-            return None
-        if "promise_window_s" in rules:
-            plan = promised(plan, request, duration(rules["promise_window_s"]))
-        matcher.put(plan)
-        return plan
+    def booked(self, names: list[str], request: int, found: Insertion) -> Trip | None:
+        """The new plan, unless the insertion is only noted as a quote."""
+        if self.scenario.policy.get("book", True):
+            return self.promised(found.trip, request)
+        times = (found.trip.stop_of(request, kind).time for kind in (PICKUP, DROPOFF))
+        self.note_ride(request, names[found.trip.id], *times)
+        return None
+
+    def settle(self, matcher: Matcher, names: list[str], request: int, found: Insertion) -> None:
+        if plan := self.booked(names, request, found):
+            matcher.put(plan)
+
+    def promised(self, plan: Trip, request: int) -> Trip:
+        window = self.scenario.rules.get("promise_window_s")
+        return plan if window is None else promised(plan, request, duration(window))
 
     def note_ride(self, request: int, vehicle: str, pickup: int, dropoff: int) -> None:
         """A journey with several cars is known by its first."""

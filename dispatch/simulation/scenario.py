@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from dispatch.engine.costs import MAX_RATE
 from dispatch.engine.meeting.finder import MEETING_OBJECTIVES, METHODS
 from dispatch.engine.objectives import OBJECTIVES
+from dispatch.planning.batch import solver
 from routing.errors import InputError
 from routing.graph.modes import MODES
 from routing.readers.sources import is_url
@@ -20,19 +21,13 @@ from routing.times import zone
 Parser = Callable[[str], Any]
 
 
-def _one_of(*choices: str) -> Parser:
+def one_of(*choices: str) -> Parser:
     def parse(text: str) -> str:
         if (name := text.lower().replace("_", "-").replace(" ", "-")) not in choices:
             raise ValueError(f"is not one of {', '.join(choices)}")
         return name
 
     return parse
-
-
-def _off(text: str) -> bool:
-    if flag(text):
-        raise ValueError("is not possible: the simulator dispatches by insertion alone")
-    return False
 
 
 _SECONDS = number(0, 1e7)
@@ -47,7 +42,7 @@ JOURNEY_RULES: dict[str, Parser] = {
     "cost_per_minute": number(0, MAX_RATE),
     "cost_per_km": number(0, MAX_RATE),
     "min_saving": number(0, 1),
-    "access": _one_of(*MODES),
+    "access": one_of(*MODES),
     "access_cost_per_minute": number(0, MAX_RATE),
     "max_walk_m": number(0, 1e7),
     "walk_kmh": number(0.1, 100),
@@ -61,18 +56,25 @@ _RULES = JOURNEY_RULES | {
     "promise_window_s": _SECONDS,
     "cost_share": number(0, 1),
     "min_walk_saving_s": _SECONDS,
+    "imminent_s": _SECONDS,
+    "min_gain_s": _SECONDS,
 }
 _POLICY: dict[str, Parser] = {
-    "objective": _one_of(*OBJECTIVES),
+    "objective": one_of(*OBJECTIVES),
     "sharing": flag,
     "book": flag,
-    "rebalance": _off,
-    "reoptimise": _off,
-    "method": _one_of("insertion"),
+    "rebalance": flag,
+    "reoptimise": flag,
+    "ration": flag,
+    "every_s": number(1, 86_400),
+    "steps": number(0.01, 1e6),
+    "seed": whole_number(0, 2**31),
+    "method": one_of("insertion"),
     "time_limit_s": _SECONDS,
 }
 _OWN_POLICY = {
-    "meeting-points": {"objective": _one_of(*MEETING_OBJECTIVES), "method": _one_of(*METHODS)},
+    "meeting-points": {"objective": one_of(*MEETING_OBJECTIVES), "method": one_of(*METHODS)},
+    "batch": {"objective": one_of(*solver.BATCH_OBJECTIVES), "method": one_of(*solver.METHODS)},
 }
 _NEEDS = {
     "carpool": ("offers", "requests"),
@@ -80,9 +82,10 @@ _NEEDS = {
     "transit": ("offers", "requests", "gtfs"),
     "taxi": ("taxis", "requests"),
     "fleet-size": ("requests",),
+    "batch": ("users",),
 }
-_TABLES = ("offers", "requests", "taxis", "meeting_points")
-_TOP: dict[str, Parser] = {"service": _one_of(*_NEEDS)} | dict.fromkeys(
+_TABLES = ("offers", "requests", "taxis", "users", "meeting_points")
+_TOP: dict[str, Parser] = {"service": one_of(*_NEEDS)} | dict.fromkeys(
     ("network", "timezone", "gtfs", *_TABLES), str
 )
 

@@ -1,16 +1,19 @@
 """The services with taxis."""
 
 from dispatch.engine.journeys import Journey, limits_of
-from dispatch.engine.matcher import Insertion, Matcher
+from dispatch.engine.matcher import Insertion
 from dispatch.engine.meeting.finder import MIN_WALK_SAVING_S, MeetingFinder
-from dispatch.engine.objectives import LEAST_DELAY, LEAST_DETOUR
+from dispatch.engine.moves import without_move
+from dispatch.engine.objectives import LEAST_DELAY
 from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CHAIN, NOBODY, START, TAXI, VIA
+from dispatch.engine.trip import CHAIN, NOBODY, START, TAXI
 from dispatch.engine.warming import warm_meeting
 from dispatch.planning.chains import ChainBuilder
 from dispatch.planning.fleet_size import size_fleet
 from dispatch.simulation.demand import DEFAULT_TAXI_SEATS, read_meeting_points, read_taxis
-from dispatch.simulation.run import OwnWay, Run, Visit, rider_visits
+from dispatch.simulation.jobs import Jobs
+from dispatch.simulation.run import OwnWay, Run, rider_visits
+from dispatch.simulation.street import Street
 from routing.times import duration
 
 
@@ -18,46 +21,34 @@ def taxi(run: Run) -> None:
     """A request is answered when it becomes known, by taxis that are on their way meanwhile."""
     announced = run.requests.announced_at
     known_at = [announced[each.id] or _earliest(run, each, TAXI) for each in run.requests.journeys]
-    taxis = read_taxis(run.scenario, run.network, min(known_at, default=0), run.report)
-    matcher, policy = Matcher(run.network, TAXI, keeps_to_plan=True), run.policy(LEAST_DETOUR)
-    finder, allowed = (
-        MeetingFinder(matcher),
-        read_meeting_points(run.scenario, run.network, run.report),
-    )
+    starts = min(known_at, default=0)
+    street = Street(run, read_taxis(run.scenario, run.network, starts, run.report))
+    jobs = Jobs(run, street, starts)
+    finder = MeetingFinder(street.matcher)
+    allowed = read_meeting_points(run.scenario, run.network, run.report)
     worth = duration(run.scenario.rules.get("min_walk_saving_s", MIN_WALK_SAVING_S))
     if any(each.access.max_metres for each in run.requests.journeys):
         warm_meeting()
-    plans = {trip.id: trip for trip in taxis.trips}
-    for trip in taxis.trips:
-        matcher.put(trip)
 
     def best(request: Journey) -> Insertion:
         if not request.access.max_metres:
-            return matcher.best_insertion(request, policy, known_at[request.id])
-        found = finder.best_taxi(request, policy, worth, allowed, known_at[request.id])
+            return street.matcher.best_insertion(request, jobs.policy, known_at[request.id])
+        found = finder.best_taxi(request, jobs.policy, worth, allowed, known_at[request.id])
         run.own_ways[request.id] = OwnWay(found.there.time, found.onward.time)
         return found.insertion
 
-    def serve(request: Journey) -> None:
-        insertion = best(request)
-        if plan := run.settle(matcher, taxis.names, request.id, insertion):
-            visits = run.visits[taxis.names[plan.id]]
-            if insertion.passed:
-                visits += rider_visits(plans[plan.id].stops[1 : insertion.passed + 1])
-            if insertion.pickup == 1:
-                here, pickup = plan.stop_list()[:2]
-                leaves = here.time + (here.service if here.node != pickup.node else 0)
-                visits.append(Visit(VIA if visits else START, here.node, NOBODY, leaves))
-            elif not visits:  # Its first ride comes after a break.
-                visits.append(Visit(START, plan.stops["node"][0], NOBODY, plan.stops["time"][0]))
-            plans[plan.id] = plan
+    def prepare(request: Journey) -> None:
+        jobs.run_until(known_at[request.id] - 1)
+        jobs.note(request, known_at[request.id])
 
-    run.serve_all(sorted(run.requests.journeys, key=lambda each: known_at[each.id]), serve)
-    for plan in plans.values():
-        if (name := taxis.names[plan.id]) in run.visits:
-            end = plan.stop_list()[-1]
-            run.visits[name] += rider_visits(plan.stops)
-            run.visits[name] += [] if end.floats else [Visit(VIA, end.node, NOBODY, end.time)]
+    def serve(request: Journey) -> None:
+        if plan := run.booked(street.names, request.id, best(request)):
+            street.follow(without_move(run.network, plan), known_at[request.id])
+
+    in_order = sorted(run.requests.journeys, key=lambda each: known_at[each.id])
+    run.serve_all(in_order, serve, prepare)
+    jobs.finish()
+    street.finish()
 
 
 def fleet_size(run: Run) -> None:

@@ -307,6 +307,37 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "imminent_s",
+                    models.PositiveIntegerField(
+                        default=60,
+                        help_text="Re-optimising leaves a pickup alone once it is this near.",
+                        validators=[django.core.validators.MaxValueValidator(86400)],
+                        verbose_name="imminent pickup (s)",
+                    ),
+                ),
+                (
+                    "min_gain_s",
+                    models.PositiveIntegerField(
+                        default=30,
+                        help_text="The driving that it must save to give a rider another vehicle.",
+                        validators=[django.core.validators.MaxValueValidator(86400)],
+                        verbose_name="least gain (s)",
+                    ),
+                ),
+                (
+                    "rations_rides",
+                    models.BooleanField(
+                        default=True,
+                        help_text="While taxis are short, the rides that would tie one up longest wait.",
+                    ),
+                ),
+                (
+                    "shortage",
+                    models.JSONField(
+                        editable=False, help_text="What rebalancing last found.", null=True
+                    ),
+                ),
+                (
                     "currency",
                     models.CharField(
                         default="USD",

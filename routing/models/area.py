@@ -156,6 +156,24 @@ class Area(models.Model):
         help_text="A taxi that is not heard from for this long gets no rides. Empty turns it off.",
     )
 
+    imminent_s = models.PositiveIntegerField(
+        "imminent pickup (s)",
+        default=60,
+        validators=WAIT_RANGE,
+        help_text="Re-optimising leaves a pickup alone once it is this near.",
+    )
+    min_gain_s = models.PositiveIntegerField(
+        "least gain (s)",
+        default=30,
+        validators=WAIT_RANGE,
+        help_text="The driving that it must save to give a rider another vehicle.",
+    )
+    rations_rides = models.BooleanField(
+        default=True,
+        help_text="While taxis are short, the rides that would tie one up longest wait.",
+    )
+    shortage = models.JSONField(null=True, editable=False, help_text="What rebalancing last found.")
+
     currency = models.CharField(
         max_length=3, default="USD", validators=[RegexValidator("^[A-Z]{3}$")]
     )

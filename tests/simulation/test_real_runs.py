@@ -1,4 +1,6 @@
 import csv
+import gzip
+from collections import Counter
 from itertools import islice
 
 from dispatch.engine.matcher import Matcher
@@ -71,3 +73,42 @@ def test_transit_on_porto_alegre(tmp_path, monkeypatch):
     for row in output.requests.values():
         is_sooner = row["arrival"] < row["transit_arrival"]
         assert is_sooner if row["status"] == "matched" else row["arrival"] == row["transit_arrival"]
+
+
+def test_the_jobs_are_valid_reproducible_and_blind_to_the_future(tmp_path):
+    folder = shared("data/scenarios/manhattan-peak")
+    header, *rows = decode("", (folder / "requests.csv.gz").read_bytes()).splitlines()
+    taxis = (folder / "taxis.csv").read_text().splitlines()
+    (tmp_path / "taxis.csv").write_text("\n".join(taxis[:251]))
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text(
+        (folder / "scenario.toml").read_text().replace("../..", str(folder.parents[1]))
+    )
+
+    def run(name, count, *settings):
+        text = "\n".join([header, *rows[:count:6]])
+        (tmp_path / "requests.csv.gz").write_bytes(gzip.compress(text.encode()))
+        return simulate(scenario, tmp_path / name, *settings)
+
+    short, plain = (
+        run("short", 6000),
+        run("plain", 15_000, "policy.rebalance=no", "policy.reoptimise=no"),
+    )
+    first, again = run("first", 15_000), run("again", 15_000)
+    assert (
+        check_plan(scenario, first)["served"] == first.summary["served"] > plain.summary["served"]
+    )
+    assert min(first.summary[name] for name in ("fitted_in", "reassigned", "empty_moves")) > 0
+    assert first.stops() == again.stops()
+    end = rows[5994].split(",")[header.split(",").index("depart_after")][11:19]
+    early = [{stop for stop in each.stops() if stop.split()[1] < end} for each in (short, first)]
+    assert len(early[0]) > 1000
+    assert early[0] == early[1]
+
+
+def test_a_thousand_users_are_planned_to_the_optimum(tmp_path):
+    output = simulate(shared("data/scenarios/manhattan-batch/users-1000.toml"), tmp_path)
+    # A plain model on HiGHS serves 863 too.
+    assert output.summary["served"] == output.summary["bound"] == 863
+    roles = Counter(row["role"] for row in output.requests.values())
+    assert (roles["driver"], roles[""]) == (output.summary["vehicles"], 1000 - 863)

@@ -9,7 +9,9 @@ from datetime import UTC, datetime, timedelta
 from django.utils import timezone
 from rest_framework.test import APIClient
 
+from dispatch.planning.warming import warm_jobs
 from dispatch.services.accounts import create_token, ensure_account
+from dispatch.services.jobs.runs import carry_out
 from dispatch.services.matching import match_area
 from dispatch.services.networks import import_network
 from dispatch.services.quotes import answer_quote
@@ -194,6 +196,16 @@ class City:
         )
         self.work()
         return shift
+
+    def run(self, job, **more):
+        number = self.operator.send("runs", {"area": self.area.name, "job": job, **more}, 202)["id"]
+        warm_jobs()  # Or compiling would use up the time limit.
+        carry_out(number)
+        return Thing(self.operator, "runs", number)
+
+    def schedule(self, job, **values):
+        path = f"/api/v1/schedules/{self.area.schedules.get(job=job).pk}/"
+        assert self.operator.patch(path, values).status_code == 200
 
     def alerts(self):
         return [alert["kind"] for alert in self.operator.read("alerts", open=True)["results"]]

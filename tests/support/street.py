@@ -6,6 +6,7 @@ from itertools import count
 from dispatch.engine.features import feature_bits
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher, Policy
+from dispatch.engine.moves import without_move
 from dispatch.engine.new_trips import offer_trip, shift_trip
 from dispatch.engine.objectives import LEAST_DETOUR
 from dispatch.engine.refusals import Refusal
@@ -85,8 +86,9 @@ class Street:
             self.last = self.matcher.best_insertion(journey, self.policy, now, excluded)
         except Refusal as refusal:
             return refusal.code
-        assert violations(self.last.trip, self.network.travel_time) == []
-        self.matcher.put(self.last.trip)
+        trip = without_move(self.network, self.last.trip)
+        assert violations(trip, self.network.travel_time) == []
+        self.matcher.put(trip)
         return self.last.trip.id
 
     def change(self, trip_id, how, *arguments):

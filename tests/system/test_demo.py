@@ -36,7 +36,7 @@ def test_the_demo_runs_stops_and_keeps_its_data(site):
     assert "made-up town" in welcome
     ride = follow_curl_line(site, welcome)
     assert ride["status"] == "matched"
-    assert running(site) == ["beat", "matching1", "postgres", "upkeep", "valkey", "web"]
+    assert running(site) == ["beat", "matching1", "optimise", "postgres", "upkeep", "valkey", "web"]
     assert "already running" in site.command("up", expect=1)
     assert site.stop(signal.SIGINT) == 0
     assert running(site) == []

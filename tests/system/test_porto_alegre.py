@@ -153,3 +153,17 @@ def test_a_new_offer_improves_a_waiting_riders_journey(site, tmp_path):
     better = site.outcome(ride, site.rider)
     assert (better["status"], better["match"]["offer"]) == ("matched", driver["id"])
     assert better["legs"][-1]["arrives_at"] < ride["legs"][-1]["arrives_at"]
+
+
+def test_beat_has_a_pool_planned_on_the_queue_for_jobs(site, day):
+    cutoff = (datetime.now(UTC) + timedelta(seconds=3)).isoformat()
+    pool = site.post(
+        "pools", site.operator, {"area": "poa", "name": "Match day", "cutoff_at": cutoff}
+    )
+    form = {"pool": pool["id"], "origin": MARKET, "destination": UNIVERSITY, "depart_after": day}
+    site.post("pool-entries", site.driver, {**form, "role": "driver"})
+    path = f"pool-entries/{site.post('pool-entries', site.rider, {**form, 'role': 'rider'})['id']}"
+    assert wait_until(lambda: site.get(path, site.rider)["status"] == "rides", 180), site.output()
+    assert (
+        site.get(f"rides/{site.get(path, site.rider)['ride']}", site.rider)["status"] == "matched"
+    )

@@ -8,7 +8,7 @@ from dispatch.engine.insertion import list_trips, rest_of_trip
 from dispatch.engine.meeting.state import SLOT, Meeting
 from dispatch.engine.search import Query, Search
 from dispatch.engine.trial import Placing, splice, stage_of
-from dispatch.engine.trip import BREAK
+from dispatch.engine.trip import VIA
 from routing.graph.hub_tables import least_costs, merged_space
 from routing.graph.kernel import Ints, Records, allocating_kernel, frozen, kernel
 from routing.graph.queries import meet
@@ -113,12 +113,11 @@ def _add_slots(
         weights[leg] = meet(search.spaces, stops[leg].node, stops[leg + 1].node)[0]
         whole += weights[leg]
     for boarding in range(count - 1):
-        if stops[boarding + 1].locked or not was_found(
-            index, query.stamp, passed + boarding, TO_PICKUP
-        ):
+        is_shut = stops[boarding + 1].locked or (boarding and stops[boarding].kind == VIA)
+        if is_shut or not was_found(index, query.stamp, passed + boarding, TO_PICKUP):
             continue
         for alighting in range(boarding, count - 1):
-            if alighting > boarding and stops[alighting].kind == BREAK:
+            if alighting > boarding and stops[alighting].floats:
                 break
             leg, following = passed + alighting, stops[alighting + 1]
             if not (index.legs[leg].is_open or was_found(index, query.stamp, leg, FROM_DROPOFF)):

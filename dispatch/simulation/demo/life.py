@@ -15,6 +15,7 @@ from dispatch.models.trips import LIVE
 from dispatch.services import offers, reports
 from dispatch.services.errors import ConflictError
 from dispatch.services.improvements import accept_improvement
+from dispatch.services.jobs.rebalancing import suggestion_for
 from dispatch.services.plans import Plan, read_plans
 from dispatch.services.positions import record_positions
 from dispatch.services.rides import request_ride
@@ -23,6 +24,10 @@ from dispatch.services.signals import named_lock
 from dispatch.simulation.demo.commuters import commuters_on
 from drivers.models import Driver, Position, Taxi
 from riders.models import Rider, RideRequest
+from routing.graph.geometry import Place
+from routing.graph.network import RoadNetwork
+from routing.graph.paths import next_node
+from routing.graph.units import SECOND
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
@@ -109,7 +114,7 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     now, network = timezone.now(), network_of(area)
     first, following = plan.stop_list()[:2]
     if trip.shift:
-        place = network.place(as_of(network, plan, tenths(now)).stops["node"][0])
+        place = network.place(_taxi_node(network, trip, plan, tenths(now)))
         record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
     if trip.offer and first.kind == START:
         if following.kind != END and first.time <= tenths(now):
@@ -123,6 +128,17 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
                 reports.report_dropoff(match)
         elif trip.offer:
             offers.complete_offer(trip.offer)
+
+
+def _taxi_node(network: RoadNetwork, trip: Trip, plan: Plan, now: int) -> int:
+    """An idle taxi follows a suggestion, from its last fix."""
+    node = int(as_of(network, plan, now).stops["node"][0])
+    if trip.shift and (suggestion := suggestion_for(trip)):
+        last = trip.shift.taxi.positions.order_by("time").last()
+        ends = [last.place if last else network.place(node), Place(**suggestion["place"])]
+        source, target = network.any_road.nearest_to_each(ends)[0].tolist()
+        return int(next_node(network.hierarchy, network.spaces, source, target, 2 * SECOND)[0])
+    return node
 
 
 def _played_trips(area: Area) -> QuerySet[Trip]:

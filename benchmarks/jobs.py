@@ -1,0 +1,78 @@
+"""The scheduled jobs: batch carpools, and what each job adds to a day of taxis."""
+
+import csv
+import io
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from benchmarks.measures import peak_memory
+from benchmarks.replays import INSERTION_ALONE, measure
+from benchmarks.running import DATA, Row
+from routing.graph.units import SECOND
+from routing.readers.tables import decode
+
+_DAY = "manhattan-day/scenario.toml"
+
+
+def batch() -> Iterator[Row]:
+    for users, method in [*((1000, each) for each in ("core", "m3", "m2", "m1")), (5000, "core")]:
+        name, limit = f"manhattan-batch/users-{users}.toml", 600 if method != "core" else 60
+        summary = measure(name, f"policy.method={method}", f"policy.time_limit_s={limit}").summary
+        yield {
+            "Users": users,
+            "Method": method,
+            **{name.capitalize(): summary[name] for name in ("pairs", "served", "bound")},
+            "Pairing": f"{summary['pairs_s']:.2f} s",
+            "Solving": f"{summary['solve_s']:.2f} s",
+        }
+
+
+def each_job() -> Iterator[Row]:
+    yield _day("Insertion alone", *INSERTION_ALONE)
+    yield _day("Re-optimising", "policy.rebalance=false")
+    yield _day("Rebalancing, with no rationing", "policy.reoptimise=false", "policy.ration=false")
+    yield _day("Rebalancing", "policy.reoptimise=false")
+    yield _day("Both, with no rationing", "policy.ration=false")
+    yield _day("Both: the default")
+
+
+def other_days() -> Iterator[Row]:
+    """There is one real day. These are made from it, and the jobs were tuned on neither."""
+    data = (DATA / "scenarios/manhattan-day/requests.csv.gz").read_bytes()
+    rows = list(csv.DictReader(io.StringIO(decode("", data))))
+    # Each request takes the places of another from the same quarter of an hour or so.
+    others = np.arange(len(rows)) + np.random.default_rng(0).integers(-2000, 2000, len(rows))
+    ends = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]
+    days = {
+        "Redrawn": [
+            row | {name: rows[other % len(rows)][name] for name in ends}
+            for row, other in zip(rows, others, strict=True)
+        ],
+        "Reversed": [
+            row | {name: row[other] for name, other in zip(ends, ends[2:] + ends[:2], strict=True)}
+            for row in rows
+        ],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for label, day in days.items():
+            with Path(folder, label).open("w", newline="") as file:
+                csv.writer(file).writerows([rows[0], *(row.values() for row in day)])
+            yield _day(label, f"requests={folder}/{label}")
+
+
+def _day(label: str, *settings: str) -> Row:
+    began = perf_counter()
+    run, summary, *_ = measure(_DAY, *settings)
+    span = np.ptp([each.depart_after or 0 for each in run.requests.journeys]) / SECOND
+    return {
+        "Day": label,
+        "Served": f"{summary['served_pct']:.1f}%",
+        "Driving a ride": f"{3600 * summary['driven_h'] / summary['served']:.0f} s",
+        "Mean wait": f"{summary['mean_wait_s']:.0f} s",
+        "Times real time": round(span / (perf_counter() - began)),
+        "Peak memory": peak_memory(),
+    }

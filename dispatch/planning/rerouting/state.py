@@ -1,0 +1,92 @@
+"""The arrays of a search. Within them, a stop's `request` is a position in `Fleet.riders`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routing.graph.kernel import Ints, Records, kernel, record, unsigned
+from routing.graph.queries import travel_time
+from routing.graph.search_spaces import SearchSpaces
+
+NOWHERE = -1
+UNSERVED = 2**36  # More than any driving.
+_MEMO_BITS = 21
+
+VEHICLE = record(
+    count="i8",  # Of stops.
+    frozen="i8",  # The stops up to this position stay as they are.
+    cost="i8",  # Its driving, and whatever the outlook adds.
+    delay_cost="i8",  # That part of it.
+    seats="i8",
+    stop_time="i8",
+    is_touched="?",  # By the present step.
+    is_feasible="?",  # A carpool that loses a stop may come too early for the next.
+    is_stale="?",  # It differs from the best plan.
+)
+RIDER = record(
+    home="i8",  # The vehicle at the start, or NOWHERE for a waiting request.
+    vehicle="i8",
+    direct="i8",
+    worth="i8",  # What it costs to leave the request waiting.
+    ideal="i8",  # The weighted time of its stops if it had no delay.
+    is_free="?",  # Both stops may move, and to another vehicle.
+    is_loose="?",  # The drop-off may move.
+)
+_MEMO = record(tag="i4", time="i4")
+
+
+class Clock(NamedTuple):
+    """Travel times, with the latest of them remembered."""
+
+    spaces: SearchSpaces
+    memo: Records
+
+
+class Routes(NamedTuple):
+    vehicles: Records
+    stops: Records  # By vehicle and position.
+
+
+class Fleet(NamedTuple):
+    mode: int
+    move_cost: int  # Of giving a rider another vehicle.
+    returns: Ints  # The outlook's.
+    clock: Clock
+    now: Routes
+    legs: Records  # The bounds of `now`.
+    riders: Records
+    ends: Records  # By rider: the pickup and the drop-off.
+    first_candidate: Ints  # By rider.
+    candidates: Ints  # The vehicles that could take each, nearest first.
+    trial: Records
+    chance: Ints
+
+
+def new_clock(spaces: SearchSpaces) -> Clock:
+    return Clock(spaces, np.zeros(min(len(spaces.rank) ** 2, 1 << _MEMO_BITS), _MEMO))
+
+
+@kernel
+def time_between(clock: Clock, source: int, target: int) -> int:
+    pair = source * len(clock.spaces.rank) + target
+    memo, tag = clock.memo[unsigned(pair & (1 << _MEMO_BITS) - 1)], (pair >> _MEMO_BITS) + 1
+    if memo.tag != tag:
+        memo.tag, memo.time = tag, travel_time(clock.spaces, source, target)
+    return int(memo.time)
+
+
+@kernel
+def copy_route(source: Routes, target: Routes, vehicle: int) -> None:
+    own, other = source.vehicles[vehicle], target.vehicles[vehicle]
+    other.count, other.cost, other.delay_cost = own.count, own.cost, own.delay_cost
+    for at in range(own.count):
+        target.stops[vehicle, at] = source.stops[vehicle, at]
+
+
+@kernel
+def cost_in(fleet: Fleet, rider: int, vehicle: int) -> int:
+    """Apart from the driving."""
+    home = fleet.riders[rider].home
+    if vehicle == NOWHERE:
+        return int(fleet.riders[rider].worth)
+    return 0 if home in (vehicle, NOWHERE) else fleet.move_cost

@@ -1,0 +1,97 @@
+"""The job that suggests moves to idle taxis. A plan changes only when fixes show the move."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from django.db.models import Min
+from django.utils import timezone
+
+from dispatch.engine.outlook import LASTS
+from dispatch.engine.search import PASSING_REFUSALS
+from dispatch.models import RunChange, Trip
+from dispatch.models.matches import ACTIVE
+from dispatch.planning.rebalancing import MEMORY, Demand, rebalance
+from dispatch.services.change import Change
+from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal
+from dispatch.services.plans import current_plans
+from dispatch.services.shortages import stored_shortage
+from dispatch.services.signals import snapshot
+from riders.models import RideRequest, Service
+from routing.graph.geometry import Place
+from routing.graph.units import MINUTE
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import duration, moment, tenths
+
+
+class Rebalancer(Optimiser):
+    def propose(self) -> Proposal:
+        with snapshot():
+            area, now = Area.objects.get(pk=self.run.area_id), tenths(timezone.now())
+            network = network_of(area)
+            trips = list(area.trips.filter(service=Service.TAXI, buckets__isnull=False))
+            plans, demand = current_plans(network, trips, now), _demand(area, now)
+        found = rebalance(network, list(plans.values()), demand, now, self.run.time_limit_s)
+        moves = {
+            trip: {"place": network.place(node)._asdict(), "street": network.street(node)}
+            for trip, node in found.targets.items()
+        }
+        shortage = found.shortage and stored_shortage(network, found.shortage)
+        summary = f"Suggests a move to {len(moves)} of {found.idle} idle taxis."
+        change = RunChange(
+            summary=summary + " Taxis are short." * bool(shortage),
+            data={"moves": moves, "shortage": shortage, "until": now + LASTS},
+        )
+        has_effect = moves or shortage or area.shortage or any(trip.suggestion for trip in trips)
+        return Proposal(
+            {"demand_covered_pct": round(100 * found.covered_before, 1), "empty_driving_min": 0},
+            {
+                "demand_covered_pct": round(100 * found.covered_after, 1),
+                "empty_driving_min": round(found.driving / MINUTE, 1),
+            },
+            [change] if has_effect else [],
+        )
+
+    def apply(self, change: Change, data: dict[str, Any]) -> None:
+        if data["until"] < change.now:
+            raise OutdatedError("The demand that it expected has passed.")
+        Area.objects.filter(pk=change.area.pk).update(shortage=data["shortage"])
+        taxis = change.area.trips.filter(service=Service.TAXI, buckets__isnull=False)
+        expires_at, changed = moment(data["until"]).isoformat(), []
+        for trip in taxis.exclude(matches__status__in=ACTIVE):
+            move, old = data["moves"].get(str(trip.pk)), trip.suggestion
+            if (move and move["place"]) != (old and old["place"]):
+                change.log("trip.suggestion", trip)
+            trip.suggestion = move and {**move, "expires_at": expires_at}
+            changed += [trip] if move or old else []
+        Trip.objects.bulk_update(changed, ["suggestion"], batch_size=200)
+
+
+def suggestion_for(trip: Trip) -> dict[str, Any] | None:
+    given = trip.suggestion if trip.takes_riders else None
+    return (
+        given if given and datetime.fromisoformat(given["expires_at"]) >= timezone.now() else None
+    )
+
+
+def _demand(area: Area, now: int) -> Demand:
+    """The recent requests for a taxi soon, but for those that a private car has taken."""
+    requests = RideRequest.objects.filter(
+        area=area,
+        created_at__gte=moment(now - MEMORY),
+        opens_at__lte=moment(now + LASTS),
+        services__contains=[Service.TAXI],
+        service__in=["", Service.TAXI],
+    )
+    ends = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+    rows = list(requests.order_by("pk").values_list(*ends, "reason"))
+    first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
+    snap = network_of(area).stopping_places.nearest_to_each
+    return Demand(
+        snap([Place(*row[:2]) for row in rows])[0],
+        snap([Place(*row[2:4]) for row in rows])[0],
+        np.array([row[4] in PASSING_REFUSALS for row in rows], bool),
+        min(MEMORY, now - tenths(first)) if first else 0,
+        duration(area.max_wait_s),
+    )

@@ -1,0 +1,39 @@
+"""Travel times from many nodes to many."""
+
+import numpy as np
+
+from routing.graph.kernel import Ints, allocating_kernel, unsigned
+from routing.graph.search_spaces import SearchSpaces, entries_of
+from routing.graph.units import UNREACHABLE
+
+
+def travel_matrix(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
+    """By source and then by target."""
+    return _matrix(spaces, *(np.array(nodes, np.int64) for nodes in (sources, targets)))
+
+
+@allocating_kernel
+def _matrix(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
+    """The targets' search spaces are sorted into buckets by hub, which each source then scans."""
+    forward, backward = spaces.forward, spaces.backward
+    first = np.zeros(len(spaces.rank) + 2, np.int64)
+    for node in targets:
+        for at in range(*entries_of(backward, spaces.rank[node])):
+            first[backward.hub[at] + 2] += 1
+    for hub in range(2, len(first)):
+        first[hub] += first[hub - 1]
+    column, rest = np.empty(first[-1], np.uint32), np.empty(first[-1], np.int32)
+    for target in range(len(targets)):
+        for at in range(*entries_of(backward, spaces.rank[targets[target]])):
+            free = first[backward.hub[at] + 1]
+            column[free], rest[free] = target, backward.time[at]
+            first[backward.hub[at] + 1] += 1
+    times = np.empty((len(sources), len(targets)), np.int32)
+    for source in range(len(sources)):
+        row = times[source]
+        row[:] = UNREACHABLE
+        for at in range(*entries_of(forward, spaces.rank[sources[source]])):
+            hub, lead = forward.hub[at], forward.time[at]
+            for entry in range(unsigned(first[hub]), unsigned(first[hub + 1])):
+                row[column[entry]] = min(row[column[entry]], lead + rest[entry])
+    return times
