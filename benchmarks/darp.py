@@ -85,8 +85,13 @@ class Instance:
 def _spaces_of(times: Ints) -> SearchSpaces:
     """Each node has every node as a forward hub, and itself as its one backward hub."""
     nodes, first = np.arange(len(times), dtype=np.int32), np.arange(len(times) + 1)
-    forward = [first * len(times), np.tile(nodes, len(times)), times.ravel(), times.ravel()]
-    backward = [first, nodes, 0 * nodes, 0 * nodes]
+    forward: list[Ints] = [
+        first * len(times),
+        np.tile(nodes, len(times)),
+        times.ravel(),
+        times.ravel(),
+    ]
+    backward: list[Ints] = [first, nodes, 0 * nodes, 0 * nodes]
     return SearchSpaces(
         frozen(nodes), Spaces(*map(frozen, forward)), Spaces(*map(frozen, backward))
     )

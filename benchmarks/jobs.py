@@ -13,7 +13,7 @@ from benchmarks.measures import peak_memory
 from benchmarks.replays import INSERTION_ALONE, measure
 from benchmarks.running import DATA, Row
 from routing.graph.units import SECOND
-from routing.readers.tables import decode
+from routing.readers.decoding import decode
 
 _DAY = "manhattan-day/scenario.toml"
 

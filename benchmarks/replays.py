@@ -19,8 +19,8 @@ from dispatch.simulation.run import Run
 from dispatch.simulation.scenario import read_scenario
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.units import MINUTE
+from routing.readers.decoding import decode
 from routing.readers.maps import read_map
-from routing.readers.tables import decode
 
 INSERTION_ALONE = "policy.rebalance=false", "policy.reoptimise=false"
 

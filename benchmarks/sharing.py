@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.replays import INSERTION_ALONE, measure
 from benchmarks.running import DATA, Row
-from routing.readers.tables import decode
+from routing.readers.decoding import decode
 
 _COLUMNS: dict[str, Callable[[dict[str, Any]], float]] = {
     "Served (%)": lambda summary: summary["served_pct"],

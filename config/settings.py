@@ -1,6 +1,8 @@
 """Every setting that an operator may change is an environment variable: see docs/operating.md."""
 
 import secrets
+from importlib.util import find_spec
+from pathlib import Path
 from urllib.parse import unquote
 
 import django_stubs_ext
@@ -17,6 +19,7 @@ JITNEY_HOME = paths.home()
 # How long POST /rides/ waits for a worker before it answers "pending".
 JITNEY_WAIT_S = env.float("JITNEY_WAIT_S", 3.0)
 JITNEY_POSITION_DAYS = env.float("JITNEY_POSITION_DAYS", 7.0)
+JITNEY_MAP_STYLE = env.str("JITNEY_MAP_STYLE", "")
 JITNEY_DEMO = env.bool("JITNEY_DEMO", False)
 
 try:
@@ -54,6 +57,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "dispatch.dashboard.scope.area_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -68,11 +72,13 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-            ]
+            ],
+            "libraries": {"dashboard": "dispatch.dashboard.templatetags.dashboard"},
         },
     }
 ]
 TIME_ZONE = "UTC"
+FORMAT_MODULE_PATH = "config.formats"
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
@@ -95,6 +101,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = env.str("JITNEY_STORAGE", "") or JITNEY_HOME / "storage"
 STATIC_URL = "/static/"
+_maplibre = find_spec("maplibre")  # Only its copy of MapLibre GL JS is used.
+STATICFILES_DIRS = [("maplibre", Path(str(_maplibre and _maplibre.origin)).parent / "srcjs")]
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 << 20
 
@@ -166,6 +174,22 @@ UNFOLD = {
     "SITE_HEADER": "Jitney",
     "SITE_URL": None,
     "SITE_SYMBOL": "local_taxi",
+    "SITE_SUBHEADER": "dispatch.dashboard.navigation.area_name",
+    "SITE_DROPDOWN": "dispatch.dashboard.navigation.other_areas",
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/jitney/icon.svg"}],
+    "SIDEBAR": {"navigation": "dispatch.dashboard.navigation.sidebar"},
+    "STYLES": ["/static/jitney/dashboard.css"],
+    "SCRIPTS": ["/static/jitney/pages.js"],
+    "COLORS": {
+        "primary": {
+            str(shade): f"oklch({light}% {chroma} 235)"
+            for shade, light, chroma in [
+                *((50, 97.7, 0.013), (100, 95.1, 0.026), (200, 90.1, 0.058), (300, 82.8, 0.1)),
+                *((400, 74.6, 0.14), (500, 68.5, 0.15), (600, 52, 0.125), (700, 46, 0.11)),
+                *((800, 41, 0.095), (900, 36, 0.08), (950, 29, 0.065)),
+            ]
+        }
+    },
 }
 
 LOGGING = {

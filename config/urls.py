@@ -1,4 +1,3 @@
-from django.contrib import admin
 from django.urls import include, path
 
 from dispatch.api.health import healthz
@@ -6,6 +5,6 @@ from dispatch.api.health import healthz
 urlpatterns = [
     path("healthz", healthz),
     path("api/", include("dispatch.api.urls")),
-    path("", admin.site.urls),
+    path("", include("dispatch.dashboard.urls")),
 ]
 handler500 = "dispatch.api.problems.server_error"

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from dispatch.services import matching, quotes, signals, sweeping, traffic
+from dispatch.services import matching, quotes, signals, sweeping, traffic, uploads
 from dispatch.services.jobs import runs
 from dispatch.simulation.demo import life
 
@@ -25,6 +25,11 @@ def apply_traffic(area_id: int) -> None:
 @shared_task
 def optimise(run_id: int) -> None:
     runs.carry_out(run_id)
+
+
+@shared_task
+def upload(upload_id: int) -> None:
+    uploads.process_upload(upload_id)
 
 
 @shared_task

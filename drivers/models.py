@@ -23,6 +23,16 @@ class Offer(Journey):
     vehicle = models.CharField(max_length=100, blank=True, help_text="How riders know the car.")
     auto_accept = models.BooleanField(default=True)
     driver_wait_s = models.PositiveIntegerField()
+    import_id = models.CharField(
+        max_length=100, blank=True, help_text="Its id in an imported table."
+    )
+
+    class Meta:
+        indexes = [
+            models.Index(
+                name="imported_offers", fields=["import_id"], condition=~models.Q(import_id="")
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Offer {self.pk}"

@@ -58,6 +58,7 @@ class Wish(Journey):
 class Quote(Wish):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     is_for_now = models.BooleanField(help_text="It named no time.")
+    is_booked = models.BooleanField(default=False, help_text="From the dashboard.")
     options = models.JSONField(null=True, help_text="Empty until a worker has answered.")
     unavailable = models.JSONField(default=list, help_text="Why the other services cannot help.")
 
@@ -101,6 +102,10 @@ class RideRequest(Wish):
     worse_than_quoted = ArrayField(models.CharField(max_length=20), default=list)
     opens_at = models.DateTimeField(help_text="The earliest pickup.")
     closes_at = models.DateTimeField(help_text="The latest pickup. The request waits until then.")
+    answer_s = models.FloatField(null=True, help_text="From the request to its first outcome.")
+    import_id = models.CharField(
+        max_length=100, blank=True, help_text="Its id in an imported table."
+    )
     # A rider whose taxi has failed sets out again: at this time, and if aboard from this place.
     restarted_at = models.DateTimeField(null=True)
     restart_lat = models.FloatField(null=True)
@@ -115,6 +120,9 @@ class RideRequest(Wish):
                 condition=models.Q(status__in=["pending", "waiting"]),
             ),
             models.Index(fields=["area", "created_at"]),
+            models.Index(
+                name="imported_requests", fields=["import_id"], condition=~models.Q(import_id="")
+            ),
         ]
 
     def __str__(self) -> str:

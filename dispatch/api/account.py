@@ -6,6 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from dispatch.services.accounts import is_operator
+
 
 class AccountSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
@@ -17,5 +19,5 @@ class Me(APIView):
     def get(self, request: Request) -> Response:
         """The account that the token belongs to."""
         roles = [role for role in ("rider", "driver") if hasattr(request.user, role)]
-        roles += ["operator"] if request.user.is_staff else []
+        roles += ["operator"] if is_operator(request.user) else []
         return Response({"name": request.user.get_username(), "roles": roles})

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import area_by_name
 from dispatch.models import Alert
-from dispatch.services.alerts import resolve
+from dispatch.services.alerts import resolve_alert
 
 
 class AlertSerializer(serializers.ModelSerializer[Alert]):
@@ -50,5 +50,5 @@ class Alerts(Resource[Alert]):
     @action(["post"], detail=True)
     def resolve(self, request: Request, pk: str) -> Response:
         """Mark the alert as dealt with."""
-        resolve(Alert.objects.filter(pk=self.get_object().pk))
+        resolve_alert(self.get_object(), self.user)
         return self.show(int(pk))

@@ -14,6 +14,7 @@ from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
 from dispatch.api.idempotency import answer_once
+from dispatch.services.accounts import is_operator
 from drivers.models import Driver
 from riders.models import Rider
 
@@ -25,7 +26,7 @@ class IsOperator(BasePermission):
     message = "Only an operator may do this."
 
     def has_permission(self, request: Request, view: APIView) -> bool:
-        return bool(request.user.is_staff)
+        return is_operator(request.user)
 
 
 class Endpoint(viewsets.GenericViewSet[Row]):
@@ -55,11 +56,11 @@ class Endpoint(viewsets.GenericViewSet[Row]):
     def acting_as(self, role: type[Person], name: str | None, field: str = "") -> Person:
         """The caller's own rider or driver, or the one that an operator names."""
         kind = role.__name__.lower()
-        if name is not None and not self.user.is_staff:
+        if name is not None and not is_operator(self.user):
             raise exceptions.PermissionDenied(f"Only an operator may name a {kind}.")
         if person := role.objects.filter(user__username=name or self.user.username).first():
             return person
-        if self.user.is_staff:
+        if is_operator(self.user):
             raise exceptions.ValidationError({field or kind: f"Name the account of a {kind}."})
         raise exceptions.PermissionDenied(f"This account is not a {kind}'s.")
 
@@ -71,7 +72,7 @@ class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint[Row]):
 
     def get_queryset(self) -> QuerySet[Row]:
         rows = super().get_queryset()
-        if self.request.user.is_staff:
+        if is_operator(self.request.user):
             return rows
         return rows.filter(**{self.owner: self.request.user.pk}) if self.owner else rows.none()
 

@@ -1,7 +1,7 @@
 """Fields and forms that several resources use."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.utils import timezone
@@ -9,9 +9,15 @@ from rest_framework import serializers
 
 from routing.graph.geometry import Place
 from routing.models import Area
-from routing.models.journey import MAX_COST, MAX_DETOUR, MAX_SEATS, MAX_STOP_S, MAX_WAIT_S, Feature
-
-HORIZON = timedelta(days=400)
+from routing.models.journey import (
+    HORIZON,
+    MAX_COST,
+    MAX_DETOUR,
+    MAX_SEATS,
+    MAX_STOP_S,
+    MAX_WAIT_S,
+    Feature,
+)
 
 
 class Number(serializers.FloatField):

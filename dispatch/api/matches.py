@@ -11,6 +11,7 @@ from dispatch.api.base import Resource
 from dispatch.api.fields import MoneySerializer, PlaceSerializer
 from dispatch.models import Match, Stop
 from dispatch.services import reports
+from dispatch.services.accounts import is_operator
 from riders.models import Service
 
 
@@ -125,7 +126,7 @@ class Matches(Resource[Match]):
     @action(["post"], detail=True)
     def pickup(self, request: Request, pk: str) -> Response:
         """The rider is on board. An operator may leave out the code."""
-        code = self.read(PickupForm).get("code", None if self.user.is_staff else "")
+        code = self.read(PickupForm).get("code", None if is_operator(self.user) else "")
         return self._report(reports.report_pickup, code)
 
     @extend_schema(request=None)

@@ -18,6 +18,7 @@ from dispatch.api.plans import (
     plan_prefetches,
 )
 from dispatch.services import shifts
+from dispatch.services.accounts import is_operator
 from dispatch.services.jobs.rebalancing import suggestion_for
 from drivers.models import Driver, Shift, Taxi
 
@@ -125,7 +126,7 @@ class Shifts(Resource[Shift]):
         """Start a shift, now or later."""
         form = self.read(ShiftForm)
         driver = self.acting_as(Driver, form.pop("driver", None))
-        allowed = Taxi.objects if self.user.is_staff else driver.taxis
+        allowed = Taxi.objects if is_operator(self.user) else driver.taxis
         if not (taxi := allowed.filter(pk=form.pop("taxi")).first()):
             raise exceptions.ValidationError(
                 {"taxi": "There is no such taxi that this driver may drive."}

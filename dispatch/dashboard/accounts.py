@@ -1,12 +1,18 @@
+from typing import Any
+
 from django.contrib import admin
+from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from knox.models import AuthToken
 from unfold import forms
 from unfold.admin import ModelAdmin
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
-from dispatch.dashboard.base import ReadOnlyAdmin
+from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
+from dispatch.services.accounts import STAFF_ROLES, unnamed_account
 from drivers.models import Driver
 from riders.models import Rider
 
@@ -18,17 +24,57 @@ class UserAdmin(auth_admin.UserAdmin[User], ModelAdmin):
     form = forms.UserChangeForm
     add_form = forms.UserCreationForm
     change_password_form = forms.AdminPasswordChangeForm
+    list_display = ["username", "roles", "is_active", "last_login"]
+    list_filter = ["is_staff", "groups", "is_active"]
+    filter_horizontal = []
+    show_full_result_count = False
+    fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "groups"]})]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def has_change_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        outranks = obj is not None and obj.is_superuser and not request.user.is_superuser
+        return not outranks and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return False  # The staff log would go with the account.
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        return db_field.formfield(
+            label="Staff role",
+            help_text="A viewer looks, a dispatcher acts, and an administrator also sets up.",
+            queryset=Group.objects.filter(name__in=STAFF_ROLES),
+            widget=UnfoldAdminCheckboxSelectMultipleWidget,
+        )
+
+    def save_related(self, request: HttpRequest, form: Any, *args: Any, **kwargs: Any) -> None:
+        super().save_related(request, form, *args, **kwargs)
+        user = form.instance
+        user.is_staff = user.is_superuser or user.groups.exists()
+        user.save(update_fields=["is_staff"])
+
+    @admin.display(description="Staff role")
+    def roles(self, user: User) -> str:
+        return "Superuser" if user.is_superuser else ", ".join(map(str, user.groups.all()))
 
 
-@admin.register(Group)
-class GroupAdmin(auth_admin.GroupAdmin, ModelAdmin):
-    pass
+@admin.register(LogEntry)
+class StaffLogAdmin(ReadOnlyAdmin):
+    area_path = ""
+    list_display = fields = ["action_time", "user", "content_type", "object_repr", "action"]
+    list_select_related = ["user", "content_type"]
+    search_fields = ["user__username", "object_repr"]
+
+    def action(self, entry: LogEntry) -> str:
+        return entry.get_change_message() or entry.get_action_flag_display()
 
 
 @admin.register(AuthToken)
 class TokenAdmin(ReadOnlyAdmin):
     """Deleting a token revokes it."""
 
+    area_path = ""
     list_display = fields = ["user", "token_key", "created", "expiry"]
     search_fields = ["user__username"]
     ordering = ["-created"]
@@ -38,8 +84,15 @@ class TokenAdmin(ReadOnlyAdmin):
 
 
 @admin.register(Rider, Driver)
-class PersonAdmin(ModelAdmin):
+class PersonAdmin(EditableAdmin):
+    area_path = ""
     list_display = ["name", "user", "phone"]
     search_fields = ["name", "user__username", "phone"]
-    raw_id_fields = ["user"]
+    fields = ["name", "phone", "user", "seen"]
+    readonly_fields = ["user"]
     ordering = ["name"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if not change:
+            obj.user = unnamed_account(obj._meta.model_name)
+        super().save_model(request, obj, form, change)

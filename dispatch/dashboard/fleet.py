@@ -2,26 +2,25 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
-from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
+from dispatch.dashboard.base import EditableAdmin, FreshForm, ReadOnlyAdmin, ReadOnlyInline
 from dispatch.services import offers, shifts
+from dispatch.services.accounts import ACT
 from drivers.models import Break, Offer, Position, Shift, Taxi
 from routing.models.journey import Feature
 
 
-class TaxiForm(forms.ModelForm[Taxi]):
+class TaxiForm(FreshForm):
     features = forms.MultipleChoiceField(
         choices=Feature.choices, required=False, widget=UnfoldAdminCheckboxSelectMultipleWidget
     )
 
 
 @admin.register(Taxi)
-class TaxiAdmin(ModelAdmin):
+class TaxiAdmin(EditableAdmin):
     form = TaxiForm
-    list_display = ["name", "area", "seats", "features", "heard_at"]
-    list_filter = ["area"]
+    list_display = ["name", "seats", "features", "heard_at"]
     search_fields = ["name"]
     autocomplete_fields = ["drivers"]
 
@@ -32,6 +31,7 @@ class BreakInline(ReadOnlyInline):
 
 @admin.register(Shift)
 class ShiftAdmin(ReadOnlyAdmin):
+    area_path = "taxi__area"
     list_display = ["__str__", "taxi", "driver", "trip__status", "starts_at", "ends_at"]
     list_filter = ["trip__status"]
     list_select_related = ["taxi", "driver", "trip"]
@@ -39,6 +39,8 @@ class ShiftAdmin(ReadOnlyAdmin):
     readonly_fields = ["trip"]
     inlines = [BreakInline]
     actions = ["end", "break_down"]
+    change_list_template = "dashboard/list_with_button.html"
+    button = "shift", "Start a shift", ACT
 
     @admin.action(description="End now", permissions=["act"])
     def end(self, request: HttpRequest, rows: QuerySet[Shift]) -> None:
@@ -51,9 +53,9 @@ class ShiftAdmin(ReadOnlyAdmin):
 
 @admin.register(Offer)
 class OfferAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "driver", "area", "trip__status", "depart_after", "seats"]
-    list_filter = ["trip__status", "area"]
-    list_select_related = ["driver", "area", "trip"]
+    list_display = ["__str__", "driver", "trip__status", "depart_after", "seats"]
+    list_filter = ["trip__status"]
+    list_select_related = ["driver", "trip"]
     search_fields = ["driver__name"]
     readonly_fields = ["trip"]
     actions = ["withdraw"]
@@ -65,5 +67,6 @@ class OfferAdmin(ReadOnlyAdmin):
 
 @admin.register(Position)
 class PositionAdmin(ReadOnlyAdmin):
+    area_path = "taxi__area"
     list_display = ["taxi", "time", "lat", "lon", "speed", "heading"]
     search_fields = ["taxi__name"]

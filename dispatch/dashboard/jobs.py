@@ -1,16 +1,33 @@
-from django.contrib import admin
-from django.db.models import QuerySet
-from django.http import HttpRequest
-from unfold.admin import ModelAdmin
+from typing import Any
 
-from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
-from dispatch.models import OptimisationRun, Pool, PoolEntry, RunChange, Schedule
-from dispatch.services.jobs import runs
+from django.contrib import admin
+from django.db.models import Count, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
+
+from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
+from dispatch.models import OptimisationRun, Pool, PoolEntry, Schedule, Upload
+from dispatch.services.accounts import ACT
+from dispatch.services.pools import withdraw_entry
+
+
+class _HasOwnPage(ReadOnlyAdmin):
+    page = ""
+    change_list_template = "dashboard/list_with_button.html"
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if not (row := self.get_object(request, object_id)):
+            raise Http404
+        return redirect(self.page, row.pk)
 
 
 @admin.register(Schedule)
-class ScheduleAdmin(ModelAdmin):
-    list_display = ["job", "area", "every_s", "time_limit_s", "needs_review", "started_at"]
+class ScheduleAdmin(EditableAdmin):
+    list_display = ["job", "every_s", "time_limit_s", "needs_review", "started_at"]
     readonly_fields = ["area", "job"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -20,33 +37,49 @@ class ScheduleAdmin(ModelAdmin):
         return False
 
 
-class ChangeInline(ReadOnlyInline):
-    model = RunChange
-    fields = ["summary", "status", "reason"]
-
-
 @admin.register(OptimisationRun)
-class RunAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "job", "area", "status", "created_at"]
-    list_filter = ["status", "job", "area"]
-    inlines = [ChangeInline]
-    actions = ["apply", "discard"]
+class RunAdmin(_HasOwnPage):
+    page, button = "run", ("start-run", "Run a job now", ACT)
+    list_display = ["__str__", "job", "status", "effect", "created_at"]
+    list_filter = ["status", "job"]
 
-    @admin.action(description="Apply", permissions=["act"])
-    def apply(self, request: HttpRequest, rows: QuerySet[OptimisationRun]) -> None:
-        self.act_on(request, rows, runs.apply_run)
+    def effect(self, run: OptimisationRun) -> str:
+        changed = (name for name in run.before if run.before[name] != run.after[name])
+        return "; ".join(
+            f"{name.replace('_', ' ')} {run.before[name]} → {run.after[name]}" for name in changed
+        )
 
-    @admin.action(description="Discard", permissions=["act"])
-    def discard(self, request: HttpRequest, rows: QuerySet[OptimisationRun]) -> None:
-        self.act_on(request, rows, runs.discard_run)
+
+@admin.register(Upload)
+class UploadAdmin(_HasOwnPage):
+    area_path, page, button = "", "upload", ("new-upload", "Upload a file", "dispatch.add_upload")
+    list_display = ["name", "kind", "area_name", "status", "actor", "created_at"]
+    list_select_related = ["actor"]
 
 
 @admin.register(Pool)
-class PoolAdmin(ModelAdmin):
-    list_display = ["name", "area", "cutoff_at", "planned_at"]
+class PoolAdmin(EditableAdmin):
+    list_display = ["name", "cutoff_at", "entered", "planned_at"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Pool]:
+        pools: QuerySet[Pool] = super().get_queryset(request).annotate(entry_count=Count("entries"))
+        return pools.order_by("-pk")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Pool | None = None) -> list[str]:
+        return ["area", "planned_at"] if obj else []
+
+    @admin.display(description="Entries")
+    def entered(self, pool: Any) -> str:
+        link = reverse("admin:dispatch_poolentry_changelist", query={"pool__id__exact": pool.pk})
+        return format_html('<a href="{}">{}</a>', link, pool.entry_count)
 
 
 @admin.register(PoolEntry)
 class EntryAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "pool", "user", "role", "status"]
-    list_filter = ["status", "role"]
+    list_display = ["__str__", "pool", "user", "role", "status", "depart_after"]
+    list_filter = ["pool", "status", "role"]
+    actions = ["withdraw"]
+
+    @admin.action(description="Withdraw", permissions=["act"])
+    def withdraw(self, request: HttpRequest, rows: QuerySet[PoolEntry]) -> None:
+        self.act_on(request, rows, withdraw_entry)

@@ -1,30 +1,46 @@
+"""The lists of requests and of matches. A row of either opens the ride's own page."""
+
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from unfold.decorators import display
 
-from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
-from dispatch.models import Event, Match
+from dispatch.dashboard.base import ReadOnlyAdmin
+from dispatch.dashboard.templatetags.dashboard import money, span
+from dispatch.models import Match
+from dispatch.services import reports, review
 from dispatch.services.rides import cancel_ride
 from riders.models import RideRequest
 
+_TONES = {
+    **dict.fromkeys(("Matched", "Confirmed", "On Board"), "success"),
+    **dict.fromkeys(("Waiting", "Proposed"), "warning"),
+    **dict.fromkeys(("Unmatched", "No Show", "Declined", "Expired"), "danger"),
+}
 
-class MatchInline(ReadOnlyInline):
-    model = Match
-    fields = ["trip", "status", "pickup_by", "arrive_by", "picked_up_at", "dropped_off_at"]
 
+class _OpensRide(ReadOnlyAdmin):
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if not (row := self.get_object(request, object_id)):
+            raise Http404
+        return redirect("ride", getattr(row, "request_id", row.pk))
 
-class EventInline(ReadOnlyInline):
-    model = Event
-    fields = ["time", "kind", "actor"]
-    ordering = ["pk"]
+    @display(description="Status", ordering="status", label=_TONES)
+    def state(self, row: Match | RideRequest) -> str:
+        return row.get_status_display()
 
 
 @admin.register(RideRequest)
-class RequestAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "rider", "area", "status", "reason", "opens_at", "seats"]
-    list_filter = ["status", "area"]
+class RequestAdmin(_OpensRide):
+    list_display = ["__str__", "rider", "state", "service", "reason", "opens_at", "seats"]
+    list_filter = ["status", "service"]
+    list_select_related = ["rider"]
     search_fields = ["rider__name", "rider__phone"]
-    inlines = [MatchInline, EventInline]
     actions = ["cancel"]
 
     @admin.action(description="Cancel", permissions=["act"])
@@ -33,15 +49,41 @@ class RequestAdmin(ReadOnlyAdmin):
 
 
 @admin.register(Match)
-class MatchAdmin(ReadOnlyAdmin):
+class MatchAdmin(_OpensRide):
+    area_path = "trip__area"
     list_display = [
         "__str__",
-        "request",
-        "trip",
-        "trip__service",
-        "status",
-        "is_late",
+        "request__rider",
+        "vehicle",
+        "state",
         "pickup_by",
-        "arrive_by",
+        "added",
+        "price",
+        "late",
     ]
     list_filter = ["status", "is_late", "trip__service"]
+    list_select_related = ["request__rider", "trip__driver"]
+    search_fields = ["request__rider__name", "trip__vehicle"]
+    actions = ["approve", "reject"]
+
+    def vehicle(self, match: Match) -> str:
+        return match.trip.label
+
+    @admin.display(description="Added driving", ordering="added_driving_s")
+    def added(self, match: Match) -> str:
+        return span(match.added_driving_s)
+
+    def price(self, match: Match) -> str:
+        return money(match.price._asdict())
+
+    @admin.display(ordering="is_late")
+    def late(self, match: Match) -> str:
+        return "Late" if match.is_late else ""
+
+    @admin.action(description="Approve", permissions=["act"])
+    def approve(self, request: HttpRequest, rows: QuerySet[Match]) -> None:
+        self.act_on(request, rows, reports.accept)
+
+    @admin.action(description="Reject, and match again", permissions=["act"])
+    def reject(self, request: HttpRequest, rows: QuerySet[Match]) -> None:
+        self.act_on(request, rows, review.reject)

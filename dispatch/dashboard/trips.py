@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
-from dispatch.models import Alert, Event, Stop, Trip, TripBuckets
+from dispatch.models import Alert, Event, Stop, Trip
 from dispatch.services import alerts
 
 
@@ -19,19 +19,20 @@ class StopInline(ReadOnlyInline):
 @admin.register(Trip)
 class TripAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "service", "driver", "vehicle", "status", "seats", "ends_at"]
-    list_filter = ["service", "status", "area"]
+    list_filter = ["service", "status"]
     search_fields = ["driver__name", "vehicle"]
-    exclude = ["has_room", "tracked_at"]
+    fields = [
+        "service",
+        "status",
+        "driver",
+        "vehicle",
+        "offer",
+        "shift",
+        "seats",
+        "features",
+        "ends_at",
+    ]
     inlines = [StopInline]
-
-
-@admin.register(TripBuckets)
-class TripBucketsAdmin(ReadOnlyAdmin):
-    list_display = fields = ["trip", "format_version", "size"]
-
-    @admin.display(description="Bytes")
-    def size(self, buckets: TripBuckets) -> int:
-        return len(buckets.data)
 
 
 @admin.register(Event)
@@ -43,10 +44,11 @@ class EventAdmin(ReadOnlyAdmin):
 
 @admin.register(Alert)
 class AlertAdmin(ReadOnlyAdmin):
-    list_display = ["created_at", "kind", "message", "resolved_at"]
+    list_display = ["created_at", "kind", "message", "request", "resolved_at"]
+    list_select_related = ["request"]
     list_filter = ["kind", ("resolved_at", admin.EmptyFieldListFilter)]
     actions = ["resolve"]
 
     @admin.action(description="Mark as dealt with", permissions=["act"])
     def resolve(self, request: HttpRequest, rows: QuerySet[Alert]) -> None:
-        self.message_user(request, f"Alerts resolved: {alerts.resolve(rows)}.")
+        self.act_on(request, rows, alerts.resolve_alert)

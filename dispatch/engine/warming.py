@@ -3,7 +3,8 @@
 import numpy as np
 
 from dispatch.engine.costs import rates_of
-from dispatch.engine.journeys import Journey
+from dispatch.engine.explaining import verdicts
+from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
 from dispatch.engine.new_trips import offer_trip
@@ -26,8 +27,10 @@ def warm_planning() -> None:
     """Everything but the searches."""
     network, ones = tiny_network(), np.ones(2, np.int64)
     network.line([0, 1])
+    network.places_along(_ENDS, _ENDS, ones)
     trip = _matcher().trip(1)
     as_of(network, seen_at(network, trip, 0, 100), 0)
+    list(verdicts(network.spaces, trip, rider_stops(_RIDE, limits_of(_RIDE, 1, CARPOOL)), 0))
     could_take(network, trip, _ENDS, _ENDS, ones, ones)
 
 

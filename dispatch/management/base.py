@@ -15,7 +15,6 @@ from dispatch.services.errors import ConflictError
 from dispatch.services.signals import named_lock
 from routing.errors import InputError
 from routing.graph import units
-from routing.models import Area
 
 
 class JitneyCommand(BaseCommand):
@@ -42,13 +41,6 @@ def migrate() -> None:
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         with named_lock("migrations", wait=True):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
-def area_named(name: str) -> Area:
-    if area := Area.objects.filter(name=name).first():
-        return area
-    known = ", ".join(Area.objects.values_list("name", flat=True)) or "none yet"
-    raise InputError(f"There is no area {name!r}. The areas are: {known}.")
 
 
 @contextmanager

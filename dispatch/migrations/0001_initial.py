@@ -111,6 +111,7 @@ class Migration(migrations.Migration):
                         help_text="Older fixes are already accounted for.", null=True
                     ),
                 ),
+                ("closed_at", models.DateTimeField(null=True)),
                 (
                     "suggestion",
                     models.JSONField(
@@ -742,6 +743,12 @@ class Migration(migrations.Migration):
                 ),
                 ("currency", models.CharField(max_length=3)),
                 ("boarding_code", models.CharField(blank=True, max_length=8)),
+                (
+                    "seats_taken",
+                    models.PositiveSmallIntegerField(
+                        help_text="In the vehicle, once the rider is in.", null=True
+                    ),
+                ),
                 ("is_late", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("arrived_at", models.DateTimeField(null=True)),
@@ -936,6 +943,76 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Upload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("map", "Map (OpenStreetMap extract)"),
+                            ("timetable", "Timetable (GTFS zip)"),
+                            ("speeds", "Speed file"),
+                            ("offers", "Table of offers"),
+                            ("requests", "Table of requests"),
+                            ("taxis", "Table of taxis"),
+                            ("drivers", "Table of drivers"),
+                            ("riders", "Table of riders"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("name", models.CharField(max_length=255)),
+                (
+                    "area_name",
+                    models.CharField(
+                        help_text="A map makes it if it is new.",
+                        max_length=100,
+                        verbose_name="area",
+                    ),
+                ),
+                (
+                    "file",
+                    models.FileField(
+                        help_text="Deleted once the import is over.", upload_to="uploads/"
+                    ),
+                ),
+                ("options", models.JSONField(default=dict)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Queued"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        max_length=10,
+                    ),
+                ),
+                ("step", models.CharField(blank=True, max_length=40)),
+                ("percent", models.PositiveSmallIntegerField(help_text="Of the step.", null=True)),
+                ("outcome", models.TextField(blank=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "actor",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="IdempotencyKey",
             fields=[
                 (
@@ -1044,6 +1121,18 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(("status", "proposed")), fields=["expires_at"], name="proposals"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="match",
+            index=models.Index(
+                condition=models.Q(("status__in", ("proposed", "confirmed"))),
+                fields=["trip"],
+                name="active_matches",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="match",
+            index=models.Index(fields=["dropped_off_at"], name="dispatch_ma_dropped_d88ed7_idx"),
         ),
         migrations.AddConstraint(
             model_name="match",

@@ -5,6 +5,7 @@ from dispatch.models.matches import Match
 from dispatch.models.pools import Pool, PoolEntry
 from dispatch.models.transit import Improvement, RiderBucket
 from dispatch.models.trips import Stop, Trip, TripBuckets
+from dispatch.models.uploads import Upload
 
 __all__ = [
     "Alert",
@@ -22,4 +23,5 @@ __all__ = [
     "Stop",
     "Trip",
     "TripBuckets",
+    "Upload",
 ]

@@ -48,6 +48,9 @@ class Match(models.Model):
     driver_gain = models.BigIntegerField(default=0, help_text="The fare, less the detour's cost.")
     currency = models.CharField(max_length=3)
     boarding_code = models.CharField(max_length=8, blank=True)
+    seats_taken = models.PositiveSmallIntegerField(
+        null=True, help_text="In the vehicle, once the rider is in."
+    )
     is_late = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
     arrived_at = models.DateTimeField(null=True)
@@ -64,7 +67,11 @@ class Match(models.Model):
         indexes = [
             models.Index(
                 name="proposals", fields=["expires_at"], condition=models.Q(status="proposed")
-            )
+            ),
+            models.Index(
+                name="active_matches", fields=["trip"], condition=models.Q(status__in=ACTIVE)
+            ),
+            models.Index(fields=["dropped_off_at"]),
         ]
 
     def __str__(self) -> str:

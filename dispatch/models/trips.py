@@ -44,6 +44,7 @@ class Trip(models.Model):
     )
     has_room = models.BooleanField(default=True, help_text="Waiting requests have yet to be tried.")
     tracked_at = models.DateTimeField(null=True, help_text="Older fixes are already accounted for.")
+    closed_at = models.DateTimeField(null=True)
     suggestion = models.JSONField(
         null=True, help_text="Where an idle taxi might go: `place`, `street` and `expires_at`."
     )
@@ -69,6 +70,10 @@ class Trip(models.Model):
 
     def __str__(self) -> str:
         return f"Trip {self.pk}"
+
+    @property
+    def label(self) -> str:
+        return self.vehicle or f"Car of {self.driver}"
 
     @property
     def is_live(self) -> bool:

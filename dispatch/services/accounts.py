@@ -1,8 +1,9 @@
 """Accounts, their roles and their tokens."""
 
+import secrets
 from datetime import timedelta
 
-from django.contrib.auth.models import Group, Permission, User
+from django.contrib.auth.models import AnonymousUser, Group, Permission, User
 from django.db import transaction
 from django.db.models import Q
 from knox.models import AuthToken
@@ -13,6 +14,19 @@ from routing.errors import InputError
 
 ROLES = ("rider", "driver", "operator")
 TOKEN_LIFETIME = timedelta(days=365)
+
+VIEWER, DISPATCHER, ADMINISTRATOR = STAFF_ROLES = "Viewer", "Dispatcher", "Administrator"
+ACT = "dispatch.change_trip"
+_DISPATCHERS_MAY = [
+    *(f"change_{name}" for name in ("trip", "match", "riderequest", "offer", "shift", "alert")),
+    *(f"change_{name}" for name in ("optimisationrun", "schedule", "speedupdate")),
+    *(
+        f"{verb}_{name}"
+        for verb in ("add", "change")
+        for name in ("rider", "driver", "taxi", "pool", "meetingpoint")
+    ),
+    "delete_meetingpoint",
+]
 
 
 @transaction.atomic
@@ -25,7 +39,7 @@ def ensure_account(name: str, role: str) -> User:
         user.set_unusable_password()
     if role == "operator":
         user.is_staff = True
-        user.groups.add(_operators())
+        user.groups.add(staff_group(DISPATCHER))
     else:
         (Rider if role == "rider" else Driver).objects.get_or_create(
             user=user, defaults={"name": name}
@@ -40,11 +54,33 @@ def create_token(user: User, lifetime: timedelta = TOKEN_LIFETIME) -> str:
     return token
 
 
-def _operators() -> Group:
-    group, is_new = Group.objects.get_or_create(name="Operators")
-    if is_new:
-        own = Q(content_type__app_label__in=["routing", "riders", "drivers", "dispatch"])
-        group.permissions.set(
-            Permission.objects.filter(own).exclude(codename__startswith="delete_")
+def is_operator(user: User | AnonymousUser) -> bool:
+    """Staff who may act, which a viewer may not."""
+    return user.is_staff and user.has_perm(ACT)
+
+
+def unnamed_account(role: str) -> User:
+    """For a person whom staff add, such as a caller. Nobody can log in with it."""
+    return User.objects.create_user(f"{role}-{secrets.token_hex(5)}")
+
+
+def staff_group(name: str) -> Group:
+    if not (group := Group.objects.filter(name=name).first()):
+        sync_staff_groups()
+    return group or Group.objects.get(name=name)
+
+
+def sync_staff_groups() -> None:
+    """After each migration, so that the roles cover the models of this release."""
+    own = Q(content_type__app_label__in=["routing", "riders", "drivers", "dispatch"])
+    sees = own & Q(codename__startswith="view_")
+    manages = Q(content_type__model__in=["user", "authtoken", "logentry"])
+    rights = {
+        VIEWER: sees,
+        DISPATCHER: sees | own & Q(codename__in=_DISPATCHERS_MAY),
+        ADMINISTRATOR: own | manages,
+    }
+    for name, allowed in rights.items():
+        Group.objects.get_or_create(name=name)[0].permissions.set(
+            Permission.objects.filter(allowed)
         )
-    return group

@@ -32,7 +32,16 @@ logger = logging.getLogger(__name__)
 
 # A rider is flagged once a stop is this far past its promise.
 LATE_AFTER = MINUTE
-_OUTCOME = ("status", "reason", "reason_text", "service", "legs", "quoted", "worse_than_quoted")
+_OUTCOME = (
+    "status",
+    "reason",
+    "reason_text",
+    "service",
+    "legs",
+    "quoted",
+    "worse_than_quoted",
+    "answer_s",
+)
 
 
 class Change:
@@ -95,7 +104,8 @@ class Change:
         """A trip that is no longer live loses its remaining stops and its buckets."""
         plan = self.plan(trip)
         trip.status = status
-        trip.save(update_fields=["status"])
+        trip.closed_at = None if trip.is_live else self.moment
+        trip.save(update_fields=["status", "closed_at"])
         self._keep(trip, plan)
         self.log(f"trip.{status}", trip)
 
@@ -108,6 +118,8 @@ class Change:
     ) -> None:
         if request.status == RideRequest.Status.PENDING:
             self._answered.append(request.pk)
+            if request.answer_s is None:
+                request.answer_s = (timezone.now() - request.created_at).total_seconds()
         request.status, (request.reason, request.reason_text) = status, reason
         if status == RideRequest.Status.PENDING and not (
             request.has_itinerary or request.parent_id
@@ -120,7 +132,12 @@ class Change:
         self.log(f"request.{status}", trip, request, **({"reason": reason[0]} if reason[0] else {}))
 
     def log(
-        self, kind: str, trip: Trip | None = None, request: RideRequest | None = None, **data: Any
+        self,
+        kind: str,
+        /,
+        trip: Trip | None = None,
+        request: RideRequest | None = None,
+        **data: Any,
     ) -> None:
         self._events.append(
             Event(

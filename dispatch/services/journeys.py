@@ -8,11 +8,12 @@ from typing import Any
 
 from dispatch.engine.costs import rates_of
 from dispatch.engine.features import feature_bits
-from dispatch.engine.journeys import Access, Journey, limits_of
+from dispatch.engine.journeys import Access, Journey, limits_of, rider_stops
 from dispatch.engine.places import snap_ends
 from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.trip import CARPOOL, Stop
 from dispatch.services.errors import FieldError
+from dispatch.services.plans import MODES
 from drivers.models import Offer
 from riders.models import Quote, RideRequest, Wish
 from routing.graph.geometry import Place
@@ -55,6 +56,14 @@ def wish_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
     )
 
 
+def request_stops(area: Area, request: RideRequest, service: str) -> list[Stop]:
+    """From door to door."""
+    network = network_of(area)
+    journey = wish_journey(request, area, network)
+    direct = network.travel_time(journey.origin, journey.destination)
+    return rider_stops(journey, limits_of(journey, direct, MODES[service]))
+
+
 def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
     ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
     own = {"features": feature_bits(offer.features), "patience": duration(offer.driver_wait_s)}
@@ -86,7 +95,7 @@ def journey_fields(
     origin: Place, destination: Place, now: datetime, given: dict[str, Any], rules: tuple[str, ...]
 ) -> dict[str, Any]:
     """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
-    area = area_of(origin, destination)
+    area = given.get("area") or area_of(origin, destination)
     fields = {"area": area, **{name: getattr(area, name) for name in (*_RULES, *rules)}, **given}
     after, before = fields.get("depart_after"), fields.get("depart_before")
     if after:

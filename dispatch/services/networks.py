@@ -60,6 +60,13 @@ def import_network(
     return row
 
 
+def area_named(name: str) -> Area:
+    if area := Area.objects.filter(name=name).first():
+        return area
+    known = ", ".join(Area.objects.values_list("name", flat=True)) or "none yet"
+    raise InputError(f"There is no area {name!r}. The areas are: {known}.")
+
+
 @contextmanager
 def building(area: Area, wait: bool) -> Iterator[bool]:
     """One process at a time makes or deletes an area's networks. Dispatch goes on meanwhile."""

@@ -71,7 +71,11 @@ def report_pickup(match: Match, code: str | None, actor: User | None = None) -> 
             raise ConflictError("wrong_boarding_code", "That is not this rider's boarding code.")
         _make_stop(change, trip, match, PICKUP)
         match.picked_up_at, match.arrived_at = change.moment, match.arrived_at or change.moment
-        match.save(update_fields=["picked_up_at", "arrived_at"])
+        stops = change.plan(trip).stop_list()
+        match.seats_taken = sum(
+            stop.seats * ((stop.kind == DROPOFF) - (stop.kind == PICKUP)) for stop in stops
+        )
+        match.save(update_fields=["picked_up_at", "arrived_at", "seats_taken"])
         change.set_status(match.request, Status.ON_BOARD, trip)
 
 

@@ -52,10 +52,17 @@ def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -
     for name in ("origin", "destination", "seats", "needs"):
         if name in repeated and repeated[name] != getattr(quote, name):
             raise FieldError(name, "This differs from the quote. Ask for a new one.")
-    request = RideRequest(rider=rider, quoted=option["brief"], **copied_wish(quote))
-    request.services = [option["service"]]
+    return request_quoted(rider, quote, option, actor)
+
+
+def request_quoted(
+    rider: Rider, quote: Quote, option: dict[str, Any] | None, actor: User
+) -> RideRequest:
+    """Without an option, the ride waits for a carpool or a taxi."""
+    request = RideRequest(rider=rider, quoted=option and option["brief"], **copied_wish(quote))
+    request.services = [option["service"]] if option else DEFAULT_SERVICES
     if quote.is_for_now:
-        request.depart_after = moment(tenths(now))
+        request.depart_after = moment(tenths(timezone.now()))
     return _store(request, actor)
 
 

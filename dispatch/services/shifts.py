@@ -39,51 +39,60 @@ def start_shift(
 ) -> Shift:
     """A shift that starts later can be booked at once. `end_place` needs `ends_at`."""
     with changing(taxi.area_id, actor) as change:
-        network, limit = change.network, change.area.max_snap_m
-        starts_at = max(starts_at or change.moment, change.moment)
-        if ends_at and ends_at <= starts_at:
-            raise Refusal("in_the_past", "The shift would be over before it starts.")
-        _require_free(taxi, driver, starts_at, ends_at)
-        plan = shift_trip(
-            network,
-            0,
-            snap(network.any_road, place, "taxi", limit),
-            seats=taxi.seats,
-            features=feature_bits(taxi.features),
-            starts=tenths(starts_at),
-            ends=tenths(ends_at) if ends_at else NEVER,
-            end_node=snap(network.any_road, end_place, "end place", limit) if end_place else None,
-            breaks=[
-                (tenths(max(begin, starts_at)), tenths(end))
-                for begin, end in breaks
-                if end > starts_at
-            ],
-        )
-        if plan.stops["excused"].any():
-            raise Refusal(
-                "window_too_short", "The taxi cannot reach its end place by the shift's end."
-            )
-        shift = Shift(taxi=taxi, driver=driver, starts_at=starts_at, ends_at=ends_at)
-        shift.start_lat, shift.start_lon = place
-        shift.end_lat, shift.end_lon = end_place or (None, None)
-        shift.save()
-        Break.objects.bulk_create(
-            Break(shift=shift, starts_at=begin, ends_at=end) for begin, end in breaks
-        )
-        trip = Trip.objects.create(
-            area=change.area,
-            service=Service.TAXI,
-            driver=driver,
-            shift=shift,
-            status=Trip.Status.PLANNED if starts_at > change.moment else Trip.Status.UNDER_WAY,
-            vehicle=taxi.name,
-            seats=taxi.seats,
-            features=taxi.features,
-            tracked_at=starts_at,
-            ends_at=ends_at,
-        )
-        change.replan(trip, replace(plan, id=trip.pk), has_room=True)
-        change.log(f"trip.{trip.status}", trip)
+        return open_shift(change, taxi, driver, place, starts_at, ends_at, end_place, breaks)
+
+
+def open_shift(
+    change: Change,
+    taxi: Taxi,
+    driver: Driver,
+    place: Place,
+    starts_at: datetime | None,
+    ends_at: datetime | None,
+    end_place: Place | None = None,
+    breaks: Sequence[tuple[datetime, datetime]] = (),
+) -> Shift:
+    network, limit = change.network, change.area.max_snap_m
+    starts_at = max(starts_at or change.moment, change.moment)
+    if ends_at and ends_at <= starts_at:
+        raise Refusal("in_the_past", "The shift would be over before it starts.")
+    _require_free(taxi, driver, starts_at, ends_at)
+    plan = shift_trip(
+        network,
+        0,
+        snap(network.any_road, place, "taxi", limit),
+        seats=taxi.seats,
+        features=feature_bits(taxi.features),
+        starts=tenths(starts_at),
+        ends=tenths(ends_at) if ends_at else NEVER,
+        end_node=snap(network.any_road, end_place, "end place", limit) if end_place else None,
+        breaks=[
+            (tenths(max(begin, starts_at)), tenths(end)) for begin, end in breaks if end > starts_at
+        ],
+    )
+    if plan.stops["excused"].any():
+        raise Refusal("window_too_short", "The taxi cannot reach its end place by the shift's end.")
+    shift = Shift(taxi=taxi, driver=driver, starts_at=starts_at, ends_at=ends_at)
+    shift.start_lat, shift.start_lon = place
+    shift.end_lat, shift.end_lon = end_place or (None, None)
+    shift.save()
+    Break.objects.bulk_create(
+        Break(shift=shift, starts_at=begin, ends_at=end) for begin, end in breaks
+    )
+    trip = Trip.objects.create(
+        area=change.area,
+        service=Service.TAXI,
+        driver=driver,
+        shift=shift,
+        status=Trip.Status.PLANNED if starts_at > change.moment else Trip.Status.UNDER_WAY,
+        vehicle=taxi.name,
+        seats=taxi.seats,
+        features=taxi.features,
+        tracked_at=starts_at,
+        ends_at=ends_at,
+    )
+    change.replan(trip, replace(plan, id=trip.pk), has_room=True)
+    change.log(f"trip.{trip.status}", trip)
     return shift
 
 

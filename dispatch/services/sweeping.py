@@ -14,7 +14,7 @@ from django.utils import timezone
 from dispatch.models import Alert, IdempotencyKey, Improvement, Match, RiderBucket, Stop, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
-from dispatch.services import networks, tracking, traffic
+from dispatch.services import networks, tracking, traffic, uploads
 from dispatch.services.change import Change, changing
 from dispatch.services.improvements import end_improvement
 from dispatch.services.itineraries import close_itinerary
@@ -41,7 +41,10 @@ _BATCH = 200
 
 def sweep() -> None:
     with named_lock("sweep", wait=False) as is_held:
-        for area in Area.objects.filter(network__isnull=False) if is_held else ():
+        if not is_held:
+            return
+        uploads.queue_lost_uploads()
+        for area in Area.objects.filter(network__isnull=False):
             for step in (
                 _queue_what_is_due,
                 tracking.follow_fixes,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 from django.contrib.auth.models import User
@@ -23,6 +24,7 @@ from routing.graph.roads import Roads
 from routing.graph.traffic import Speeds, speeds_by_segment, with_speeds
 from routing.graph.units import Progress, no_progress
 from routing.models import Area, Network, SpeedUpdate
+from routing.readers.decoding import read_bytes
 from routing.readers.speed_files import read_speeds, speeds_of
 
 Status = SpeedUpdate.Status
@@ -78,6 +80,30 @@ def add_speeds(
         )
         queue_traffic(area)
     return update
+
+
+def import_speeds(
+    area: Area,
+    path: Path,
+    until: datetime,
+    actor: User | None = None,
+    progress: Progress = no_progress,
+) -> list[str]:
+    """Add a speed file, give it effect, and say what came of it."""
+    update = add_speeds(
+        area, path.name, [parse_speeds(area, path.name, read_bytes(path))], until, actor
+    )
+    apply_traffic(area.pk, wait=True, progress=progress)
+    update.refresh_from_db()
+    if update.status == Status.FAILED:
+        raise InputError(update.problem)
+    end = until.astimezone(area.zone).isoformat(timespec="seconds")
+    lines = [f"{update.matched_rows:,} segments have new speeds in {area.name} until {end}."]
+    if update.unmatched_rows:
+        lines.append(
+            f"Rows skipped, because the map has no such segment: {update.unmatched_rows:,}"
+        )
+    return lines
 
 
 def lift(update: SpeedUpdate, actor: User | None = None) -> None:

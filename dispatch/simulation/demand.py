@@ -1,6 +1,5 @@
 """A scenario's tables of requests, offers and taxis, read into the engine's values."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import cache
@@ -18,18 +17,20 @@ from dispatch.engine.substitution import DRIVER_WAIT_S
 from dispatch.engine.trip import NEVER, Trip
 from dispatch.planning.batch.pairs import DRIVER, RIDER, ROLES, User
 from dispatch.simulation import new_york
-from dispatch.simulation.scenario import JOURNEY_RULES, Scenario, one_of
+from dispatch.simulation.scenario import JOURNEY_RULES, Parser, Scenario
 from routing.graph.geometry import Place
 from routing.graph.kernel import Flags
 from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
 from routing.graph.units import Rates
+from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in
 from routing.readers.report import Report
-from routing.readers.tables import Table, flag, latitude, longitude, read_table, time_in
+from routing.readers.tables import Table
 from routing.times import duration, tenths
 
 DEFAULT_TAXI_SEATS = 4
+_feature_names = some_of(*FEATURES)
 _ACCESS_RULES = ("access", "max_walk_m", "access_cost_per_minute", "walk_kmh", "cycle_kmh")
 
 
@@ -53,7 +54,7 @@ class Vehicles:
 
 
 def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> Requests:
-    table = read_table(scenario.tables["users" if scenario.service == "batch" else "requests"])
+    table = scenario.table("users" if scenario.service == "batch" else "requests", report)
     zone: tzinfo | None = scenario.zone
     if new_york.is_trip_record(table):
         table, zone = new_york.as_requests(table, report), zone or new_york.ZONE
@@ -78,7 +79,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
     """Which nodes riders may be met at, if the scenario names any."""
     if "meeting_points" not in scenario.tables:
         return None
-    table = read_table(scenario.tables["meeting_points"])
+    table = scenario.table("meeting_points", report)
     places = list(map(Place, table.column("lat", latitude), table.column("lon", longitude)))
     nodes, metres = network.stopping_places.nearest_to_each(places)
     is_far = metres > scenario.rules.get("max_snap_m", DEFAULT_MAX_SNAP_M)
@@ -87,7 +88,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
 
 
 def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Vehicles:
-    table = read_table(scenario.tables["offers"])
+    table = scenario.table("offers", report)
     # The rule `stop_s` reaches every stop through its rider.
     defaults = {"driver_wait_s": DRIVER_WAIT_S, **scenario.rules, "stop_s": 0}
     journeys, refused, _ = _journeys(table, network, defaults, scenario.zone or UTC, "features")
@@ -105,7 +106,7 @@ def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Veh
 
 def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> list[User]:
     """The rows of `requests` again, each in its role. A shifter takes one seat as a rider."""
-    table, rules = read_table(scenario.tables["users"]), {**scenario.rules, "stop_s": 0}
+    table, rules = scenario.table("users"), {**scenario.rules, "stop_s": 0}
     offers = _journeys(table, network, rules, scenario.zone or UTC, "features")[0]
     roles = table.column("role", one_of(*ROLES))
     return [
@@ -122,7 +123,7 @@ def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> 
 def read_taxis(
     scenario: Scenario, network: RoadNetwork, run_starts: int, report: Report
 ) -> Vehicles:
-    table = read_table(scenario.tables["taxis"])
+    table = scenario.table("taxis", report)
     table.require("id", "lat", "lon")
     vehicles = Vehicles(table.ids(), [])
     for row in range(len(table.rows)):
@@ -140,7 +141,7 @@ def _journeys(
     if "arrive_by" not in table.header:
         table.require("depart_after")
     times = dict.fromkeys(("depart_after", "depart_before", "arrive_by"), time_in(zone))
-    parsers = {**JOURNEY_RULES, **times, features: _features, "sharing": flag}
+    parsers: dict[str, Parser] = {**JOURNEY_RULES, **times, features: _features, "sharing": flag}
     parsers = {name: parse for name, parse in parsers.items() if name in table.header}
     origins, destinations = (
         list(
@@ -258,7 +259,4 @@ def _require_order(table: Table, row: int, times: dict[str, Any], first: str, th
 
 
 def _features(text: str) -> int:
-    names = [name.replace("-", "_") for name in re.findall(r"[\w-]+", text.lower())]
-    if not set(names) <= set(FEATURES):
-        raise ValueError(f"is not a list of {', '.join(FEATURES)}")
-    return feature_bits(names)
+    return feature_bits(_feature_names(text))

@@ -2,8 +2,9 @@
 
 from zoneinfo import ZoneInfo
 
+from routing.readers.cells import latitude, longitude, time_in, whole_number
 from routing.readers.report import Report
-from routing.readers.tables import Table, latitude, longitude, time_in, whole_number
+from routing.readers.tables import Table
 
 ZONE = ZoneInfo("America/New_York")
 

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -14,20 +14,15 @@ from dispatch.engine.objectives import OBJECTIVES
 from dispatch.planning.batch import solver
 from routing.errors import InputError
 from routing.graph.modes import MODES
+from routing.readers.cells import flag, number, one_of, whole_number
+from routing.readers.decoding import decode, read_bytes
+from routing.readers.report import Report
 from routing.readers.sources import is_url
-from routing.readers.tables import decode, flag, number, read_bytes, whole_number
+from routing.readers.spelling import Spelling
+from routing.readers.tables import Table, read_table
 from routing.times import zone
 
 Parser = Callable[[str], Any]
-
-
-def one_of(*choices: str) -> Parser:
-    def parse(text: str) -> str:
-        if (name := text.lower().replace("_", "-").replace(" ", "-")) not in choices:
-            raise ValueError(f"is not one of {', '.join(choices)}")
-        return name
-
-    return parse
 
 
 _SECONDS = number(0, 1e7)
@@ -72,7 +67,7 @@ _POLICY: dict[str, Parser] = {
     "method": one_of("insertion"),
     "time_limit_s": _SECONDS,
 }
-_OWN_POLICY = {
+_OWN_POLICY: dict[str, dict[str, Parser]] = {
     "meeting-points": {"objective": one_of(*MEETING_OBJECTIVES), "method": one_of(*METHODS)},
     "batch": {"objective": one_of(*solver.BATCH_OBJECTIVES), "method": one_of(*solver.METHODS)},
 }
@@ -85,8 +80,9 @@ _NEEDS = {
     "batch": ("users",),
 }
 _TABLES = ("offers", "requests", "taxis", "users", "meeting_points")
+_SPELLING = [each.name for each in fields(Spelling)]
 _TOP: dict[str, Parser] = {"service": one_of(*_NEEDS)} | dict.fromkeys(
-    ("network", "timezone", "gtfs", *_TABLES), str
+    ("network", "timezone", "gtfs", *_TABLES, *_SPELLING), str
 )
 
 
@@ -100,6 +96,10 @@ class Scenario:
     zone: ZoneInfo | None
     rules: dict[str, Any]
     policy: dict[str, Any]
+    spelling: Spelling
+
+    def table(self, key: str, report: Report | None = None) -> Table:
+        return read_table(self.tables[key], self.spelling, report)
 
 
 def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
@@ -139,6 +139,7 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
         zone(top["timezone"]) if "timezone" in top else None,
         _parsed("rules.", sections["rules"], _RULES),
         _parsed("policy.", sections["policy"], _POLICY | _OWN_POLICY.get(service, {})),
+        Spelling(**{key: top[key] for key in _SPELLING if key in top}),
     )
 
 

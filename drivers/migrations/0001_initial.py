@@ -37,77 +37,6 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Offer",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("origin_lat", models.FloatField()),
-                ("origin_lon", models.FloatField()),
-                ("destination_lat", models.FloatField()),
-                ("destination_lon", models.FloatField()),
-                ("depart_after", models.DateTimeField(null=True)),
-                ("depart_before", models.DateTimeField(null=True)),
-                ("arrive_by", models.DateTimeField(null=True)),
-                ("max_wait_s", models.PositiveIntegerField()),
-                ("detour", models.FloatField()),
-                ("max_ride_s", models.PositiveIntegerField(null=True)),
-                ("stop_s", models.PositiveIntegerField()),
-                ("seats", models.PositiveSmallIntegerField(default=1)),
-                ("cost_per_minute", models.FloatField()),
-                ("cost_per_km", models.FloatField()),
-                ("min_saving", models.FloatField()),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "features",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.CharField(
-                            choices=[
-                                ("wheelchair", "Wheelchair"),
-                                ("child_seat", "Child Seat"),
-                                ("pets", "Pets"),
-                                ("no_smoking", "No Smoking"),
-                            ],
-                            max_length=20,
-                        ),
-                        blank=True,
-                        default=list,
-                        size=None,
-                    ),
-                ),
-                (
-                    "vehicle",
-                    models.CharField(
-                        blank=True, help_text="How riders know the car.", max_length=100
-                    ),
-                ),
-                ("auto_accept", models.BooleanField(default=True)),
-                ("driver_wait_s", models.PositiveIntegerField()),
-                (
-                    "area",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="routing.area",
-                    ),
-                ),
-                (
-                    "driver",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="offers",
-                        to="drivers.driver",
-                    ),
-                ),
-            ],
-            options={
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
             name="Shift",
             fields=[
                 (
@@ -243,6 +172,89 @@ class Migration(migrations.Migration):
                 related_name="shifts",
                 to="drivers.taxi",
             ),
+        ),
+        migrations.CreateModel(
+            name="Offer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("origin_lat", models.FloatField()),
+                ("origin_lon", models.FloatField()),
+                ("destination_lat", models.FloatField()),
+                ("destination_lon", models.FloatField()),
+                ("depart_after", models.DateTimeField(null=True)),
+                ("depart_before", models.DateTimeField(null=True)),
+                ("arrive_by", models.DateTimeField(null=True)),
+                ("max_wait_s", models.PositiveIntegerField()),
+                ("detour", models.FloatField()),
+                ("max_ride_s", models.PositiveIntegerField(null=True)),
+                ("stop_s", models.PositiveIntegerField()),
+                ("seats", models.PositiveSmallIntegerField(default=1)),
+                ("cost_per_minute", models.FloatField()),
+                ("cost_per_km", models.FloatField()),
+                ("min_saving", models.FloatField()),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "features",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("wheelchair", "Wheelchair"),
+                                ("child_seat", "Child Seat"),
+                                ("pets", "Pets"),
+                                ("no_smoking", "No Smoking"),
+                            ],
+                            max_length=20,
+                        ),
+                        blank=True,
+                        default=list,
+                        size=None,
+                    ),
+                ),
+                (
+                    "vehicle",
+                    models.CharField(
+                        blank=True, help_text="How riders know the car.", max_length=100
+                    ),
+                ),
+                ("auto_accept", models.BooleanField(default=True)),
+                ("driver_wait_s", models.PositiveIntegerField()),
+                (
+                    "import_id",
+                    models.CharField(
+                        blank=True, help_text="Its id in an imported table.", max_length=100
+                    ),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="routing.area",
+                    ),
+                ),
+                (
+                    "driver",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="offers",
+                        to="drivers.driver",
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("import_id", ""), _negated=True),
+                        fields=["import_id"],
+                        name="imported_offers",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Position",

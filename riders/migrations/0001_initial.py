@@ -114,6 +114,7 @@ class Migration(migrations.Migration):
                 ("cycle_kmh", models.FloatField()),
                 ("transfer_s", models.PositiveIntegerField()),
                 ("is_for_now", models.BooleanField(help_text="It named no time.")),
+                ("is_booked", models.BooleanField(default=False, help_text="From the dashboard.")),
                 (
                     "options",
                     models.JSONField(help_text="Empty until a worker has answered.", null=True),
@@ -282,6 +283,18 @@ class Migration(migrations.Migration):
                         help_text="The latest pickup. The request waits until then."
                     ),
                 ),
+                (
+                    "answer_s",
+                    models.FloatField(
+                        help_text="From the request to its first outcome.", null=True
+                    ),
+                ),
+                (
+                    "import_id",
+                    models.CharField(
+                        blank=True, help_text="Its id in an imported table.", max_length=100
+                    ),
+                ),
                 ("restarted_at", models.DateTimeField(null=True)),
                 ("restart_lat", models.FloatField(null=True)),
                 ("restart_lon", models.FloatField(null=True)),
@@ -321,6 +334,11 @@ class Migration(migrations.Migration):
                     ),
                     models.Index(
                         fields=["area", "created_at"], name="riders_ride_area_id_e6f351_idx"
+                    ),
+                    models.Index(
+                        condition=models.Q(("import_id", ""), _negated=True),
+                        fields=["import_id"],
+                        name="imported_requests",
                     ),
                 ],
             },

@@ -10,8 +10,8 @@ from routing.graph import queries
 from routing.graph.csr import ranges
 from routing.graph.geometry import Place
 from routing.graph.hierarchy import Hierarchy, contract
-from routing.graph.kernel import Ints
-from routing.graph.paths import path_edges
+from routing.graph.kernel import Floats, Ints
+from routing.graph.paths import path_edges, points_along
 from routing.graph.roads import Roads
 from routing.graph.search_spaces import SearchSpaces, build_search_spaces
 from routing.graph.snapping import Snapper
@@ -45,6 +45,15 @@ class RoadNetwork:
     def path(self, source: int, target: int) -> Ints:
         """The edges of the quickest path."""
         return path_edges(self.hierarchy, self.spaces, int(source), int(target))
+
+    def places_along(self, sources: Ints, targets: Ints, elapsed: Ints) -> Floats:
+        """Rows of latitudes, longitudes and headings, after some time on each quickest path."""
+        given = (np.array(each, np.int64) for each in (sources, targets, elapsed))
+        ends, share = points_along(self.hierarchy, self.spaces, self.roads.graph, *given)
+        lat, lon = self.roads.nodes.lat[ends], self.roads.nodes.lon[ends]
+        north, east = lat[1] - lat[0], lon[1] - lon[0]
+        heading = np.degrees(np.arctan2(east * np.cos(np.radians(lat[0])), north)) % 360
+        return np.array([lat[0] + share * north, lon[0] + share * east, heading])
 
     def place(self, node: int) -> Place:
         nodes = self.roads.nodes

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from routing.graph.csr import Graph
 from routing.graph.hierarchy import Hierarchy, UpwardArcs
-from routing.graph.kernel import Ints, allocating_kernel, kernel, signed
+from routing.graph.kernel import Floats, Ints, allocating_kernel, kernel, signed
 from routing.graph.queries import meet
 from routing.graph.search_spaces import SearchSpaces, Spaces, weight_at
 from routing.graph.units import NO_WEIGHT, time_of
@@ -105,3 +106,25 @@ def _arc(arcs: UpwardArcs, rank: int, other: int) -> int:
     while arcs.other[arc] != other:
         arc += 1
     return arc
+
+
+@allocating_kernel
+def points_along(
+    hierarchy: Hierarchy,
+    spaces: SearchSpaces,
+    graph: Graph,
+    sources: Ints,
+    targets: Ints,
+    elapsed: Ints,
+) -> tuple[Ints, Floats]:
+    """For each path, the two nodes of the edge that is driven at that time, and the share done."""
+    ends, shares = np.empty((2, len(sources)), np.int64), np.zeros(len(sources))
+    for at in range(len(sources)):
+        ends[:, at], left = sources[at], max(0, elapsed[at])
+        for edge in path_edges(hierarchy, spaces, sources[at], targets[at]):
+            ends[0, at], ends[1, at] = ends[1, at], graph.head[edge]
+            shares[at] = min(1, left / max(1, graph.travel_time[edge]))
+            left -= graph.travel_time[edge]
+            if left < 0:
+                break
+    return ends, shares

@@ -1,11 +1,14 @@
 """What a rider's request and a driver's offer have in common."""
 
+from datetime import timedelta
+
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from routing.graph.geometry import Place
 
+HORIZON = timedelta(days=400)  # How far ahead a journey may be.
 MAX_SEATS = 100
 MAX_WAIT_S, MAX_STOP_S, MAX_DETOUR = 86_400, 3600, 10
 MAX_COST, MAX_ACCESS_M, MAX_KMH = 1_000_000, 50_000, 50

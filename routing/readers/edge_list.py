@@ -7,7 +7,8 @@ import numpy as np
 from routing.errors import InputError
 from routing.graph.roads import Roads, plain_roads
 from routing.graph.units import SECOND
-from routing.readers.tables import latitude, longitude, number, read_table, typed_ids
+from routing.readers.cells import latitude, longitude, number
+from routing.readers.tables import read_table, typed_ids
 
 
 def read_edge_list(folder: Path) -> Roads:

@@ -4,7 +4,9 @@ import numpy as np
 
 from routing.errors import InputError
 from routing.graph.traffic import Speeds
-from routing.readers.tables import Table, decode, number, read_rows, typed_ids
+from routing.readers.cells import number
+from routing.readers.decoding import decode
+from routing.readers.tables import Table, read_rows, typed_ids
 
 _COLUMNS = ["from_osm_node", "to_osm_node", "km/h"]
 

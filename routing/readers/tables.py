@@ -1,15 +1,14 @@
-"""CSV tables, plain or gzipped. A fault is named by file, line and column."""
+"""Tables as people save them: CSV, gzipped or not, and workbooks.
 
-import codecs
+A fault is named by file, line and column.
+"""
+
 import csv
-import gzip
 import io
-import math
 import re
-import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,10 +16,21 @@ import numpy as np
 
 from routing.errors import InputError
 from routing.graph.kernel import Ids
+from routing.readers.cells import SHORT_DATE, Spelled
+from routing.readers.decoding import decode, read_bytes, unpacked
+from routing.readers.headers import header_of, known_count, plain
+from routing.readers.report import Report
+from routing.readers.spelling import Spelling
+from routing.readers.spreadsheets import is_workbook, sheets_of
 
 Value = TypeVar("Value")
 
-MAX_UNPACKED = 512 << 20
+_SEPARATORS = ",;\t|"
+_MAX_TITLE_ROWS, _SAMPLED_ROWS = 30, 2000
+# A number whose mark cannot stand for thousands.
+_DECIMAL = re.compile(r"[-+\u2212]?(?:0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,}))")
+
+Rows = Iterable[tuple[int, list[str]]]  # Each with its line.
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]  # Where each row is in the file.
+    spelling: Spelling = field(default_factory=lambda: Spelling(decimal="point"))
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {problem}")
@@ -51,10 +62,11 @@ class Table:
         return value
 
     def optional_cell(self, row: int, name: str, parse: Callable[[str], Value]) -> Value | None:
-        """`parse` raises a ValueError that completes the sentence 'The value …'."""
         text = self.rows[row][self.header.index(name)].strip() if name in self.header else ""
+        if not text:
+            return None
         try:
-            return parse(text) if text else None
+            return parse.parse(text, self.spelling) if isinstance(parse, Spelled) else parse(text)
         except ValueError as error:
             raise self.fault(row, f"{name} {text!r} {error}.") from None
 
@@ -72,73 +84,39 @@ class Table:
         return ids
 
 
-def number(low: float, high: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            raise ValueError(f"is not a number from {low:g} to {high:g}")
-        return value
-
-    return parse
-
-
-def whole_number(low: int, high: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        value = number(low, high)(text)
-        if not value.is_integer():
-            raise ValueError("is not a whole number")
-        return int(value)
-
-    return parse
-
-
-def flag(text: str) -> bool:
-    if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
-        raise ValueError("is not true or false")
-    return text.lower() in ("true", "yes", "1")
-
-
-def time_in(zone: tzinfo) -> Callable[[str], datetime]:
-    """ISO 8601. A time without an offset is in the zone."""
-
-    def parse(text: str) -> datetime:
-        try:
-            moment = datetime.fromisoformat(text)
-        except ValueError:
-            raise ValueError("is not an ISO 8601 time, such as 2030-05-14T08:30:00+02:00") from None
-        if not 1970 < moment.year < 2400:
-            raise ValueError("is not in a year from 1971 to 2399")
-        if moment.tzinfo:
-            return moment
-        moment = moment.replace(tzinfo=zone)
-        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise ValueError(
-                f"comes twice or never in {zone}, as the clocks change; add its offset"
-            )
-        return moment
-
-    return parse
-
-
-latitude, longitude = number(-90, 90), number(-180, 180)
-
-
-def read_table(path: Path) -> Table:
-    """Read a table with a header. A missing file may be there as `NAME.gz`."""
-    zipped = path.with_name(path.name + ".gz")
+def read_table(path: Path, spelling: Spelling | None = None, report: Report | None = None) -> Table:
+    """A missing file may be there as `NAME.gz`."""
+    zipped, spelling = path.with_name(path.name + ".gz"), spelling or Spelling()
     path = zipped if zipped.is_file() and not path.exists() else path
-    return parse_table(path.name, decode(path.name, read_bytes(path)))
+    name, data = path.name, unpacked(path.name, read_bytes(path))
+    usual: str | None
+    if is_workbook(data):
+        rows, usual = _sheet(name, sheets_of(name, data), spelling.sheet), "point"
+    else:
+        text = decode(name, data, spelling.encoding, report)
+        start = "".join(islice(io.StringIO(text, newline=""), 2 * _MAX_TITLE_ROWS))
+        separator = max(
+            _SEPARATORS, key=lambda each: (_header(_lenient(start, each))[0], start.count(each))
+        )
+        rows, usual = read_rows(name, text, separator), "point" if separator == "," else None
+    first = list(islice(rows := iter(rows), _MAX_TITLE_ROWS))
+    table = _table(name, chain(first[_header([row for _, row in first])[1] :], rows), header_of)
+    if twice := [
+        each for each in table.header if table.header.count(each) > 1 and known_count([each])
+    ]:
+        raise InputError(f"{name} has two columns for {twice[0]}.")
+    return replace(table, spelling=_spelling_of(table, spelling, usual))
 
 
 def parse_table(name: str, text: str) -> Table:
-    found = read_rows(name, text)
-    _, columns = next(found, (0, []))
-    if not columns:
+    """For a format with fixed names, whose header is its first row."""
+    return _table(name, read_rows(name, text), lambda cells: list(map(plain, cells)))
+
+
+def _table(name: str, rows: Rows, names: Callable[[list[str]], list[str]]) -> Table:
+    found = iter(rows)
+    if not (header := names(next(found, (0, []))[1])):
         raise InputError(f"{name} is empty.")
-    header = [re.sub(r"[\s-]+", "_", column.strip().lower()) for column in columns]
     table = Table(name, header, [], [])
     for line, row in found:
         table.lines.append(line)
@@ -150,10 +128,48 @@ def parse_table(name: str, text: str) -> Table:
     return table
 
 
-def read_rows(name: str, text: str) -> Iterator[tuple[int, list[str]]]:
+def _header(rows: list[list[str]]) -> tuple[int, int]:
+    """The likeliest header's number of known names, and its position. Titles may precede it."""
+    counts = [known_count(row) for row in rows[:_MAX_TITLE_ROWS]] or [0]
+    return max(counts), counts.index(max(counts))
+
+
+def _lenient(text: str, separator: str) -> list[list[str]]:
+    return [line.split(separator) for line in text.splitlines() if line.strip()]
+
+
+def _sheet(name: str, sheets: dict[str, list[list[str]]], wanted: str | None) -> Rows:
+    filled = {
+        title: [(line, row) for line, row in enumerate(rows, 1) if "".join(row).strip()]
+        for title, rows in sheets.items()
+    }
+    counts = {title: _header([row for _, row in rows])[0] for title, rows in filled.items()}
+    likely = [
+        title for title, count in counts.items() if count == max(counts.values()) and filled[title]
+    ]
+    if wanted not in sheets and (wanted or len(likely) > 1):
+        raise InputError(f"{name} has the sheets {', '.join(sheets)}. Set the option sheet to one.")
+    return filled[wanted or likely[0]] if wanted or likely else []
+
+
+def _spelling_of(table: Table, given: Spelling, usual_decimal: str | None) -> Spelling:
+    """One cell that can be read in only one way settles it for the table."""
+    sample = [cell.strip() for row in table.rows[:_SAMPLED_ROWS] for cell in row]
+    marks = {found[1] or found[2] for cell in sample if (found := _DECIMAL.fullmatch(cell))}
+    decimal = {",": "comma", ".": "point", "": usual_decimal}.get("".join(marks))
+    orders = set()
+    for column in range(len(table.header)):
+        if any(SHORT_DATE.match(row[column].strip()) for row in table.rows[:_SAMPLED_ROWS]):
+            dates = filter(None, (SHORT_DATE.match(row[column].strip()) for row in table.rows))
+            orders |= {int(each[1]) > 12 for each in dates if max(int(each[1]), int(each[3])) > 12}
+    order = None if not orders else "day-first" if True in orders else "month-first"
+    return replace(given, decimal=given.decimal or decimal, date_order=given.date_order or order)
+
+
+def read_rows(name: str, text: str, separator: str = "") -> Iterator[tuple[int, list[str]]]:
     """The rows that hold something, each with its line number."""
     first_line = text.lstrip().partition("\n")[0]
-    separator = max(",;\t|", key=first_line.count)
+    separator = separator or max(_SEPARATORS, key=first_line.count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
@@ -161,29 +177,6 @@ def read_rows(name: str, text: str) -> Iterator[tuple[int, list[str]]]:
                 yield reader.line_num, row
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}.") from None
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-
-
-def decode(name: str, data: bytes) -> str:
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{name} is truncated or damaged: {error}.") from None
-        if len(data) > MAX_UNPACKED:
-            raise InputError(f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB.")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, line {line}: not UTF-8. Save the file as UTF-8.") from None
 
 
 def typed_ids(names: list[str]) -> Ids:

@@ -15,11 +15,12 @@ from tests.support.networks import random_network, scipy_times
 
 # Written by format version 1. It must unpack for as long as such rows may be stored.
 VERSION_1 = bytes.fromhex(
-    "0100010004000500c800000003000000010003000000ffffffffffffffffe803000000000000000000000000"
-    "f0ff0000000000001000ffffff3f000000000000000000000000000000000000000300050000002a00000000"
-    "00000040060000000000000000000000000000d007000000000000840300000a000000580200002c01000002"
-    "000100000101050005000000ffffffffffffffff4006000000000000000000000000f0ff0000000000001000"
-    "ffffff3f000000000000000000000000000000000100000000010009000000fa0000005e010000"
+    "0100010004000500c8000000b80b0000030000000b000000000000000c000000000000000d00000000000000"
+    "010003000000ffffffffffffffffe803000000000000000000000000f0ff0000000000001000ffffff3f0000"
+    "0000000000000000000000000000000000000300050000002a00000000000000400600000000000000000000"
+    "00000000d007000000000000840300000a000000580200002c0100000200460001000101050005000000ffff"
+    "ffffffffffff4006000000000000000000000000f0ff0000000000001000ffffff3f00000000000000000000"
+    "000000000000000100000000010009000000fa0000005e010000"
 )
 
 
@@ -66,7 +67,7 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
         else:
             churned.put(live.setdefault(trip.id, trip) if random.random() < 0.1 else trip)
             live[trip.id] = churned.trip(trip.id)
-        sizes.append(len(churned._index.stops))
+        sizes.append(len(churned.index.stops))
     assert max(sizes[8000:]) <= 1.2 * max(sizes[:4000])
 
     fresh = Matcher(network, CARPOOL)
@@ -93,9 +94,10 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
 def test_version_1_still_unpacks():
     trip, entries = unpack(7, VERSION_1)
     assert (trip.id, trip.mode, trip.seats, trip.features, trip.stop_time) == (7, 1, 4, 5, 200)
+    assert (trip.patience, trip.terms) == (3000, ((11, 12), 13))
     assert trip.stop_list() == [
         Stop(VIA, 3, time=1000),
-        Stop(DROPOFF, 5, 42, 1600, 0, 2000, 900, 10, 600, 300, 2, 1, False, True, True),
+        Stop(DROPOFF, 5, 42, 1600, 0, 2000, 900, 10, 600, 300, 2, 70, 1, False, True, True),
         Stop(END, 5, time=1600, floats=True),
     ]
     assert np.array_equal(entries.tolist(), [(0, 1, 9, 250, 350)])

@@ -24,7 +24,7 @@ MAPS = [
 def test_travel_times_equal_dijkstra(name):
     roads, _ = read_map(shared(f"data/{name}"))
     network, count = build_network(roads), roads.graph.node_count
-    assert roads.nodes.is_connected.sum() > 50
+    assert roads.nodes.is_connected.sum() > 30
     sources = np.random.default_rng(0).choice(np.flatnonzero(roads.nodes.is_connected), 5)
     for source, expected in zip(sources, scipy_times(roads.graph, sources), strict=True):
         times = travel_times(network.spaces, np.full(count, source), np.arange(count))

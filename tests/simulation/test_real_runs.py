@@ -5,7 +5,7 @@ from itertools import islice
 
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.validator import violations
-from routing.readers.tables import decode
+from routing.readers.decoding import decode
 from tests.support.scenarios import check_plan, simulate
 from tests.support.shared import shared
 
@@ -41,7 +41,10 @@ def test_fleet_size_on_the_start_of_the_peak(tmp_path):
 def test_the_new_york_taxi_file_is_read_as_it_is(tmp_path, capsys):
     scenario = shared("data/scenarios/manhattan-peak/scenario.toml")
     output = simulate(
-        scenario, tmp_path, f"requests={shared('data/trips/yellow_tripdata_2015-01.csv')}"
+        scenario,
+        tmp_path,
+        f"requests={shared('data/trips/yellow_tripdata_2015-01.csv')}",
+        "policy.every_s=86400",
     )
     assert "Rows skipped, because their coordinates are zero: 45" in capsys.readouterr().out
     assert output.summary["requests"] == 1999 - 45

@@ -3,8 +3,9 @@ from typing import Any
 
 from django.utils import timezone
 
-from dispatch.management.base import JitneyCommand, area_named, progress_bars
+from dispatch.management.base import JitneyCommand, progress_bars
 from dispatch.services.feeds import import_feeds
+from dispatch.services.networks import area_named
 
 
 class Command(JitneyCommand):

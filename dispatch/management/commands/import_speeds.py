@@ -4,12 +4,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from dispatch.management.base import JitneyCommand, area_named, progress_bars
+from dispatch.management.base import JitneyCommand, progress_bars
 from dispatch.services import traffic
+from dispatch.services.networks import area_named
 from routing.errors import InputError
-from routing.models import SpeedUpdate
 from routing.readers.sources import local_path
-from routing.readers.tables import read_bytes
 
 
 class Command(JitneyCommand):
@@ -32,16 +31,6 @@ class Command(JitneyCommand):
         if not 0 < options["minutes"] <= 10**7:
             raise InputError("--minutes must be above 0, and at most 10,000,000.")
         with progress_bars() as progress, local_path(options["file"], progress) as path:
-            speeds = traffic.parse_speeds(area, path.name, read_bytes(path))
-            expires_at = timezone.now() + timedelta(minutes=options["minutes"])
-            update = traffic.add_speeds(area, path.name, [speeds], expires_at)
-            traffic.apply_traffic(area.pk, wait=True, progress=progress)
-        update.refresh_from_db()
-        if update.status == SpeedUpdate.Status.FAILED:
-            raise InputError(update.problem)
-        until = update.expires_at.astimezone(area.zone).isoformat(timespec="seconds")
-        self.say(f"{update.matched_rows:,} segments have new speeds in {area.name} until {until}.")
-        if update.unmatched_rows:
-            self.say(
-                f"  Rows skipped, because the map has no such segment: {update.unmatched_rows:,}"
-            )
+            until = timezone.now() + timedelta(minutes=options["minutes"])
+            lines = traffic.import_speeds(area, path, until, progress=progress)
+        self.say("\n  ".join(lines))

@@ -3,11 +3,12 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from dispatch.management.base import JitneyCommand, area_named
+from dispatch.management.base import JitneyCommand
 from dispatch.models import Job, OptimisationRun
 from dispatch.planning.warming import warm_jobs
 from dispatch.services.jobs.runs import run_now
 from dispatch.services.jobs.schedules import due_pools
+from dispatch.services.networks import area_named
 from routing.errors import InputError
 
 

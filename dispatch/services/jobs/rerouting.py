@@ -8,10 +8,9 @@ from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 
 from dispatch.engine.features import feature_bits
-from dispatch.engine.journeys import limits_of, rider_stops
 from dispatch.engine.outlook import NO_SHORTAGE
 from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import PICKUP, Stop
+from dispatch.engine.trip import PICKUP
 from dispatch.models import Match, RunChange
 from dispatch.models.matches import ACTIVE
 from dispatch.planning.rerouting.applying import order_of, rearranged
@@ -21,9 +20,9 @@ from dispatch.planning.rerouting.state import new_clock
 from dispatch.services.booking import move_match, open_match, seat_in, with_promise
 from dispatch.services.change import Change
 from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal, countdown
-from dispatch.services.journeys import wish_journey
+from dispatch.services.journeys import request_stops
 from dispatch.services.options import excluded_trips
-from dispatch.services.plans import MODES, Plan, current_plans
+from dispatch.services.plans import Plan, current_plans
 from dispatch.services.shortages import outlook_in
 from dispatch.services.signals import snapshot
 from riders.models import RideRequest, Service
@@ -83,7 +82,7 @@ class Rerouter(Optimiser):
         if len(served) < len(data["served"]):
             raise OutdatedError("A request that it would serve no longer waits.")
         old, service = list(plans.values()), trips[0].service
-        stops = [stop for request in served for stop in _stops(area, request, service)]
+        stops = [stop for request in served for stop in request_stops(area, request, service)]
         if not (new := rearranged(change.network.spaces, old, orders, stops)):
             raise OutdatedError("By now it would break a promise.")
         until = change.now + duration(area.imminent_s)
@@ -136,7 +135,7 @@ def _problem(area: Area, service: str, now: int) -> Problem:
     ends = {}
     for request in waiting:
         try:
-            ends[request] = _stops(area, request, service)
+            ends[request] = request_stops(area, request, service)
         except Refusal:
             continue
     return Problem(
@@ -160,13 +159,6 @@ def _may_move(match: Match) -> bool:
 def _waiting(area: Area) -> QuerySet[RideRequest]:
     requests = RideRequest.objects.filter(area=area, status=RideRequest.Status.WAITING, service="")
     return requests.filter(closes_at__gte=timezone.now())
-
-
-def _stops(area: Area, request: RideRequest, service: str) -> list[Stop]:
-    network = network_of(area)
-    journey = wish_journey(request, area, network)
-    direct = network.travel_time(journey.origin, journey.destination)
-    return rider_stops(journey, limits_of(journey, direct, MODES[service]))
 
 
 def _keeps_imminent(old: Plan, new: Plan, until: int) -> bool:

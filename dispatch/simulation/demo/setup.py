@@ -2,9 +2,10 @@
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -12,9 +13,15 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
+from dispatch.engine.refusals import Refusal
+from dispatch.models import Job
+from dispatch.planning.batch.pairs import ROLES as ROLES_IN_POOLS
 from dispatch.services.accounts import ROLES, create_token, ensure_account
+from dispatch.services.errors import ConflictError
 from dispatch.services.feeds import import_feeds
+from dispatch.services.jobs.runs import start_run
 from dispatch.services.networks import import_network
+from dispatch.services.pools import enter_pool
 from dispatch.simulation.demo import buses, life, town
 from dispatch.simulation.demo.commuters import commuters_on
 from drivers.models import Taxi
@@ -46,6 +53,7 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
     if not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists():
         _populate(area, random)
     life.keep_supply(area, random)
+    _keep_run_to_review(area, random)
     admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
         LOGIN, password=password
     )
@@ -87,6 +95,38 @@ def _keep_buses(area: Area, progress: Progress) -> None:
         with tempfile.TemporaryDirectory() as folder:
             buses.write_feed(path := Path(folder, "made-up-buses"), today)
             import_feeds([str(path)], area, progress=progress)
+
+
+def _keep_run_to_review(area: Area, random: np.random.Generator) -> None:
+    """A commuter scheme for tomorrow, whose plan waits for staff."""
+    now, commuters = timezone.now(), commuters_on(network_of(area))
+    if area.pools.filter(planned_at=None, cutoff_at__gt=now - timedelta(hours=12)).exists():
+        return
+    area.schedules.filter(job=Job.BATCH).update(needs_review=True)
+    with transaction.atomic():
+        pool = area.pools.create(name="Tomorrow's commute", cutoff_at=now + timedelta(hours=1))
+        work = commuters.showcase()[1]
+        for number in range(1, _PEOPLE + 1):
+            for role in ("rider", "driver"):
+                user = ensure_account(f"{life.PREFIX}colleague-{number}", role)
+            given: dict[str, Any] = {
+                "role": ROLES_IN_POOLS[number % 3],
+                "seats": 1 if number % 3 == 1 else 3,
+                "area": area,
+            }
+            with suppress(Refusal):
+                leaves = now + timedelta(days=1, minutes=random.uniform(0, 20))
+                enter_pool(
+                    pool,
+                    user,
+                    commuters.journey(random)[0],
+                    work,
+                    depart_after=leaves,
+                    max_wait_s=1800,
+                    **given,
+                )
+        with suppress(ConflictError):
+            start_run(area, Job.BATCH, pool)
 
 
 @transaction.atomic

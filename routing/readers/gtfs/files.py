@@ -5,8 +5,9 @@ from pathlib import Path, PurePosixPath
 from zipfile import BadZipFile, ZipFile
 
 from routing.errors import InputError
+from routing.readers.decoding import MAX_UNPACKED, read_bytes
 from routing.readers.report import Report
-from routing.readers.tables import MAX_UNPACKED, Table, parse_table, read_bytes
+from routing.readers.tables import Table, parse_table
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 

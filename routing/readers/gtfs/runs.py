@@ -11,9 +11,10 @@ import numpy as np
 from routing.graph.geometry import metres_between
 from routing.graph.kernel import Floats, Ints
 from routing.graph.units import HOUR, SECOND
+from routing.readers.cells import whole_number
 from routing.readers.gtfs.files import FeedFiles
 from routing.readers.gtfs.stops import FeedStop
-from routing.readers.tables import Table, whole_number
+from routing.readers.tables import Table
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?")
 _NOT_AVAILABLE = 1

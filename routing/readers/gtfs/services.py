@@ -3,8 +3,8 @@
 from collections import defaultdict
 from datetime import date
 
+from routing.readers.cells import flag, whole_number
 from routing.readers.gtfs.files import FeedFiles
-from routing.readers.tables import flag, whole_number
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Feeds say 2099 when they mean "until further notice".

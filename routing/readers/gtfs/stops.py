@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from routing.graph.units import SECOND
+from routing.readers.cells import latitude, longitude, whole_number
 from routing.readers.gtfs.files import FeedFiles
-from routing.readers.tables import latitude, longitude, whole_number
 from routing.transit.timetable import FORBIDDEN
 
 _TIMED, _MIN_TIME, _IMPOSSIBLE = 1, 2, 3

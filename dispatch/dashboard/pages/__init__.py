@@ -1,0 +1,1 @@
+"""The pages that are more than a model's list or form."""

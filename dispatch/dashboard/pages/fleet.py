@@ -1,0 +1,73 @@
+"""Start a shift, and close a road."""
+
+from datetime import timedelta
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from dispatch.dashboard.base import log_action
+from dispatch.dashboard.pages.base import explained, map_of, page, show, staff_of
+from dispatch.dashboard.pages.places import PlaceField, PlacesForm
+from dispatch.services import shifts, traffic
+from dispatch.services.accounts import ACT
+from drivers.models import Driver, Taxi
+from routing.models import Area
+from routing.network_files import network_of
+
+
+class ClosureForm(PlacesForm):
+    place = PlaceField(label="Road", help_text="The nearest stretch is closed both ways.")
+    minutes = forms.IntegerField(
+        label="For (minutes)", min_value=1, max_value=1_000_000, initial=60
+    )
+
+
+class ShiftForm(PlacesForm):
+    taxi = forms.ModelChoiceField(Taxi.objects.none())
+    driver = forms.ModelChoiceField(
+        Driver.objects.none(), help_text="One who may drive a taxi here."
+    )
+    place = PlaceField(label="Where it is")
+    hours = forms.FloatField(label="For (hours)", min_value=0.1, max_value=48, initial=8)
+
+
+@page(ACT)
+def closure(request: HttpRequest, area: Area) -> HttpResponse:
+    if (form := ClosureForm(area, request)).is_valid():
+        place, network = form.cleaned_data["place"], network_of(area)
+        name = f"Closure of {network.street(network.any_road.nearest(place)[0]) or 'a road'}"
+        until = timezone.now() + timedelta(minutes=form.cleaned_data["minutes"])
+        with explained(request):
+            update = traffic.add_speeds(
+                area, name, [traffic.closure_at(area, [place])], until, staff_of(request)
+            )
+            log_action(request, update, "Close a road")
+            messages.success(request, f"{name}: it takes effect shortly. Lift it under Traffic.")
+            return redirect("live")
+    return show(request, "places", "Close a road", form=form, map=map_of(area), button="Close it")
+
+
+@page(ACT)
+def shift(request: HttpRequest, area: Area) -> HttpResponse:
+    form = ShiftForm(area, request)
+    choices = {
+        "taxi": area.taxis.all(),
+        "driver": Driver.objects.filter(taxis__area=area).distinct().order_by("name"),
+    }
+    for name, rows in choices.items():
+        form.fields[name].queryset = rows  # type: ignore[attr-defined]
+    if form.is_valid():
+        given = dict(form.cleaned_data)
+        ends_at = timezone.now() + timedelta(hours=given.pop("hours"))
+        with explained(request):
+            log_action(
+                request,
+                shifts.start_shift(**given, ends_at=ends_at, actor=staff_of(request)),
+                "Start",
+            )
+            messages.success(request, f"{given['taxi']} is on a shift.")
+            return redirect("live")
+    return show(request, "places", "Start a shift", form=form, map=map_of(area), button="Start it")

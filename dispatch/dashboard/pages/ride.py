@@ -1,0 +1,186 @@
+"""One ride: its match, what that means for everyone, the other vehicles, and stepping in."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+
+from dispatch.dashboard.base import log_action
+from dispatch.dashboard.pages.base import explained, map_of, page, refresh_if, show, staff_of
+from dispatch.dashboard.pages.booking import leg_features
+from dispatch.dashboard.pages.geojson import collection, point
+from dispatch.dashboard.pages.vehicles import listed, route_features, stop_features
+from dispatch.dashboard.scope import switch_to
+from dispatch.engine.refusals import Refusal
+from dispatch.engine.trip import PICKUP
+from dispatch.models import Match, Stop, Trip
+from dispatch.models.matches import ACTIVE
+from dispatch.services import reports, review
+from dispatch.services.errors import ConflictError
+from dispatch.services.rides import cancel_ride
+from dispatch.services.signals import snapshot
+from riders.models import RideRequest, Service
+from routing.graph.units import SECOND
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import moment, tenths
+
+_MAX_OTHERS = 6
+_DONE = {
+    "approve": "The match is approved.",
+    "reject": "The match is rejected, and the ride is being matched again.",
+    "cancel": "The ride is cancelled.",
+    "move": "The ride has its new vehicle.",
+}
+
+
+@page("riders.view_riderequest")
+def ride(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
+    rides = RideRequest.objects.select_related("area", "rider")
+    row = get_object_or_404(rides, pk=pk)
+    switch_to(request, row.area)
+    if request.method == "POST":
+        with explained(request):
+            _act(request, row)
+        return redirect("ride", pk)
+    if "HX-Request" in request.headers:
+        return refresh_if(review.state_of(row) != request.GET.get("seen"))
+    with snapshot():
+        context = _context(rides.get(pk=pk))
+    return show(request, "ride", f"{row} · {row.rider}", **context)
+
+
+def _act(request: HttpRequest, ride: RideRequest) -> None:
+    actor, target = staff_of(request), request.POST.get("trip", "")
+    action = "move" if target.isdecimal() and len(target) < 19 else request.POST.get("action", "")
+    with review.unchanged(ride, request.POST.get("seen", "")):
+        match = review.active_match(ride)
+        if action == "move":
+            review.assign(ride, int(target), actor)
+        elif action == "cancel":
+            cancel_ride(ride, actor)
+        elif match and action in ("approve", "reject"):
+            (reports.accept if action == "approve" else review.reject)(match, actor)
+        else:
+            raise ConflictError("no_action", "Choose a vehicle or an action.")
+        log_action(
+            request, ride, f"Move to trip {target}" if action == "move" else action.capitalize()
+        )
+    messages.success(request, _DONE[action])
+
+
+def _context(ride: RideRequest) -> dict[str, Any]:
+    area, network = ride.area, network_of(ride.area)
+    shown = ride.matches.filter(status__in=[*ACTIVE, Match.Status.COMPLETED])
+    match = shown.select_related("trip__driver", "request").last()
+    active = match if match and match.is_active else None
+    ends = [
+        point(ride.origin, role="stop", icon="pickup:A"),
+        point(ride.destination, role="stop", icon="dropoff:B"),
+    ]
+    stops, features = [], [*leg_features(ride.legs), *ends]
+    if match:
+        own = (
+            match.trip.stops.filter(position__isnull=False)
+            if active
+            else ride.stops.filter(trip=match.trip)
+        )
+        stops = list(own.select_related("request__rider"))
+        others = [stop for stop in stops if stop.request_id != ride.pk and not stop.floats]
+        walks = [each for each in features if each["properties"]["role"] == "walk"]
+        features = [
+            *route_features(network, others, "before"),
+            *route_features(network, stops),
+            *walks,
+            *stop_features(stops),
+        ]
+    can_move = review.is_assignable(ride, active)
+    is_explained = can_move or (
+        ride.status == RideRequest.Status.UNMATCHED and not ride.has_itinerary
+    )
+    taxis = area.trips.filter(service=Service.TAXI, buckets__isnull=False).order_by("vehicle")
+    return {
+        "ride": ride,
+        "match": match,
+        "seen": review.state_of(ride),
+        "streets": [
+            network.street(network.stopping_places.nearest(each)[0])
+            for each in (ride.origin, ride.destination)
+        ],
+        "price": match and match.price._asdict(),
+        "saving": match and match.saved and match.saved._asdict(),
+        "stops": listed(stops),
+        "delays": _delays(match.trip, stops) if match else [],
+        "can_move": can_move,
+        "is_explained": is_explained,
+        "others": _others(ride, active) if is_explained else [],
+        "nearest": review.NEAREST,
+        "taxis": taxis.values_list("pk", "vehicle")
+        if can_move and Service.TAXI in review.services_for(ride, active)
+        else [],
+        "events": ride.events.select_related("actor", "trip").order_by("pk"),
+        "map": map_of(area, route=collection(features)),
+    }
+
+
+def _delays(trip: Trip, stops: list[Stop]) -> list[dict[str, Any]]:
+    """Everyone's arrival beyond a direct drive at their earliest time, against their limit."""
+    arrivals = {stop.request_id: stop for stop in stops if stop.kind == Stop.Kind.DROPOFF}
+    matches = trip.matches.filter(
+        request__in=arrivals, status__in=[*ACTIVE, Match.Status.COMPLETED]
+    )
+    people = [
+        (
+            str(each.request.rider),
+            tenths(each.pickup_from) + each.direct_s * SECOND,
+            arrivals[each.request_id].time,
+            each.arrive_by,
+        )
+        for each in matches.select_related("request__rider").order_by("pk")
+    ]
+    if (
+        trip.offer
+        and trip.offer.depart_after
+        and stops
+        and stops[-1].kind == Stop.Kind.END
+        and stops[-1].latest
+    ):
+        network = network_of(trip.area)
+        ends = network.stopping_places.nearest_to_each([trip.offer.origin, trip.offer.destination])[
+            0
+        ]
+        ideal = tenths(trip.offer.depart_after) + network.travel_time(*ends)
+        people.append((f"{trip.driver} (driver)", ideal, stops[-1].time, stops[-1].latest))
+    return [
+        {
+            "name": name,
+            "arrives": arrives,
+            "by": by,
+            "delay": max(0, tenths(arrives) - ideal) / SECOND,
+            "limit": max(0, tenths(by) - ideal) / SECOND,
+        }
+        for name, ideal, arrives, by in people
+    ]
+
+
+def _others(ride: RideRequest, match: Match | None) -> list[dict[str, Any]]:
+    try:
+        found = review.alternatives(ride.area, ride, match, tenths(timezone.now()))
+    except Refusal:
+        return []
+    rows = []
+    for trip, verdict in found[:_MAX_OTHERS]:
+        more = verdict.added_driving / SECOND - (match.added_driving_s if match else 0)
+        rows.append(
+            {
+                "trip": trip,
+                "why_not": review.why_not(verdict),
+                "remedy": review.remedy(verdict),
+                "pickup": moment(verdict.trip.stop_of(ride.pk, PICKUP).time),
+                "more": more,
+                "less": -more,
+            }
+        )
+    return rows

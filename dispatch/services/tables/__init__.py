@@ -1,0 +1,1 @@
+"""Import tables of people, taxis and journeys: all or nothing, and repeatable."""

@@ -1,0 +1,69 @@
+"""What the kinds of table share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import User
+
+from dispatch.services.change import Change
+from drivers.models import Driver
+from riders.models import Rider
+from routing.models import Area
+from routing.readers.tables import Table
+
+Values = dict[str, Any]
+Parsers = dict[str, Callable[[str], Any]]
+Person = TypeVar("Person", Rider, Driver)
+
+NEW, CHANGED, UNCHANGED = "new", "changed", "unchanged"
+
+
+class Importer:
+    required: tuple[str, ...] = ("id",)
+
+    def __init__(self, area: Area, table: Table) -> None:
+        self.area, self.table = area, table
+
+    def parsers(self) -> Parsers:
+        raise NotImplementedError
+
+    def load(self, rows: list[Values]) -> None:
+        """Read what is stored for these rows."""
+
+    def check(self, row: Values) -> str:
+        """NEW, CHANGED or UNCHANGED. Raises an error that says what is wrong with it."""
+        raise NotImplementedError
+
+    def store(self, change: Change, rows: list[Values]) -> None:
+        raise NotImplementedError
+
+
+def text(longest: int) -> Callable[[str], str]:
+    def parse(value: str) -> str:
+        value = " ".join(value.split())
+        if len(value) > longest or not value.isprintable():
+            raise ValueError(f"is not text of up to {longest} characters")
+        return value
+
+    return parse
+
+
+def people(role: type[Person], accounts: Iterable[str]) -> dict[str, Person]:
+    """By account. Those that are new are made, with no password and no token."""
+    names = set(accounts)
+    User.objects.bulk_create(
+        (User(username=name, password=make_password(None)) for name in names),
+        2000,
+        ignore_conflicts=True,
+    )
+    users = User.objects.filter(username__in=names)
+    role.objects.bulk_create(
+        (role(user=user, name=user.username) for user in users), 2000, ignore_conflicts=True
+    )
+    return known_people(role, names)
+
+
+def known_people(role: type[Person], accounts: Iterable[str]) -> dict[str, Person]:
+    found = role.objects.filter(user__username__in=accounts).select_related("user")
+    return {person.user.username: person for person in found}

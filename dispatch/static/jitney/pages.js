@@ -1,0 +1,30 @@
+// What every page gets: confirmations, fields that depend on a choice, and keys for Unfold's toggles.
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("DOMContentLoaded", () => {
+  const kind = document.querySelector("#id_kind");
+  const showFields = () => {
+    for (const input of document.querySelectorAll("[data-kinds]")) {
+      input.closest(".j-field").hidden = !input.dataset.kinds.split(" ").includes(kind.value);
+    }
+  };
+  if (kind) {
+    kind.addEventListener("change", showFields);
+    showFields();
+  }
+
+  // Unfold opens its menus and filters from elements that a keyboard cannot reach.
+  for (const toggle of document.querySelectorAll(":is(span, div, a:not([href]))[x-on\\:click]")) {
+    if (!toggle.textContent.trim() || toggle.querySelector("a[href], button, input")) continue;
+    toggle.tabIndex = 0;
+    toggle.setAttribute("role", "button");
+    toggle.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      toggle.click();
+    });
+  }
+});
