@@ -20,6 +20,7 @@ BENCHMARKS = {
     "batch": "benchmarks.jobs:batch",
     "jobs": "benchmarks.jobs:each_job",
     "other-days": "benchmarks.jobs:other_days",
+    "dashboard": "benchmarks.dashboard:dashboard",
     "darp": "benchmarks.darp:darp",
     "traffic": "benchmarks.traffic:traffic",
 }

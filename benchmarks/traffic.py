@@ -7,15 +7,13 @@ from datetime import timedelta
 from time import perf_counter, sleep
 
 import numpy as np
-from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
+from benchmarks.live import servers
 from benchmarks.running import DATA, Row
-from config.embedded.valkey import Valkey
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.warming import warm_search
-from dispatch.management.base import migrate
 from dispatch.services.accounts import ensure_account
 from dispatch.services.matching import match_area
 from dispatch.services.networks import import_network
@@ -31,16 +29,11 @@ _OFFERS, _ROWS = 500, 20_000
 
 
 def traffic() -> Iterator[Row]:
-    broker = Valkey(settings.JITNEY_HOME)
-    broker.start()
-    try:
+    with servers():
         yield _measure()
-    finally:
-        broker.stop()
 
 
 def _measure() -> Row:
-    migrate()
     warm_search()
     began = perf_counter()
     import_network(str(DATA / "cities/porto/porto_portugal.osm.pbf"), "Porto")

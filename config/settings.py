@@ -1,6 +1,7 @@
 """Every setting that an operator may change is an environment variable: see docs/operating.md."""
 
 import secrets
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import unquote
@@ -20,6 +21,8 @@ JITNEY_HOME = paths.home()
 JITNEY_WAIT_S = env.float("JITNEY_WAIT_S", 3.0)
 JITNEY_POSITION_DAYS = env.float("JITNEY_POSITION_DAYS", 7.0)
 JITNEY_MAP_STYLE = env.str("JITNEY_MAP_STYLE", "")
+JITNEY_CALLS_A_MINUTE = env.int("JITNEY_CALLS_A_MINUTE", 6000)
+JITNEY_PRIVATE_URLS = env.bool("JITNEY_PRIVATE_URLS", False)
 JITNEY_DEMO = env.bool("JITNEY_DEMO", False)
 
 try:
@@ -27,8 +30,33 @@ try:
 except OSError:  # The simulator needs no state directory. A server stops at it, and says so.
     SECRET_KEY = secrets.token_hex(32)
 DEBUG = env.bool("JITNEY_DEBUG", False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("JITNEY_HOSTS", default=[])]
-CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in env.list("JITNEY_HOSTS", default=[])]
+_public_hosts = env.list("JITNEY_HOSTS", default=[])
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_public_hosts]
+if _public_hosts:  # Behind a proxy with TLS.
+    CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _public_hosts]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
+    SECURE_HSTS_SECONDS = 365 * 86_400
+SILENCED_SYSTEM_CHECKS = [
+    *("security.W005", "security.W021"),  # HSTS for the operator's other hosts is not ours to set.
+    "axes.W006",  # Behind a proxy, every login comes from one address.
+]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword", "UserAttributeSimilarity")
+]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_LOCKOUT_PARAMETERS = (
+    5,
+    timedelta(minutes=15),
+    ["username"],
+)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 
 INSTALLED_APPS = [
     "unfold",
@@ -44,6 +72,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "knox",
+    "axes",
     "routing",
     "riders",
     "drivers",
@@ -60,6 +89,7 @@ MIDDLEWARE = [
     "dispatch.dashboard.scope.area_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
@@ -97,6 +127,14 @@ DATABASES = {
         "CONN_HEALTH_CHECKS": True,
     }
 }
+CACHES = {
+    name: {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": name,
+        "OPTIONS": {"MAX_ENTRIES": 20_000},
+    }
+    for name in ("default", "throttle")
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = env.str("JITNEY_STORAGE", "") or JITNEY_HOME / "storage"
@@ -121,11 +159,15 @@ CELERY_TASK_DEFAULT_QUEUE = "matching"
 CELERY_TASK_QUEUES = {
     name: {"exchange": name, "routing_key": name} for name in ("matching", "upkeep", "optimise")
 }
+CELERY_TASK_ROUTES = {
+    f"dispatch.tasks.{name}": {"queue": "upkeep"} for name in ("publish", "prune")
+}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     name: {"task": f"dispatch.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
     for name, seconds in {
         "sweep": 3,
+        "publish": 2,
         "prune": 600,
         **({"animate_demo": 2} if JITNEY_DEMO else {}),
     }.items()
@@ -134,7 +176,8 @@ CELERY_BEAT_SCHEDULE = {
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["dispatch.api.limits.JSONParser"],
+    "DEFAULT_THROTTLE_CLASSES": ["dispatch.api.limits.AccountThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "dispatch.api.pagination.NewestFirst",
@@ -195,8 +238,16 @@ UNFOLD = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"class": "config.logs.JsonFormatter"},
+    },
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": env.str("JITNEY_LOG_FORMAT", "plain"),
+        }
+    },
     "root": {"handlers": ["console"], "level": env.str("JITNEY_LOG_LEVEL", "WARNING")},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}, "numba": {"level": "WARNING"}},
 }

@@ -1,3 +1,3 @@
 """Django looks here for the admin pages."""
 
-from dispatch.dashboard import accounts, areas, fleet, jobs, rides, trips  # noqa: F401
+from dispatch.dashboard import accounts, areas, fleet, jobs, rides, trips, webhooks  # noqa: F401

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from dispatch.services import matching, quotes, signals, sweeping, traffic, uploads
+from dispatch.services import matching, quotes, signals, sweeping, traffic, uploads, webhooks
 from dispatch.services.jobs import runs
 from dispatch.simulation.demo import life
 
@@ -30,6 +30,16 @@ def optimise(run_id: int) -> None:
 @shared_task
 def upload(upload_id: int) -> None:
     uploads.process_upload(upload_id)
+
+
+@shared_task
+def deliver(webhook_id: int) -> None:
+    webhooks.deliver(webhook_id)
+
+
+@shared_task
+def publish() -> None:
+    webhooks.queue_deliveries()
 
 
 @shared_task

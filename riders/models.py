@@ -103,6 +103,9 @@ class RideRequest(Wish):
     opens_at = models.DateTimeField(help_text="The earliest pickup.")
     closes_at = models.DateTimeField(help_text="The latest pickup. The request waits until then.")
     answer_s = models.FloatField(null=True, help_text="From the request to its first outcome.")
+    attempts = models.PositiveSmallIntegerField(
+        default=0, help_text="By workers that were starting."
+    )
     import_id = models.CharField(
         max_length=100, blank=True, help_text="Its id in an imported table."
     )

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import InterfaceError, OperationalError
 from django.db.models import Model, QuerySet
 from rest_framework import exceptions, mixins, serializers, viewsets
+from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,6 +21,13 @@ from riders.models import Rider
 
 Row = TypeVar("Row", bound=Model)
 Person = TypeVar("Person", Rider, Driver)
+
+
+class AnyAccept(DefaultContentNegotiation):
+    """For devices and scrapers, which send all manner of Accept headers."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
 
 
 class IsOperator(BasePermission):

@@ -6,12 +6,13 @@ from typing import Any
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions
-from rest_framework.negotiation import DefaultContentNegotiation
-from rest_framework.parsers import FormParser, JSONParser
+from rest_framework.parsers import FormParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from dispatch.api.base import AnyAccept
+from dispatch.api.limits import JSONParser
 from dispatch.api.positions import ReceiptSerializer, store_fixes
 from dispatch.api.problems import problem
 from dispatch.services.positions import tracked_taxi
@@ -29,18 +30,11 @@ _QUERY = [
 ]
 
 
-class _AnyAccept(DefaultContentNegotiation):
-    """Devices send all manner of Accept headers, and read only the status."""
-
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
-
-
 class OsmAnd(APIView):
     authentication_classes = []
     permission_classes = []
     parser_classes = [JSONParser, FormParser]
-    content_negotiation_class = _AnyAccept
+    content_negotiation_class = AnyAccept
 
     @extend_schema(parameters=_QUERY, responses=ReceiptSerializer, tags=["positions"])
     def get(self, request: Request) -> Response:

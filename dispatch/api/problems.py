@@ -63,6 +63,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             response = problem(error.status_code, error.default_code, str(error.detail))
             if response.status_code == 401:
                 response["WWW-Authenticate"] = "Bearer"
+            if wait := getattr(error, "wait", None):
+                response["Retry-After"] = str(wait)
             return response
         case Http404():
             return problem(404, "not_found", "There is no such thing, or it is not yours.")

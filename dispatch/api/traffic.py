@@ -4,13 +4,14 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import BaseParser, JSONParser
+from rest_framework.parsers import BaseParser
 from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import PlaceSerializer, Time, area_by_name
+from dispatch.api.limits import JSONParser
 from dispatch.services import traffic
 from routing.models import SpeedUpdate
 

@@ -3,8 +3,9 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import SimpleRouter
 from rest_framework.viewsets import ViewSetMixin
 
-from dispatch.api.account import Me
+from dispatch.api.account import Me, PersonalData, Token
 from dispatch.api.alerts import Alerts
+from dispatch.api.events import Events
 from dispatch.api.matches import Matches
 from dispatch.api.meeting_points import MeetingPoints
 from dispatch.api.offers import Offers
@@ -41,6 +42,9 @@ for name, resource in _RESOURCES.items():
 
 version_1 = [
     path("me/", Me.as_view()),
+    path("me/token/", Token.as_view()),
+    path("me/data/", PersonalData.as_view()),
+    path("events/", Events.as_view()),
     path("osmand/", OsmAnd.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="schema")),

@@ -5,14 +5,16 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, JsonResponse
 from knox.models import AuthToken
 from unfold import forms
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
-from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
+from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin, log_action
 from dispatch.services.accounts import STAFF_ROLES, unnamed_account
+from dispatch.services.errors import ConflictError
+from dispatch.services.privacy import erase_person, export_person
 from drivers.models import Driver
 from riders.models import Rider
 
@@ -91,8 +93,35 @@ class PersonAdmin(EditableAdmin):
     fields = ["name", "phone", "user", "seen"]
     readonly_fields = ["user"]
     ordering = ["name"]
+    actions = ["export", "erase"]
+
+    def has_privacy_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("auth.change_user")
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    @admin.action(description="Export their data", permissions=["privacy"])
+    def export(self, request: HttpRequest, rows: QuerySet[Any]) -> JsonResponse:
+        for person in rows:
+            log_action(request, person, "Export their data")
+        headers = {"Content-Disposition": 'attachment; filename="people.json"'}
+        return JsonResponse(
+            {"people": [export_person(person.user) for person in rows]}, headers=headers
+        )
+
+    @admin.action(description="Erase their data for good", permissions=["privacy"])
+    def erase(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        self.act_on(request, rows, erase)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         if not change:
             obj.user = unnamed_account(obj._meta.model_name)
         super().save_model(request, obj, form, change)
+
+
+def erase(person: Rider | Driver, actor: User) -> None:
+    if person.user.is_staff:
+        raise ConflictError("is_staff", "Take their staff role away first.")
+    erase_person(person.user, actor)
+    person.refresh_from_db()

@@ -42,7 +42,6 @@ class AreaAdmin(ModelAdmin):
 
     area_path = "area"
     list_per_page = 50
-    show_full_result_count = False
     compressed_fields = True
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
@@ -62,6 +61,19 @@ class AreaAdmin(ModelAdmin):
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return {"area": current_area(request), **super().get_changeform_initial_data(request)}
+
+    def act_on(
+        self, request: HttpRequest, rows: QuerySet[Any], service: Callable[..., None]
+    ) -> None:
+        """Run a service on each row, and say what came of it."""
+        for row in rows:
+            try:
+                service(row, actor=request.user)
+            except ConflictError as error:
+                self.message_user(request, f"{row}: {error.sentence}", messages.ERROR)
+            else:
+                log_action(request, row, service.__name__.replace("_", " ").capitalize())
+                self.message_user(request, f"{row}: done.", messages.SUCCESS)
 
 
 class EditableAdmin(AreaAdmin):
@@ -93,19 +105,6 @@ class ReadOnlyAdmin(_ReadOnly, AreaAdmin):
 
     def has_act_permission(self, request: HttpRequest) -> bool:
         return bool(ModelAdmin.has_change_permission(self, request))
-
-    def act_on(
-        self, request: HttpRequest, rows: QuerySet[Any], service: Callable[..., None]
-    ) -> None:
-        """Run a service on each row, and say what came of it."""
-        for row in rows:
-            try:
-                service(row, actor=request.user)
-            except ConflictError as error:
-                self.message_user(request, f"{row}: {error.sentence}", messages.ERROR)
-            else:
-                log_action(request, row, service.__name__.replace("_", " ").capitalize())
-                self.message_user(request, f"{row}: done.", messages.SUCCESS)
 
 
 class ReadOnlyInline(_ReadOnly, TabularInline):

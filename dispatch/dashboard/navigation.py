@@ -38,6 +38,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Rules and tariffs", "tune", "routing.area"),
         ("Meeting points", "pin_drop", "routing.meetingpoint"),
         ("Uploads", "upload", "dispatch.upload"),
+        ("Webhooks", "webhook", "dispatch.webhook"),
         ("Accounts", "manage_accounts", "auth.user"),
         ("Staff log", "history", "admin.logentry"),
     ],

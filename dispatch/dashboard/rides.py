@@ -53,7 +53,7 @@ class MatchAdmin(_OpensRide):
     area_path = "trip__area"
     list_display = [
         "__str__",
-        "request__rider",
+        "rider",
         "vehicle",
         "state",
         "pickup_by",
@@ -65,6 +65,9 @@ class MatchAdmin(_OpensRide):
     list_select_related = ["request__rider", "trip__driver"]
     search_fields = ["request__rider__name", "trip__vehicle"]
     actions = ["approve", "reject"]
+
+    def rider(self, match: Match) -> str:
+        return match.request.rider.name
 
     def vehicle(self, match: Match) -> str:
         return match.trip.label

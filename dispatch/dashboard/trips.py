@@ -40,6 +40,7 @@ class EventAdmin(ReadOnlyAdmin):
     list_display = ["time", "kind", "trip", "request", "actor"]
     list_select_related = ["trip", "request", "actor"]
     search_fields = ["=kind"]
+    show_full_result_count = False
 
 
 @admin.register(Alert)

@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeE
 from dispatch.engine.refusals import Refusal
 from dispatch.services.errors import ConflictError
 from dispatch.services.signals import named_lock
+from dispatch.services.upgrades import upgrade_stored
 from routing.errors import InputError
 from routing.graph import units
 
@@ -28,6 +29,8 @@ class JitneyCommand(BaseCommand):
             return super().execute(*args, **options)
         except (InputError, Refusal, ConflictError) as error:
             raise CommandError(str(error)) from None
+        except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+            raise CommandError(f"{error.filename}: {error.strerror}.") from None
         except OperationalError as error:
             raise CommandError(f"The database does not answer: {error}") from None
 
@@ -41,6 +44,7 @@ def migrate() -> None:
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         with named_lock("migrations", wait=True):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    upgrade_stored()
 
 
 @contextmanager

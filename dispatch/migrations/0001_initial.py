@@ -5,6 +5,8 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import dispatch.models.webhooks
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -160,6 +162,52 @@ class Migration(migrations.Migration):
                         to="drivers.shift",
                     ),
                 ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Webhook",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "url",
+                    models.CharField(
+                        max_length=500,
+                        validators=[django.core.validators.URLValidator(["http", "https"])],
+                        verbose_name="URL",
+                    ),
+                ),
+                (
+                    "kinds",
+                    models.CharField(
+                        blank=True,
+                        help_text="How their names begin, with spaces between. Empty for all.",
+                        max_length=500,
+                    ),
+                ),
+                ("is_active", models.BooleanField(default=True, verbose_name="active")),
+                (
+                    "secret",
+                    models.CharField(
+                        default=dispatch.models.webhooks.new_secret, editable=False, max_length=60
+                    ),
+                ),
+                (
+                    "position",
+                    models.BigIntegerField(
+                        default=0, editable=False, help_text="Of the last event done."
+                    ),
+                ),
+                (
+                    "failures",
+                    models.PositiveIntegerField(default=0, editable=False, help_text="In a row."),
+                ),
+                ("retry_at", models.DateTimeField(editable=False, null=True)),
+                ("problem", models.TextField(blank=True, editable=False)),
             ],
         ),
         migrations.CreateModel(
@@ -848,6 +896,14 @@ class Migration(migrations.Migration):
                     "data",
                     models.JSONField(
                         default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder
+                    ),
+                ),
+                (
+                    "position",
+                    models.BigIntegerField(
+                        help_text="Given after its commit. An id may commit out of order.",
+                        null=True,
+                        unique=True,
                     ),
                 ),
                 (

@@ -6,6 +6,7 @@ from dispatch.models.pools import Pool, PoolEntry
 from dispatch.models.transit import Improvement, RiderBucket
 from dispatch.models.trips import Stop, Trip, TripBuckets
 from dispatch.models.uploads import Upload
+from dispatch.models.webhooks import Webhook
 
 __all__ = [
     "Alert",
@@ -24,4 +25,5 @@ __all__ = [
     "Trip",
     "TripBuckets",
     "Upload",
+    "Webhook",
 ]

@@ -23,6 +23,9 @@ class Event(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", db_index=False
     )
     data = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    position = models.BigIntegerField(
+        null=True, unique=True, help_text="Given after its commit. An id may commit out of order."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["trip", "revision"])]

@@ -30,7 +30,7 @@ _DISPATCHERS_MAY = [
 
 
 @transaction.atomic
-def ensure_account(name: str, role: str) -> User:
+def ensure_account(name: str, role: str, shown_as: str = "") -> User:
     """Make the account if there is none, and give it the role. One account may have several."""
     if not name.strip() or len(name) > 150 or not name.isprintable():
         raise InputError("An account's name has 1 to 150 printable characters.")
@@ -42,7 +42,7 @@ def ensure_account(name: str, role: str) -> User:
         user.groups.add(staff_group(DISPATCHER))
     else:
         (Rider if role == "rider" else Driver).objects.get_or_create(
-            user=user, defaults={"name": name}
+            user=user, defaults={"name": shown_as or name}
         )
     user.save()
     return user
@@ -73,7 +73,7 @@ def staff_group(name: str) -> Group:
 def sync_staff_groups() -> None:
     """After each migration, so that the roles cover the models of this release."""
     own = Q(content_type__app_label__in=["routing", "riders", "drivers", "dispatch"])
-    sees = own & Q(codename__startswith="view_")
+    sees = own & Q(codename__startswith="view_") & ~Q(codename="view_webhook")
     manages = Q(content_type__model__in=["user", "authtoken", "logentry"])
     rights = {
         VIEWER: sees,

@@ -61,6 +61,7 @@ class Change:
         self._parents: set[int] = set()
         self._checks_lateness: set[int] = set()
         self._needs_matching = False
+        self.is_mirrored = False  # A worker's mirror has all of it.
 
     @property
     def network(self) -> RoadNetwork:
@@ -155,7 +156,11 @@ class Change:
     def alert(
         self, kind: str, message: str, trip: Trip | None = None, request: RideRequest | None = None
     ) -> None:
-        logger.log(logging.INFO if kind == Alert.Kind.LATE else logging.WARNING, message)
+        logger.log(
+            logging.INFO if kind == Alert.Kind.LATE else logging.WARNING,
+            message,
+            extra={"area": self.area.name, "alert": kind},
+        )
         Alert.objects.create(area=self.area, kind=kind, message=message, trip=trip, request=request)
 
     def _keep(self, trip: Trip, plan: Plan) -> None:
@@ -169,8 +174,12 @@ class Change:
             self._write_trips()
         if self._events or self._trips:
             Event.objects.bulk_create(self._events, batch_size=2000)
-            Area.objects.filter(pk=self.area.pk).update(revision=self.revision)
             self.area.revision = self.revision
+        mirrored = self.area.revision if self.is_mirrored else self.area.mirrored_revision
+        if self._events or self._trips or mirrored != self.area.mirrored_revision:
+            Area.objects.filter(pk=self.area.pk).update(
+                revision=self.area.revision, mirrored_revision=mirrored
+            )
         if self._answered:
             notify(map(ride_channel, self._answered))
         if self._needs_matching or self._with_room:

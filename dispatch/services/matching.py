@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 from django.db import InterfaceError, OperationalError
+from django.db.models import F
 
 from dispatch.engine.refusals import SENTENCES, Refusal
 from dispatch.engine.search import PASSING_REFUSALS
@@ -27,6 +28,7 @@ Status = RideRequest.Status
 
 # Requests that queue up share a transaction, but only so many, so that drivers get the lock too.
 BATCH = 25
+_MAX_ATTEMPTS = 3
 
 
 class _RequestFailedError(Exception):
@@ -34,7 +36,7 @@ class _RequestFailedError(Exception):
         self.request_id = request_id
 
 
-def match_area(area_id: int) -> None:
+def match_area(area_id: int, only: int | None = None) -> None:
     """Safe to run at any time, and any number of times."""
     with one_thread[area_id]:
         has_more = True
@@ -42,22 +44,36 @@ def match_area(area_id: int) -> None:
             try:
                 with changing(area_id) as change:
                     mirror = mirror_of(change.area)
-                    has_more = _match_batch(change, mirror)
+                    has_more, change.is_mirrored = _match_batch(change, mirror, only), True
                 mirror.trust(change.area)
                 with suppress(Refusal):  # Outside the lock, and before a rider needs it.
                     planner_of(change.area)
             except _RequestFailedError as failure:
-                logger.exception("Request %s could not be matched.", failure.request_id)
+                logger.exception(
+                    "Request %s could not be matched.",
+                    failure.request_id,
+                    extra={"ride": failure.request_id},
+                )
                 _set_aside(area_id, failure.request_id)
 
 
 def load_mirrors(queues: Collection[str]) -> None:
-    """For a worker that is starting: read the buckets of the areas on its queues."""
+    """For a worker that is starting: read the buckets of the areas on its queues.
+
+    A request may be what killed the last worker. So the first few are counted and tried one by one.
+    """
     for area in Area.objects.filter(queue__in=queues, network__isnull=False):
+        pending = RideRequest.objects.filter(area=area, status=Status.PENDING, parent=None)
+        for request in pending.order_by("pk")[:BATCH]:
+            if request.attempts >= _MAX_ATTEMPTS:
+                _set_aside(area.pk, request.pk)
+            elif pending.filter(pk=request.pk).update(attempts=F("attempts") + 1):
+                match_area(area.pk, request.pk)
+                RideRequest.objects.filter(pk=request.pk).update(attempts=0)
         match_area(area.pk)
 
 
-def _match_batch(change: Change, mirror: Mirror) -> bool:
+def _match_batch(change: Change, mirror: Mirror, only: int | None) -> bool:
     """Those who are waiting asked first, so they come first. Returns whether more may be due."""
     with_room = list(
         Trip.objects.filter(area=change.area, has_room=True).values_list("pk", flat=True)
@@ -65,7 +81,8 @@ def _match_batch(change: Change, mirror: Mirror) -> bool:
     waiting = _worth_retrying(change, mirror, with_room) if with_room else []
     Trip.objects.filter(pk__in=with_room).update(has_room=False)
     requests = RideRequest.objects.filter(area=change.area).order_by("pk")
-    pending = list(requests.filter(status=Status.PENDING, parent=None)[:BATCH])
+    wanted = requests.filter(pk=only) if only else requests
+    pending = list(wanted.filter(status=Status.PENDING, parent=None)[:BATCH])
     due = [*requests.filter(pk__in=waiting), *pending]
     excluded = excluded_trips(due)
     for request in due:

@@ -1,6 +1,6 @@
 """Import a map, and move an area's live trips on to a new network."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -77,27 +77,32 @@ def building(area: Area, wait: bool) -> Iterator[bool]:
 def switch_network(change: Change, row: Network) -> None:
     """Every worker sees the new network and the retimed trips at once, when this commits."""
     area = change.area
-    old = change.network if area.network_id else None
+    had = (
+        Network.objects.filter(pk=area.network_id or 0)
+        .values_list("format_version", flat=True)
+        .first()
+    )
+    old = change.network if had == network_files.FORMAT_VERSION else None
     Network.objects.filter(pk=area.network_id or 0).update(retired_at=change.moment)
     Network.objects.filter(pk=row.pk).update(retired_at=None)
     area.network = row
     area.save(update_fields=["network"])
     change.log("network.switched", network=row.pk)
-    if old is None:
-        return
     trips = list(area.trips.filter(status__in=LIVE).select_related("offer", "shift"))
     riding = Match.objects.filter(trip__area=area, status__in=ACTIVE).select_related("request")
     plans, matches = read_plans(trips), {match.request_id: match for match in riding}
     for trip in trips:
-        # The way so far was driven at the old speeds.
-        plan = plans[trip.pk]
-        plan = (
-            plan
-            if plan.stops["kind"][0] == START and len(plan.stops) == 2
-            else as_of(old, plan, change.now)
+        plan, has_left = (
+            plans[trip.pk],
+            plans[trip.pk].stops["kind"][0] != START or len(plans[trip.pk].stops) > 2,
         )
+        if old and has_left:  # The way so far was driven at the old speeds.
+            plan = as_of(old, plan, change.now)
+        # The files of an older format cannot be read, but the stops know their places.
+        rows = () if old else trip.stops.filter(position__isnull=False)
+        place_of = old.place if old else {row.node: row.place for row in rows}.__getitem__
         stops = [
-            stop._replace(node=_node_for(stop, trip, matches, old, change.network))
+            stop._replace(node=_node_for(stop, trip, matches, place_of, change.network))
             for stop in plan.stop_list()
         ]
         change.replan(trip, retime(change.network, plan.with_stops(stops)), has_room=True)
@@ -126,7 +131,11 @@ def prune_files(area: Area) -> None:
 
 
 def _node_for(
-    stop: Stop, trip: Trip, matches: dict[int, Match], old: RoadNetwork, new: RoadNetwork
+    stop: Stop,
+    trip: Trip,
+    matches: dict[int, Match],
+    place_of: Callable[[int], Place],
+    new: RoadNetwork,
 ) -> int:
     """Snapped from the place that was asked for, so a stop that a closure has moved returns."""
     place: Place | None = None
@@ -138,4 +147,4 @@ def _node_for(
         return new.stopping_places.nearest(place)[0]
     if stop.kind == END and trip.shift and trip.shift.end_place:
         return new.any_road.nearest(trip.shift.end_place)[0]
-    return new.vehicle_node(old.place(stop.node), stop.node)
+    return new.vehicle_node(place_of(stop.node), stop.node)

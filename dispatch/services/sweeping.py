@@ -73,7 +73,11 @@ def prune() -> None:
 
 def _queue_what_is_due(area: Area) -> None:
     pending = RideRequest.objects.filter(area=area, status=Status.PENDING, parent=None)
-    if pending.exists() or area.trips.filter(has_room=True).exists():
+    if (
+        area.mirrored_revision < area.revision
+        or pending.exists()
+        or area.trips.filter(has_room=True).exists()
+    ):
         queue_matching(area)
     now = timezone.now()
     overdue = (now - timedelta(minutes=1), now - timedelta(seconds=3))

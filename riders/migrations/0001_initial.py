@@ -290,6 +290,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "attempts",
+                    models.PositiveSmallIntegerField(
+                        default=0, help_text="By workers that were starting."
+                    ),
+                ),
+                (
                     "import_id",
                     models.CharField(
                         blank=True, help_text="Its id in an imported table.", max_length=100

@@ -31,6 +31,12 @@ class Migration(migrations.Migration):
                 ),
                 ("revision", models.BigIntegerField(default=0, editable=False)),
                 (
+                    "mirrored_revision",
+                    models.BigIntegerField(
+                        default=0, editable=False, help_text="The last that a worker has read."
+                    ),
+                ),
+                (
                     "queue",
                     models.SlugField(
                         default="matching", help_text="The Celery queue that matches here."

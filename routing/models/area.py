@@ -52,6 +52,9 @@ class Area(models.Model):
         "routing.Feed", models.PROTECT, null=True, editable=False, related_name="+"
     )
     revision = models.BigIntegerField(default=0, editable=False)
+    mirrored_revision = models.BigIntegerField(
+        default=0, editable=False, help_text="The last that a worker has read."
+    )
     queue = models.SlugField(default="matching", help_text="The Celery queue that matches here.")
 
     max_wait_s = models.PositiveIntegerField("longest wait (s)", default=600, validators=WAIT_RANGE)

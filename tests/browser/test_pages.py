@@ -1,10 +1,14 @@
 import re
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.installation import Installation
 from tests.support.scenarios import journeys, scenario_in, simulate
+
+MARKUP = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -13,44 +17,113 @@ def site(browser, tmp_path_factory):
     try:
         site.password = re.search(r"Password +(\S+)", site.start("demo"))[1]
         yield site
+        assert "Faults: 0." in site.command("audit")
     finally:
         site.stop()
 
 
 @pytest.fixture
 def admin(site, page):
-    page.goto(site.address)
+    page.set_default_timeout(60_000)
+    page.goto(f"{site.address}/dispatch/alert/")
     page.fill("[name=username]", "admin")
     page.fill("[name=password]", site.password)
     page.keyboard.press("Enter")
-    page.wait_for_url(f"{site.address}/")
+    page.wait_for_url(f"{site.address}/dispatch/alert/")
     return page
 
 
-def test_every_list_and_its_first_row_open(site, admin):
-    links = admin.eval_on_selector_all("a", "links => links.map(link => link.pathname)")
-    lists = sorted({path for path in links if re.fullmatch(r"/\w+/\w+/", path)})
-    assert {"/dispatch/trip/", "/riders/riderequest/", "/routing/area/"} <= set(lists)
-    for path in lists:
-        assert admin.goto(site.address + path).ok
-        rows = admin.locator("#result_list a[href*='/change/']")
-        if rows.count():
-            assert admin.goto(site.address + rows.first.get_attribute("href")).ok
+def drawn(page, layer):
+    query = (
+        f"window.map?.getLayer?.('{layer}') && map.queryRenderedFeatures({{layers: ['{layer}']}})"
+    )
+    page.wait_for_function(f"({query})?.length", polling=300)
+    return page.evaluate(
+        f"({query}).map(each => ({{...each.properties, at: each.geometry.coordinates}}))"
+    )
 
 
-def test_staff_cancel_a_ride_through_the_services(site, admin):
-    admin.goto(f"{site.address}/riders/riderequest/?status__exact=matched")
-    admin.locator("[name=_selected_action]").first.check()
-    admin.select_option("[name=action]", "cancel")
-    admin.locator("[name=index]").click()
-    expect(
-        admin.get_by_text(re.compile(r"Request \d+: (done|The rider is on board)"))
-    ).to_be_visible()
+def test_the_map_draws_vehicles_that_move(site, admin):
+    admin.goto(site.address)
+    assert drawn(admin, "major")
+    expect(admin.get_by_role("link", name="OpenStreetMap")).to_be_visible()
+    first = drawn(admin, "vehicles")
+    assert len(first) >= 15
+    for _ in range(60):
+        if (later := drawn(admin, "vehicles")) != first:
+            break
+        admin.wait_for_timeout(500)
+    assert later != first
+    admin.select_option("#heat", "asked")
+    taxi = next(each["name"] for each in later if each["service"] == "taxi")
+    admin.select_option("#vehicle", label=taxi)
+    expect(admin.locator("#trip h2")).to_contain_text(taxi)
+
+
+def test_booking_and_reassigning(site, admin):
+    admin.goto(f"{site.address}/book/")
+    admin.get_by_label("From", exact=True).fill(site_street(admin, site))
+    admin.get_by_label("To", exact=True).focus()
+    drawn(admin, "stops")
+    admin.locator("#map canvas").click(position={"x": 60, "y": 60})
+    expect(admin.get_by_label("To", exact=True)).to_have_value(re.compile(r"\d, -?\d"))
+    admin.get_by_label("Time").fill(f"{datetime.now(UTC) + timedelta(hours=3):%Y-%m-%dT%H:%M}")
+    admin.get_by_role("button", name="Get quotes").click()
+    admin.locator("input[value$='-taxi']").check()
+    assert drawn(admin, "route")
+    admin.get_by_label("Rider's name").fill(MARKUP)
+    admin.keyboard.press("Enter")
+    expect(admin.locator("#status")).to_have_text("Matched")
+    expect(admin.locator("h1")).to_contain_text(MARKUP)
+
+    row = admin.locator("#others tr", has=admin.get_by_role("button", name="Move here")).first
+    other = row.locator("th").inner_text()
+    row.get_by_role("button").click()
+    expect(admin.get_by_text("The ride has its new vehicle.")).to_be_visible()
+    expect(admin.locator("#vehicle")).to_have_text(other)
+    admin.locator("#vehicle").click()
+    expect(admin.locator("#trip")).to_contain_text(MARKUP)
+
+
+def site_street(page, site):
+    return page.request.get(f"{site.address}/places/?q=street").json()["places"][0]["name"]
+
+
+def test_applying_the_run_that_awaits_review(site, admin):
+    admin.goto(site.address)
+    admin.locator("#attention a[id^=run-]").click(timeout=180_000)
+    admin.get_by_role("button", name="Apply").click()
+    expect(admin.locator("#status")).to_have_text("Applied")
+    expect(admin.get_by_text(re.compile(r"\d+ applied"))).to_be_visible()
+
+
+def test_uploading_a_file(site, admin, tmp_path):
+    (tmp_path / "riders.csv").write_text("ID;Full name\nr1;Zoë\nr2;Åke\n", encoding="utf-16")
+    admin.goto(f"{site.address}/uploads/new/")
+    admin.get_by_label("Kind").select_option("riders")
+    expect(admin.get_by_label("Time zone")).to_be_hidden()
+    admin.get_by_label("File").set_input_files(tmp_path / "riders.csv")
+    admin.get_by_role("button", name="Upload").click()
+    expect(admin.get_by_text("Riders: 2 new")).to_be_visible()
+
+
+def test_every_page_of_the_sidebar_fits_a_dark_tablet(site, admin):
+    admin.emulate_media(color_scheme="dark")
+    admin.set_viewport_size({"width": 820, "height": 1180})
+    links = admin.eval_on_selector_all(
+        "#nav-sidebar-apps a", "links => links.map(link => link.href)"
+    )
+    assert len(links) > 20
+    for link in links:
+        assert admin.goto(link).ok
+        assert admin.evaluate("document.documentElement.scrollWidth <= innerWidth"), link
+    admin.goto(f"{site.address}/figures/")
+    admin.wait_for_function("Object.keys(Chart.instances).length == 8")
 
 
 def test_the_api_docs_draw_the_routes(site, page):
     page.goto(f"{site.address}/api/v1/docs/")
-    expect(page.get_by_text("/api/v1/rides/{id}/cancel/")).to_be_visible(timeout=30_000)
+    expect(page.get_by_text("/api/v1/rides/{id}/cancel/")).to_be_visible()
 
 
 def test_the_report_needs_no_network(page, tmp_path):

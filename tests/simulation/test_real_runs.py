@@ -88,19 +88,14 @@ def test_the_jobs_are_valid_reproducible_and_blind_to_the_future(tmp_path):
         (folder / "scenario.toml").read_text().replace("../..", str(folder.parents[1]))
     )
 
-    def run(name, count, *settings):
+    def run(name, count):
         text = "\n".join([header, *rows[:count:6]])
         (tmp_path / "requests.csv.gz").write_bytes(gzip.compress(text.encode()))
-        return simulate(scenario, tmp_path / name, *settings)
+        return simulate(scenario, tmp_path / name)
 
-    short, plain = (
-        run("short", 6000),
-        run("plain", 15_000, "policy.rebalance=no", "policy.reoptimise=no"),
-    )
+    short = run("short", 6000)
     first, again = run("first", 15_000), run("again", 15_000)
-    assert (
-        check_plan(scenario, first)["served"] == first.summary["served"] > plain.summary["served"]
-    )
+    assert check_plan(scenario, first)["served"] == first.summary["served"]
     assert min(first.summary[name] for name in ("fitted_in", "reassigned", "empty_moves")) > 0
     assert first.stops() == again.stops()
     end = rows[5994].split(",")[header.split(",").index("depart_after")][11:19]

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -18,7 +20,8 @@ MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
 
 
 class Installation:
-    def __init__(self, folder):
+    def __init__(self, folder, program=(sys.executable, MANAGE)):
+        self.program = program
         self.home, self.log, self.process = folder / "home", folder / "output.log", None
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -30,9 +33,15 @@ class Installation:
         }
 
     def command(self, *arguments, expect=0):
-        command = [sys.executable, MANAGE, *map(str, arguments)]
+        command = [*self.program, *map(str, arguments)]
         result = subprocess.run(
-            command, env=self.environment, capture_output=True, text=True, timeout=300, check=False
+            command,
+            env=self.environment,
+            cwd=self.log.parent,
+            capture_output=True,
+            text=True,
+            timeout=300,
+            check=False,
         )
         assert result.returncode == expect, result.stdout + result.stderr
         return result.stdout + result.stderr * bool(expect)
@@ -42,10 +51,15 @@ class Installation:
 
     def start(self, *arguments, **options):
         """Returns what it has printed by the time it is ready."""
-        command = [sys.executable, MANAGE, *map(str, arguments), "--port", str(self.port)]
+        command = [*self.program, *map(str, arguments), "--port", str(self.port)]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                command, env=self.environment, stdout=log, stderr=log, **options
+                command,
+                env=self.environment,
+                cwd=self.log.parent,
+                stdout=log,
+                stderr=log,
+                **options,
             )
         wait_until(lambda: "Ctrl-C stops" in self.output() or self.process.poll() is not None, 400)
         assert "Ctrl-C stops" in self.output(), self.output()
@@ -66,9 +80,10 @@ class Installation:
     def database(self):
         return psycopg.connect(postgres.url(self.home))
 
-    def call(self, method, path, token=None, body=None):
+    def call(self, method, path, token=None, body=None, key=None):
         connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
         headers = {"Content-Type": "application/json", "Authorization": f"Bearer {token}"}
+        headers |= {"Idempotency-Key": key} if key else {}
         path = path if path.startswith("/") else f"/api/v1/{path}/"
         try:
             connection.request(method, path, body and json.dumps(body), headers)
@@ -92,3 +107,9 @@ class Installation:
         path = f"rides/{ride['id']}"
         assert wait_until(lambda: self.get(path, token)["status"] != "pending", 90), self.output()
         return self.get(path, token)
+
+    def follow_curl_line(self, welcome):
+        words = shlex.split(next(line for line in welcome.splitlines() if line.startswith("curl ")))
+        token = re.search(r"Bearer (\w+)", " ".join(words))[1]
+        ride = self.post(words[2].removeprefix(self.address), token, json.loads(words[-1]))
+        return self.outcome(ride, token)

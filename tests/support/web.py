@@ -17,10 +17,14 @@ def serving(files, missing_bytes=0):
             self.end_headers()
             self.wfile.write(files[self.path])
 
-        def log_message(self, *_):
-            pass
+    with running(Handler) as address:
+        yield address
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+
+@contextmanager
+def running(handler):
+    handler.log_message = lambda *_: None
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
         Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}"

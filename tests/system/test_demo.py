@@ -1,7 +1,4 @@
-import json
 import os
-import re
-import shlex
 import signal
 import socket
 
@@ -19,13 +16,6 @@ def site(tmp_path):
     site.stop()
 
 
-def follow_curl_line(site, welcome):
-    words = shlex.split(next(line for line in welcome.splitlines() if line.startswith("curl ")))
-    token = re.search(r"Bearer (\w+)", " ".join(words))[1]
-    ride = site.post(words[2].removeprefix(site.address), token, json.loads(words[-1]))
-    return site.outcome(ride, token)
-
-
 def running(site):
     files = [*(site.home / "run").glob("*.child"), *(site.home / "run").glob("*.pid")]
     return sorted(path.stem for path in files if Daemon(path).is_running())
@@ -34,7 +24,7 @@ def running(site):
 def test_the_demo_runs_stops_and_keeps_its_data(site):
     welcome = site.start("demo", umask=0o077)
     assert "made-up town" in welcome
-    ride = follow_curl_line(site, welcome)
+    ride = site.follow_curl_line(welcome)
     assert ride["status"] == "matched"
     assert running(site) == ["beat", "matching1", "optimise", "postgres", "upkeep", "valkey", "web"]
     assert "already running" in site.command("up", expect=1)
@@ -50,14 +40,14 @@ def test_the_demo_runs_stops_and_keeps_its_data(site):
     # After a SIGKILL of the supervisor, the next start clears up what it has left.
     os.kill(site.process.pid, signal.SIGKILL)
     site.process.wait()
-    assert follow_curl_line(site, site.start("demo"))["status"] == "matched"
+    assert site.follow_curl_line(site.start("demo"))["status"] == "matched"
     site.stop()
     assert running(site) == []
 
 
 def test_the_demo_on_a_real_extract(site):
     welcome = site.start("demo", "--osm", shared("data/osm/monaco.osm.gz"))
-    assert follow_curl_line(site, welcome)["area"] == "monaco"
+    assert site.follow_curl_line(welcome)["area"] == "monaco"
 
 
 def test_a_port_that_is_taken(site):

@@ -108,7 +108,9 @@ def _keep_run_to_review(area: Area, random: np.random.Generator) -> None:
         work = commuters.showcase()[1]
         for number in range(1, _PEOPLE + 1):
             for role in ("rider", "driver"):
-                user = ensure_account(f"{life.PREFIX}colleague-{number}", role)
+                user = ensure_account(
+                    f"{life.PREFIX}colleague-{number}", role, f"Demo colleague {number}"
+                )
             given: dict[str, Any] = {
                 "role": ROLES_IN_POOLS[number % 3],
                 "seats": 1 if number % 3 == 1 else 3,
@@ -132,8 +134,8 @@ def _keep_run_to_review(area: Area, random: np.random.Generator) -> None:
 @transaction.atomic
 def _populate(area: Area, random: np.random.Generator) -> None:
     for number in range(1, _PEOPLE + 1):
-        ensure_account(f"{life.RIDERS}{number}", "rider")
-        ensure_account(f"{life.COMMUTERS}{number}", "driver")
+        ensure_account(f"{life.RIDERS}{number}", "rider", f"Demo rider {number}")
+        ensure_account(f"{life.COMMUTERS}{number}", "driver", f"Demo commuter {number}")
     for number in range(1, _TAXIS + 1):
         features = [
             "no_smoking",
@@ -141,7 +143,9 @@ def _populate(area: Area, random: np.random.Generator) -> None:
         ]
         taxi = Taxi.objects.create(area=area, name=f"SIM {area.pk}-{number:02}", features=features)
         taxi.drivers.add(
-            ensure_account(f"{life.PREFIX}taxi-driver-{area.pk}-{number}", "driver").driver
+            ensure_account(
+                f"{life.PREFIX}taxi-driver-{area.pk}-{number}", "driver", f"Demo driver {number}"
+            ).driver
         )
     # For the person who tries the driver's side.
     spare = Taxi.objects.create(area=area, name=f"DEMO {area.pk}")

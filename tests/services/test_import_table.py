@@ -1,0 +1,75 @@
+import pytest
+from django.contrib.auth.models import User
+from django.core.management import CommandError, call_command
+
+from dispatch.models import Trip
+from drivers.models import Driver, Offer, Taxi
+from riders.models import Rider, RideRequest
+from tests.support.city import place, when
+from tests.support.scenarios import journeys
+
+TABLES = {
+    "offers": (Offer, journeys("o1 A H 8:30 3", "o2 H A 8:30 2", more=",seats")),
+    "requests": (RideRequest, journeys("r1 B E 8:30", "r2 C F 8:30")),
+    "taxis": (
+        Taxi,
+        "id,lat,lon,features\nT1,{lat},{lon},Child seat; pets\nT2,,,".format(**place("A")),
+    ),
+    "drivers": (Driver, "id,name,phone\ndan,Dan,0555\neve,Eve,"),
+    "riders": (Rider, "id,name\nann,Ann\nbob,Bob"),
+}
+
+
+@pytest.fixture
+def load(city, capsys):
+    def load(kind, text, **options):
+        (city.folder / "table.csv").write_text(text)
+        call_command(
+            "import_table", kind, city.folder / "table.csv", area=city.area.name, **options
+        )
+        return capsys.readouterr().out
+
+    return load
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_a_dry_run_stores_nothing_and_a_repeat_adds_nothing(load, kind):
+    (model, text), users = TABLES[kind], User.objects.count()
+    assert "2 new, 0 changed, 0 unchanged. This was a dry run" in load(kind, text, dry_run=True)
+    assert (model.objects.count(), User.objects.count()) == (0, users)
+    assert "2 new" in load(kind, text)
+    assert "0 new, 0 changed, 2 unchanged" in load(kind, text)
+    assert model.objects.count() == 2
+
+
+def test_imported_rows_are_dispatched_in_the_areas_zone(city, load):
+    city.rules(timezone="Europe/Zurich")
+    load("offers", TABLES["offers"][1].replace("T08:30:00+00:00", " 10:30"))
+    load("taxis", TABLES["taxis"][1])
+    load("requests", TABLES["requests"][1])
+    city.work()
+    assert Offer.objects.first().depart_after == when("8:30")
+    assert Trip.objects.get(service="taxi").features == ["child_seat", "pets"]
+    assert set(RideRequest.objects.values_list("status", "service")) == {("matched", "carpool")}
+
+
+def test_every_bad_row_is_listed_and_nothing_is_stored(load):
+    rows = "o1 A H 8:30 3", "o2 A H 8:30 0", "o3 A A 8:30 1", "o1 B H 8:30 1", "o5 A H 6:00 1"
+    with pytest.raises(CommandError) as error:
+        load("offers", journeys(*rows, more=",seats"))
+    summary, *lines = str(error.value).splitlines()
+    assert summary == "Nothing was imported. Bad rows: 4 of 5."
+    for number, (line, words) in enumerate(
+        zip(lines, ["seats '0'", "same spot", "also on line 2", "has passed"], strict=True), 3
+    ):
+        assert (f"line {number}:" in line, words in line) == (True, True)
+    assert not Offer.objects.exists()
+
+
+def test_a_person_is_updated_but_a_live_journey_is_not(load):
+    load("riders", TABLES["riders"][1])
+    assert "1 changed, 1 unchanged" in load("riders", TABLES["riders"][1].replace("Bob", "Rob"))
+    assert Rider.objects.get(user__username="bob").name == "Rob"
+    load("requests", journeys("r1 B E 8:30"))
+    with pytest.raises(CommandError, match="which differs"):
+        load("requests", journeys("r1 B F 8:30"))
