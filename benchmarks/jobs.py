@@ -11,7 +11,8 @@ import numpy as np
 
 from benchmarks.measures import peak_memory
 from benchmarks.replays import INSERTION_ALONE, measure
-from benchmarks.running import DATA, Row
+from benchmarks.running import Row
+from benchmarks.sources import data
 from routing.graph.units import SECOND
 from routing.readers.decoding import decode
 
@@ -42,8 +43,8 @@ def each_job() -> Iterator[Row]:
 
 def other_days() -> Iterator[Row]:
     """There is one real day. These are made from it, and the jobs were tuned on neither."""
-    data = (DATA / "scenarios/manhattan-day/requests.csv.gz").read_bytes()
-    rows = list(csv.DictReader(io.StringIO(decode("", data))))
+    packed = data("scenarios/manhattan-day/requests.csv.gz").read_bytes()
+    rows = list(csv.DictReader(io.StringIO(decode("", packed))))
     # Each request takes the places of another from the same quarter of an hour or so.
     others = np.arange(len(rows)) + np.random.default_rng(0).integers(-2000, 2000, len(rows))
     ends = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]

@@ -29,3 +29,8 @@ def dijkstra_ms(graph: Graph) -> float:
 def peak_memory() -> str:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f} GB"
+
+
+def in_dijkstras(milliseconds: float, yardstick_ms: float) -> str:
+    ratio = milliseconds / yardstick_ms
+    return f"{ratio:.2f}" if ratio > 0.1 else f"1/{1 / ratio:.0f}"

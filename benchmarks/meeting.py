@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.replays import INSERTION_ALONE, measure, network_at
-from benchmarks.running import DATA, Row
+from benchmarks.replays import INSERTION_ALONE, measure
+from benchmarks.running import Row
+from benchmarks.scenarios import network_at
+from benchmarks.sources import data
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.meeting.finder import EXACT, METHODS, MeetingFinder, MeetingPolicy
@@ -76,7 +78,7 @@ def taxi_walks() -> Iterator[Row]:
 
 
 def _market(detour: float) -> tuple[MeetingFinder, list[Journey]]:
-    scenario = read_scenario(DATA / "scenarios" / _MANHATTAN, [f"rules.detour={detour}"])
+    scenario = read_scenario(data(f"scenarios/{_MANHATTAN}"), [f"rules.detour={detour}"])
     network = network_at(scenario.network)[0]
     matcher = Matcher(network, CARPOOL)
     for trip in read_offers(scenario, network, Report()).trips:

@@ -3,24 +3,21 @@
 import re
 import tempfile
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.measures import dijkstra_ms, peak_memory
-from benchmarks.running import DATA, Row
-from dispatch.engine.warming import warm_search
+from benchmarks.measures import dijkstra_ms, in_dijkstras, peak_memory
+from benchmarks.running import Row
+from benchmarks.scenarios import carpool_scenario, network_at, taxi_scenario
+from benchmarks.sources import data
 from dispatch.simulation.figures import figures_of, summary_of
 from dispatch.simulation.replay import replay
 from dispatch.simulation.run import Run
 from dispatch.simulation.scenario import read_scenario
-from routing.graph.network import RoadNetwork, build_network
 from routing.graph.units import MINUTE
 from routing.readers.decoding import decode
-from routing.readers.maps import read_map
 
 INSERTION_ALONE = "policy.rebalance=false", "policy.reoptimise=false"
 
@@ -33,20 +30,20 @@ class Measured(NamedTuple):
 
     def speed(self) -> Row:
         times = self.summary["match_ms"]
-        ratio = times["mean"] / self.dijkstra_ms
         return {
             "Scenario": self.run.scenario.name,
             "Served": f"{self.summary['served']:,} ({self.summary['served_pct']:.1f}%)",
             "Mean": f"{times['mean']:.3f} ms",
             "p99": f"{times['p99']:.2f} ms",
             "Dijkstra": f"{self.dijkstra_ms:.2f} ms",
-            "Dijkstras a request": f"{ratio:.2f}" if ratio > 0.1 else f"1/{1 / ratio:.0f}",
+            "Dijkstras a request": in_dijkstras(times["mean"], self.dijkstra_ms),
             "Peak memory": peak_memory(),
         }
 
 
-def measure(name: str, *settings: str) -> Measured:
-    scenario = read_scenario(DATA / "scenarios" / name, settings)
+def measure(file: str | Path, *settings: str) -> Measured:
+    """A text names one of the real scenarios."""
+    scenario = read_scenario(data(f"scenarios/{file}") if isinstance(file, str) else file, settings)
     network, build_s = network_at(scenario.network)
     before = dijkstra_ms(network.roads.graph)
     run = replay(scenario, network)
@@ -55,11 +52,9 @@ def measure(name: str, *settings: str) -> Measured:
 
 
 def carpool() -> Iterator[Row]:
-    yield measure("manhattan-carpool/scenario.toml").speed()
-    region = measure("new-york-carpool/scenario.toml")
+    region = measure(carpool_scenario())
     yield region.speed()
     yield {
-        "Network": "new-york-region",
         "Nodes": region.run.network.roads.graph.node_count,
         "Build": f"{region.build_s:.1f} s",
         "Dijkstras": round(1000 * region.build_s / region.dijkstra_ms),
@@ -67,7 +62,7 @@ def carpool() -> Iterator[Row]:
 
 
 def taxi() -> Iterator[Row]:
-    yield measure("manhattan-peak/scenario.toml", *INSERTION_ALONE).speed()
+    yield measure(taxi_scenario(), *INSERTION_ALONE).speed()
 
 
 def day() -> Iterator[Row]:
@@ -97,7 +92,7 @@ def transit() -> Iterator[Row]:
     name = "porto-alegre/transit.toml"
     with tempfile.TemporaryDirectory() as folder:
         for key in ("offers", "requests"):
-            text = decode(key, (DATA / f"scenarios/porto-alegre/{key}.csv.gz").read_bytes())
+            text = decode(key, data(f"scenarios/porto-alegre/{key}.csv.gz").read_bytes())
             later = re.sub(r"T(\d\d):", lambda hour: f"T{int(hour[1]) + 6}:", text)
             Path(folder, key).write_text(later)
         moved = measure(name, f"offers={folder}/offers", f"requests={folder}/requests")
@@ -114,12 +109,3 @@ def transit() -> Iterator[Row]:
             "Median without cars": f"{np.median(by_transit) / MINUTE:.0f} min",
             "Mean gain": f"{np.mean(gains) / MINUTE:.1f} min",
         }
-
-
-@cache
-def network_at(path: str) -> tuple[RoadNetwork, float]:
-    """With the seconds that it took to build."""
-    warm_search()
-    roads = read_map(Path(path))[0]
-    began = perf_counter()
-    return build_network(roads), perf_counter() - began

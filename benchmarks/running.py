@@ -2,14 +2,27 @@
 
 import os
 import sys
-from pathlib import Path
 from pkgutil import resolve_name
 
 import django
 
-BENCHMARKS = {
+from benchmarks.sources import MissingError
+
+# These run on any network.
+COMPARISONS = {
     "carpool": "benchmarks.replays:carpool",
     "taxi": "benchmarks.replays:taxi",
+    "travel-times": "benchmarks.peers.cch:travel_times",
+    "uroad": "benchmarks.peers.uroad:uroad",
+    "four-searches": "benchmarks.peers.four_searches:four_searches",
+    "ridepy": "benchmarks.peers.ridepy:ridepy",
+    "plans": "benchmarks.peers.solvers:plans",
+    "offers": "benchmarks.sweeps:offers",
+    "sweeps": "benchmarks.sweeps:sweeps",
+    "whole-path": "benchmarks.live.whole_path:whole_path",
+    "level": "benchmarks.live.level:level",
+}
+BENCHMARKS = COMPARISONS | {
     "day": "benchmarks.replays:day",
     "fleet-size": "benchmarks.replays:fleet_size",
     "sharing": "benchmarks.sharing:sharing",
@@ -20,29 +33,28 @@ BENCHMARKS = {
     "batch": "benchmarks.jobs:batch",
     "jobs": "benchmarks.jobs:each_job",
     "other-days": "benchmarks.jobs:other_days",
-    "dashboard": "benchmarks.dashboard:dashboard",
     "darp": "benchmarks.darp:darp",
-    "traffic": "benchmarks.traffic:traffic",
+    "dashboard": "benchmarks.live.dashboard:dashboard",
+    "traffic": "benchmarks.live.traffic:traffic",
 }
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 Row = dict[str, object]
 
 
 def run(name: str) -> None:
-    print(f"\n## {name}\n")
-    if not DATA.is_dir():
-        print(f"Skipped: it needs the data in {DATA}.")
-        return
+    print(f"\n## {name}\n", flush=True)
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     django.setup()
     columns: list[str] = []
-    for row in resolve_name(BENCHMARKS[name])():
-        if list(row) != columns:
-            print("\n" * bool(columns) + _line(list(row)), _line(["---"] * len(row)), sep="\n")
-            columns = list(row)
-        print(_line([f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row.values()]))
-        sys.stdout.flush()
+    try:
+        for row in resolve_name(BENCHMARKS[name])():
+            if list(row) != columns:
+                print("\n" * bool(columns) + _line([*row]), _line(["---"] * len(row)), sep="\n")
+                columns = list(row)
+            cells = [f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row.values()]
+            print(_line(cells), flush=True)
+    except MissingError as missing:
+        print(f"Skipped: it needs {missing}.")
 
 
 def _line(cells: list[str]) -> str:

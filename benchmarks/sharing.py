@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.replays import INSERTION_ALONE, measure
-from benchmarks.running import DATA, Row
+from benchmarks.running import Row
+from benchmarks.sources import data
 from routing.readers.decoding import decode
 
 _COLUMNS: dict[str, Callable[[dict[str, Any]], float]] = {
@@ -22,8 +23,8 @@ def sharing() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         settings = [*INSERTION_ALONE]
         for key, name in {"requests": "requests.csv.gz", "taxis": "taxis.csv"}.items():
-            data = (DATA / "scenarios/manhattan-peak" / name).read_bytes()
-            header, *rows = decode(name, data).splitlines()
+            packed = data(f"scenarios/manhattan-peak/{name}").read_bytes()
+            header, *rows = decode(name, packed).splitlines()
             Path(folder, key).write_text("\n".join([header, *rows[::4]]))
             settings.append(f"{key}={folder}/{key}")
         for stretch, minutes in product((1.8, 1.5, 1.2), (30, 20, 10)):

@@ -1,5 +1,6 @@
 """The Celery app: `celery -A config worker`, and `celery -A config beat`."""
 
+import gc
 import os
 from contextlib import suppress
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # They would import all of the web application.
 
 app = Celery("jitney")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -33,6 +35,7 @@ def _warm(**_: Any) -> None:
     with suppress(Error):  # The database may still be starting. The first task then loads them.
         load_mirrors(queues)
     connections.close_all()
+    gc.freeze()
 
 
 signals.celeryd_after_setup.connect(_warm)

@@ -1,5 +1,6 @@
 """Every setting that an operator may change is an environment variable: see docs/operating.md."""
 
+import gc
 import secrets
 from datetime import timedelta
 from importlib.util import find_spec
@@ -13,6 +14,7 @@ from config import paths
 from config.embedded import postgres, valkey
 
 paths.use_kernel_cache()
+gc.set_threshold(50_000)  # At the usual 700, collecting takes a fifth of a start.
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 

@@ -1,5 +1,6 @@
 """The web application: `gunicorn config.wsgi`."""
 
+import gc
 import os
 
 from django.core.handlers.wsgi import WSGIHandler
@@ -14,6 +15,7 @@ def _load() -> WSGIHandler:
     from dispatch.engine.warming import warm_planning
 
     warm_planning()
+    gc.freeze()  # Or a full collection would walk all the modules, and stall the calls meanwhile.
     return handler
 
 

@@ -57,7 +57,10 @@ class Tiles:
             if is_drawn.any():
                 lines = shapely.line_merge(shapely.multilinestrings(ends[is_drawn]))
                 roads.append(
-                    {"geometry": shapely.simplify(lines, 2, False), "properties": {"grade": grade}}
+                    {
+                        "geometry": shapely.simplify(lines, 2, preserve_topology=False),
+                        "properties": {"grade": grade},
+                    }
                 )
         names = self._names(own, ends) if zoom >= _NAMES_FROM_ZOOM else []
         layers = [{"name": "roads", "features": roads}, {"name": "names", "features": names}]

@@ -22,7 +22,7 @@ from dispatch.engine.progress import cut, last_passed, move_on
 from dispatch.engine.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
 from dispatch.engine.trial import Placing, try_placing
 from dispatch.engine.trip import CHAIN, END, NEVER, START, VIA
-from routing.graph.kernel import kernel
+from routing.graph.kernel import kernel, prefetch
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
 from routing.graph.units import UNREACHABLE
@@ -71,6 +71,9 @@ def list_trips(
             if is_wanted and not was_found(index, stamp, last, 0):
                 index.found[last, 0], index.touched[count] = stamp, first
                 count += 1
+                for row in range(first, last + 1):
+                    prefetch(index.stops, row)
+                    prefetch(index.legs, row)
     return count
 
 
@@ -122,6 +125,10 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
                 reached = max(reached, legs[alighting].opens)
                 too_late = reached > min(dropoff.latest, legs[alighting - 1].closes)
                 if too_late or stops[alighting].floats:
+                    break
+                # The drop-off adds no less than nothing, unless what follows it may move.
+                is_last = stops[alighting + 1].kind == END and not len(search.returns)
+                if is_last and least_cost(query.objective, driving, picked_up, 0) > outcome.cost:
                     break
                 to_dropoff = _time_to_dropoff(index, search, query, alighting)
             dropped_off = reached + to_dropoff

@@ -1,6 +1,7 @@
 """The trips of one mode on one network, and the search for the best insertion into them."""
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,12 +10,14 @@ import numpy as np
 from dispatch.engine.buckets import EntryMaker
 from dispatch.engine.costs import Terms
 from dispatch.engine.index.filing import file_trip, retire
-from dispatch.engine.index.layout import empty_index
+from dispatch.engine.index.layout import empty_index, scratch
 from dispatch.engine.index.repacking import repacked
+from dispatch.engine.index.stocking import stocked
 from dispatch.engine.insertion import find_insertion
 from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.objectives import LEAST_DELAY, LEAST_DETOUR
 from dispatch.engine.outlook import NO_SHORTAGE, Outlook
+from dispatch.engine.packing import Unpacked
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.search import (
     ANY_TRIP,
@@ -26,10 +29,10 @@ from dispatch.engine.search import (
     new_search,
 )
 from dispatch.engine.trip import NEVER, Trip
-from routing.graph.kernel import Records
+from routing.graph.kernel import Records, copied
 from routing.graph.modes import Modes
 from routing.graph.network import RoadNetwork
-from routing.graph.units import MINUTE
+from routing.graph.units import MINUTE, Rates
 
 _SPARE_LEGS = 2048
 
@@ -87,24 +90,43 @@ class Matcher:
         """Add a trip or replace it. Returns its bucket entries, which are computed if not given."""
         if entries is None:
             entries = self._maker.entries(trip)
-        self.remove(trip.id)
-        spare = _SPARE_LEGS
+        replaced, spare = self._forget(trip.id), _SPARE_LEGS
         vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience
-        while (first := file_trip(self.index, vehicle, trip.stops, entries)) < 0:
+        while (first := file_trip(self.index, vehicle, trip.stops, entries, replaced)) < 0:
             self._repack(spare)
-            spare *= 2
+            replaced, spare = -1, 2 * spare
         self._first_leg[trip.id], self.terms[trip.id] = first, trip.terms
         self.costed_by_length += bool(trip.terms.rates.per_metre)
-        if len(trip.stops) + 2 > len(self._search.best):
-            self._search = new_search(
-                self.network.hierarchy, self.network.spaces, 2 * len(trip.stops)
-            )
+        self._fit_search(len(trip.stops))
         return entries
 
+    def load(self, trips: Unpacked) -> None:
+        """Replace all trips. It is several times quicker than a `put` for each."""
+        self.index = stocked(
+            self.index.slot_width, len(self.network.spaces.rank), trips, _SPARE_LEGS
+        )
+        ids, rows = trips.vehicles[:, 0].tolist(), trips.terms.tolist()
+        self._first_leg = dict(zip(ids, trips.first_stop.tolist(), strict=False))
+        self.terms = {
+            trip: Terms(Rates(*row[:2]), row[2]) for trip, row in zip(ids, rows, strict=True)
+        }
+        self.costed_by_length = int(np.count_nonzero(trips.terms[:, 1]))
+        self._fit_search(int(np.diff(trips.first_stop).max()))
+
+    def reader(self) -> "Matcher":
+        """For searches on another thread. It lasts until a trip changes."""
+        twin, hubs = copy(self), len(self.network.spaces.rank)
+        found, touched, near, hits = scratch(hubs, len(self.index.stops))
+        twin.index = self.index._replace(found=found, touched=touched, near=near, hits=hits)
+        twin.modes = Modes(self.network.roads)
+        twin._search = new_search(
+            self.network.hierarchy, self.network.spaces, len(self._search.best)
+        )
+        return twin
+
     def remove(self, trip_id: int) -> None:
-        if (first := self._first_leg.pop(trip_id, None)) is not None:
+        if (first := self._forget(trip_id)) >= 0:
             retire(self.index, first)
-            self.costed_by_length -= bool(self.terms.pop(trip_id).rates.per_metre)
 
     def best_insertion(
         self, request: Journey, policy: Policy, now: int = -NEVER, excluded: Collection[int] = ()
@@ -136,15 +158,25 @@ class Matcher:
         return search, Query(self._next_stamp(), now, direct, request.features, *rules, only)
 
     def found(self, search: Search) -> Insertion:
-        stage, first, count, *found = search.outcome[0].tolist()
+        stage, first, count, *found = search.outcome.item(0)
         if stage != MATCHED:
             raise Refusal(REFUSALS[stage])
         return Insertion(self._trip_at(first, search.best[:count]), *found[:4])
 
+    def _fit_search(self, stops: int) -> None:
+        if stops + 2 > len(self._search.best):
+            self._search = new_search(self.network.hierarchy, self.network.spaces, 2 * stops)
+
+    def _forget(self, trip_id: int) -> int:
+        """Returns the trip's first leg, which is still live in the index, or -1."""
+        if terms := self.terms.pop(trip_id, None):
+            self.costed_by_length -= bool(terms.rates.per_metre)
+        return self._first_leg.pop(trip_id, -1)
+
     def _trip_at(self, first: int, stops: Records) -> Trip:
-        trip_id, _, _, _, seats, features, *rules = self.index.owners[first].tolist()
+        trip_id, _, _, _, seats, features, *rules = self.index.owners.item(first)
         vehicle = trip_id, self.mode, seats, features
-        return Trip(*vehicle, stops.copy(), rules[0], rules[1], self.terms[trip_id])
+        return Trip(*vehicle, copied(stops), rules[0], rules[1], self.terms[trip_id])
 
     def _next_stamp(self) -> int:
         if self._stamp >= 2**62:

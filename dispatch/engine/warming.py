@@ -8,6 +8,7 @@ from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
 from dispatch.engine.new_trips import offer_trip
+from dispatch.engine.packing import pack, unpack_all
 from dispatch.engine.prices import Pricing, deal_for
 from dispatch.engine.replanning import as_of, seen_at
 from dispatch.engine.shortlist import could_take
@@ -37,6 +38,7 @@ def warm_planning() -> None:
 def warm_search() -> None:
     warm_planning()
     matcher = _matcher()
+    matcher.load(unpack_all([(1, pack(matcher.trip(1), matcher.put(matcher.trip(1))))]))
     deal_for(matcher.network, _RIDE, matcher.best_insertion(_RIDE, Policy()).trip, Pricing())
 
 

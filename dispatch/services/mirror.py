@@ -8,7 +8,7 @@ from django.db import connection
 
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.meeting.finder import MeetingFinder
-from dispatch.engine.packing import unpack
+from dispatch.engine.packing import mode_of, unpack, unpack_all
 from dispatch.engine.trip import CARPOOL, TAXI
 from dispatch.models import Trip, TripBuckets
 from dispatch.services.plans import Plan
@@ -38,11 +38,12 @@ class Mirror:
         with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
             if self.revision is None:
                 cursor.execute(f"{select} AND data IS NOT NULL", [area.pk], binary=True)
+                self._load(cursor.fetchall())
             else:
                 changed = f"{select} AND (revision > %s OR id = ANY(%s))"
                 cursor.execute(changed, [area.pk, self.revision, list(self._in_doubt)], binary=True)
-            for trip_id, data in cursor:
-                self._apply(trip_id, data)
+                for trip_id, data in cursor:
+                    self._apply(trip_id, data)
         self.revision, self._in_doubt = area.revision, set()
 
     def put(self, plan: Plan) -> Records:
@@ -52,6 +53,11 @@ class Mirror:
     def trust(self, area: Area) -> None:
         """The transaction has committed, and its every change to a plan went through `put`."""
         self.revision, self._in_doubt = area.revision, set()
+
+    def _load(self, rows: list[tuple[int, bytes]]) -> None:
+        for mode, matcher in self.matchers.items():
+            if own := [row for row in rows if mode_of(row[1]) == mode]:
+                matcher.load(unpack_all(own))
 
     def _apply(self, trip_id: int, data: bytes | None) -> None:
         if data is None:

@@ -13,6 +13,7 @@ from dispatch.engine.replanning import seen_at
 from dispatch.models import Trip
 from dispatch.services.change import Change, changing
 from dispatch.services.journeys import journey_fields, offer_journey
+from dispatch.services.plans import Plan
 from dispatch.services.trips import close_trip, live_trip, require_empty
 from drivers.models import Driver, Offer
 from riders.models import Service
@@ -27,21 +28,26 @@ def post_offer(
     fields = journey_fields(origin, destination, timezone.now(), given, ("driver_wait_s",))
     offer = Offer(driver=driver, **{"stop_s": 0, **fields})
     with changing(offer.area_id, actor) as change:
-        open_offer(change, offer)
+        open_offers(change, [offer])
     return offer
 
 
-def open_offer(change: Change, offer: Offer) -> None:
+def open_offers(change: Change, offers: list[Offer]) -> None:
+    planned = [_trip_for(change, offer) for offer in offers]
+    Offer.objects.bulk_create(offers, 1000)
+    Trip.objects.bulk_create((trip for trip, _ in planned), 1000)
+    for trip, plan in planned:
+        change.replan(trip, replace(plan, id=trip.pk), has_room=True)
+        change.log("trip.planned", trip)
+
+
+def _trip_for(change: Change, offer: Offer) -> tuple[Trip, Plan]:
     journey = offer_journey(offer, change.area, change.network)
-    plan, direct = (
-        offer_trip(change.network, journey),
-        change.network.time_and_metres(journey.origin, journey.destination),
-    )
-    end = plan.stop_list()[-1]
-    if end.latest < change.now:
+    plan = offer_trip(change.network, journey)
+    direct = change.network.time_and_metres(journey.origin, journey.destination)
+    if (deadline := plan.stop_list()[-1].latest) < change.now:
         raise Refusal("in_the_past")
-    offer.save()
-    trip = Trip.objects.create(
+    trip = Trip(
         area=change.area,
         service=Service.CARPOOL,
         driver=offer.driver,
@@ -54,10 +60,9 @@ def open_offer(change: Change, offer: Offer) -> None:
         patience_s=offer.driver_wait_s,
         terms=[*plan.terms.rates, plan.terms.least_gain],
         own_cost=cost(journey.rates, *direct) // UNIT,
-        ends_at=moment(end.latest),
+        ends_at=moment(deadline),
     )
-    change.replan(trip, replace(plan, id=trip.pk), has_room=True)
-    change.log("trip.planned", trip)
+    return trip, plan
 
 
 def withdraw_offer(offer: Offer, actor: User | None = None) -> None:

@@ -8,17 +8,9 @@ from routing.readers.tables import Table
 
 ZONE = ZoneInfo("America/New_York")
 
-_PLACES = ("pickup_latitude", "pickup_longitude", "dropoff_latitude", "dropoff_longitude")
+_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _TIMES = ("tpep_pickup_datetime", "lpep_pickup_datetime", "pickup_datetime")
-_HEADER = [
-    "id",
-    "origin_lat",
-    "origin_lon",
-    "destination_lat",
-    "destination_lon",
-    "depart_after",
-    "seats",
-]
+_HEADER = ["id", *_PLACES, "depart_after", "seats"]
 
 
 def is_trip_record(table: Table) -> bool:

@@ -45,7 +45,8 @@ JOURNEY_RULES: dict[str, Parser] = {
     "driver_wait_s": number(0, 3600),
     "transfer_s": number(0, 3600),
 }
-_RULES = JOURNEY_RULES | {
+_RULES: dict[str, Parser] = {
+    **JOURNEY_RULES,
     "max_snap_m": number(0, 1e8),
     "must_save_driving": flag,
     "promise_window_s": _SECONDS,

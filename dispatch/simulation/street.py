@@ -14,6 +14,7 @@ class Street:
         self._run, self.names = run, taxis.names
         self.matcher = Matcher(run.network, TAXI, keeps_to_plan=True)
         self._plans = {trip.id: trip for trip in taxis.trips}
+        self._unrecorded: list[tuple[Trip, Trip, int]] = []
         for trip in taxis.trips:
             self.matcher.put(trip)
 
@@ -30,7 +31,17 @@ class Street:
 
     def follow(self, plan: Trip, now: int) -> None:
         """The taxi has kept to its old plan until now, and from now on keeps to this one."""
-        old = self._plans[plan.id]
+        self._unrecorded.append((self._plans[plan.id], plan, now))
+        self._plans[plan.id] = plan
+        self.matcher.put(plan)
+
+    def record(self) -> None:
+        """Bring the trail up to date. It is output, on which no decision depends."""
+        for turn in self._unrecorded:
+            self._record(*turn)
+        self._unrecorded.clear()
+
+    def _record(self, old: Trip, plan: Trip, now: int) -> None:
         passed = last_passed(old.stops, 0, now, True)
         self._note(old, passed + 1)
         here, following = plan.stop_list()[:2]
@@ -42,10 +53,9 @@ class Street:
             self._run.visits[self.names[plan.id]].append(
                 Visit(VIA if visits else START, here.node, NOBODY, leaves)
             )
-        self._plans[plan.id] = plan
-        self.matcher.put(plan)
 
     def finish(self) -> None:
+        self.record()
         for plan in self._plans.values():
             if self.names[plan.id] in self._run.visits:
                 self._note(plan, len(plan.stops))

@@ -38,6 +38,7 @@ def taxi(run: Run) -> None:
         return found.insertion
 
     def prepare(request: Journey) -> None:
+        street.record()
         jobs.run_until(known_at[request.id] - 1)
         jobs.note(request, known_at[request.id])
 

@@ -5,6 +5,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
@@ -48,6 +51,29 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array = np.ascontiguousarray(array)
     array.flags.writeable = False
     return array
+
+
+def copied(records: Records) -> Records:
+    """As bytes, because numpy copies records field by field, which takes eight times as long."""
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)
+
+
+def _prefetch(context: Any, array: Any, position: Any) -> Any:
+    def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = target.make_array(array)(target, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # Data, to be read.
+
+    return numba.types.void(array, numba.types.int64), emit
+
+
+# For kernels: start to fetch `array[position]` into the cache. Any position is safe.
+prefetch = cast(
+    Callable[[NDArray[Any], int], None],
+    (lambda *_: None) if numba.config.DISABLE_JIT else intrinsic(_prefetch),  # type: ignore[attr-defined]
+)
 
 
 def _compiled(function: Callable[..., Any], allocates: bool) -> Any:

@@ -3,13 +3,31 @@
 import numpy as np
 
 from routing.graph.kernel import Ints, allocating_kernel, unsigned
+from routing.graph.queries import clear, fetch_ahead, hub_table, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of
 from routing.graph.units import UNREACHABLE
+
+_FEW_SOURCES = 8  # For which it does not pay to sort the targets into buckets.
 
 
 def travel_matrix(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
     """By source and then by target."""
-    return _matrix(spaces, *(np.array(nodes, np.int64) for nodes in (sources, targets)))
+    ends = (np.array(nodes, np.int64) for nodes in (sources, targets))
+    if len(sources) <= _FEW_SOURCES:
+        return _rows(spaces, hub_table(spaces), *ends)
+    return _matrix(spaces, *ends)
+
+
+@allocating_kernel
+def _rows(spaces: SearchSpaces, table: Ints, sources: Ints, targets: Ints) -> Ints:
+    times = np.empty((len(sources), len(targets)), np.int32)
+    for source in range(len(sources)):
+        spread(spaces.forward, spaces.rank[sources[source]], table)
+        for at in range(len(targets)):
+            fetch_ahead(spaces.backward, spaces.rank, targets, at)
+            times[source, at] = time_through(spaces.backward, spaces.rank[targets[at]], table)
+        clear(spaces.forward, spaces.rank[sources[source]], table)
+    return times
 
 
 @allocating_kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing.graph.kernel import Ints, allocating_kernel, kernel, unsigned
+from routing.graph.kernel import Ints, allocating_kernel, kernel, prefetch, signed, unsigned
 from routing.graph.search_spaces import SearchSpaces, Spaces, entries_of, weight_at
 from routing.graph.units import NO_WEIGHT, UNREACHABLE, metres_of, time_of
 
@@ -53,8 +53,22 @@ def travel_times(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
     """The travel time from each source to the target beside it."""
     times = np.empty(len(sources), np.int64)
     for index in range(len(sources)):
+        fetch_ahead(spaces.forward, spaces.rank, sources, index)
+        fetch_ahead(spaces.backward, spaces.rank, targets, index)
         times[index] = travel_time(spaces, sources[index], targets[index])
     return times
+
+
+@kernel
+def fetch_ahead(spaces: Spaces, rank: Ints, nodes: Ints, index: int) -> None:
+    """In a loop over nodes, ask in three steps for the search spaces that are soon to be read."""
+    if index + 6 < len(nodes):
+        prefetch(rank, nodes[index + 6])
+        prefetch(spaces.first, rank[nodes[index + 4]])
+        first, end = entries_of(spaces, rank[nodes[index + 2]])
+        for at in range(signed(first), signed(end) + 15, 16):
+            prefetch(spaces.hub, at)
+            prefetch(spaces.time, at)
 
 
 def hub_table(spaces: SearchSpaces) -> Ints:

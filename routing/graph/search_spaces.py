@@ -1,5 +1,6 @@
 """Every node's upward search spaces, pruned to the entries that are quickest paths (hub labels)."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from routing.graph.units import (
     weight_of,
 )
 
-_NODES_PER_REPORT = 4000
+_NODES_PER_REPORT, _SPARE_ENTRIES = 4000, 1 << 20
 
 
 class Spaces(NamedTuple):
@@ -40,16 +41,36 @@ class _Candidates(NamedTuple):
 
 
 def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) -> SearchSpaces:
+    """From the top down, with one direction on each of two threads."""
     count = len(hierarchy.node)
     forward, backward = _empty_spaces(count), _empty_spaces(count)
-    candidates = _Candidates(np.full(count, NO_WEIGHT), *np.empty((2, count), np.int32))
-    done = 0
-    while done < count:
-        for spaces in (forward, backward):
-            _resize(spaces, int(spaces.first[done]) + count + 256 * _NODES_PER_REPORT)
-        goal = min(count, done + _NODES_PER_REPORT)
-        done = _build_up_to(hierarchy, forward, backward, candidates, done, goal)
-        progress("Search spaces", done, count)
+    up, down = (
+        (
+            arcs,
+            own,
+            opposite,
+            _Candidates(np.full(count, NO_WEIGHT), *np.empty((2, count), np.int32)),
+        )
+        for arcs, own, opposite in (
+            (hierarchy.forward, forward, backward),
+            (hierarchy.backward, backward, forward),
+        )
+    )
+    done = reported = 0
+    with ThreadPoolExecutor(1) as helper:
+        while done < count:
+            goal, room = _next_run(hierarchy, forward, backward, done)
+            for spaces in (forward, backward):
+                if len(spaces.hub) < spaces.first[done] + room:
+                    _resize(
+                        spaces, int(spaces.first[done]) + room + min(_SPARE_ENTRIES, 16 * count)
+                    )
+            other = helper.submit(_build_run, *down, done, goal)
+            _build_run(*up, done, goal)
+            other.result()
+            done = goal
+            if done == count or done >= reported + _NODES_PER_REPORT:
+                progress("Search spaces", reported := done, count)
     for spaces in (forward, backward):
         _resize(spaces, int(spaces.first[count]))
     rank = frozen(np.argsort(hierarchy.node).astype(np.int32))
@@ -78,22 +99,27 @@ def _resize(spaces: Spaces, size: int) -> None:
 
 
 @kernel
-def _build_up_to(
-    hierarchy: Hierarchy,
-    forward: Spaces,
-    backward: Spaces,
-    candidates: _Candidates,
-    done: int,
-    goal: int,
-) -> int:
-    """Build spaces from the top down, while there is room. Returns how many ranks are done."""
+def _next_run(
+    hierarchy: Hierarchy, forward: Spaces, backward: Spaces, done: int
+) -> tuple[int, int]:
+    """The end of the ranks from `done` that need none of each other, and room enough for them."""
+    room = 0
+    for rank in range(done, len(hierarchy.node)):
+        for arcs, spaces in ((hierarchy.forward, forward), (hierarchy.backward, backward)):
+            for other in arcs.other[arcs.first[rank] : arcs.first[rank + 1]]:
+                if other >= done:
+                    return rank, room
+                room += spaces.first[other + 1] - spaces.first[other]
+        room += 1
+    return len(hierarchy.node), room
+
+
+@kernel
+def _build_run(
+    arcs: UpwardArcs, own: Spaces, opposite: Spaces, candidates: _Candidates, done: int, goal: int
+) -> None:
     for rank in range(done, goal):
-        room = min(len(forward.hub) - forward.first[rank], len(backward.hub) - backward.first[rank])
-        if room <= rank:
-            return rank
-        _build(hierarchy.forward, forward, backward, candidates, rank)
-        _build(hierarchy.backward, backward, forward, candidates, rank)
-    return goal
+        _build(arcs, own, opposite, candidates, rank)
 
 
 @kernel

@@ -1,9 +1,9 @@
 """From a place to the nearest of some nodes."""
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 
-from routing.graph.geometry import Place, in_space
+from routing.graph.geometry import Place, in_space, point_of
 from routing.graph.kernel import Flags, Floats, Ints
 
 
@@ -11,11 +11,11 @@ class Snapper:
     def __init__(self, lat: Floats, lon: Floats, allowed: Flags) -> None:
         self._nodes = np.flatnonzero(allowed)
         points = in_space(lat[allowed], lon[allowed])
-        self._tree = KDTree(points, balanced_tree=False)
+        self._tree = cKDTree(points, balanced_tree=False)
 
     def nearest(self, place: Place) -> tuple[int, float]:
         """The nearest node, and the metres to it."""
-        metres, index = self._tree.query(in_space(place.lat, place.lon))
+        metres, index = self._tree.query(point_of(place))
         return int(self._nodes[index]), float(metres)
 
     def nearest_to_each(self, places: list[Place]) -> tuple[Ints, Floats]:
@@ -24,7 +24,7 @@ class Snapper:
 
     def around(self, place: Place, metres: float) -> Ints:
         """The nodes within a distance, and the nearest few in any case."""
-        point = in_space(place.lat, place.lon)
+        point = point_of(place)
         nearest = self._tree.query(point, min(8, len(self._nodes)))[1]
         near = np.array(self._tree.query_ball_point(point, metres), np.int64)
         nodes: Ints = self._nodes[np.union1d(nearest, near)]

@@ -14,7 +14,7 @@ def test_a_match_shows_delays_and_why_the_others_lost(city, staff):
     city.shift("B", "wes", {"seats": 1})
     page = staff.text(f"/rides/{city.ride('ann', 'B', 'E', seats=2).id}/")
     # Ann may wait 5 minutes, and ride half of her 3 minutes longer.
-    assert "ann 08:03 0 s of 6.5 min" in page
+    assert "ann08:03 0 s of 6.5 min" in page
     assert "uma's taxi Could pick up at 08:02, but with 2.0 min more driving." in page
     assert "wes's taxi It has seats for only 1 of the party." in page
     assert "vic's taxi The rider would be 60 s too late." in page

@@ -7,7 +7,7 @@ from dispatch.engine.buckets import EntryMaker
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.new_trips import offer_trip
-from dispatch.engine.packing import pack, unpack
+from dispatch.engine.packing import pack, unpack, unpack_all
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.trip import CARPOOL, DROPOFF, END, VIA, Stop
 from routing.graph.units import MINUTE
@@ -70,9 +70,15 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
         sizes.append(len(churned.index.stops))
     assert max(sizes[8000:]) <= 1.2 * max(sizes[:4000])
 
-    fresh = Matcher(network, CARPOOL)
-    for trip in live.values():
-        fresh.put(*unpack(trip.id, pack(trip, EntryMaker(network.spaces).entries(trip))))
+    rows = [
+        (trip.id, pack(trip, EntryMaker(network.spaces).entries(trip))) for trip in live.values()
+    ]
+    fresh, loaded = Matcher(network, CARPOOL), Matcher(network, CARPOOL)
+    for row in rows:
+        fresh.put(*unpack(*row))
+    loaded.load(unpack_all(rows[:500]))
+    for row in rows[400:]:
+        loaded.put(*unpack(*row))
 
     def answer(matcher, request):
         try:
@@ -87,7 +93,8 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
         for n in range(300)
     ]
     answers = [answer(fresh, request) for request in requests]
-    assert [answer(churned, request) for request in requests] == answers
+    for matcher in (churned, loaded, churned.reader()):
+        assert [answer(matcher, request) for request in requests] == answers
     assert sum(isinstance(each, list) for each in answers) > 50
 
 

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from benchmarks.darp import Instance
+from benchmarks.instances import read_cordeau
 from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.new_trips import shift_trip
 from dispatch.engine.objectives import LEAST_DETOUR
@@ -47,7 +47,8 @@ def test_the_matrix_of_travel_times():
     network = random_network(Random(0), 60, connected=False)
     sources, targets = np.arange(0, 60, 2), np.array([5, 5, 59, 0, 17])
     expected = np.minimum(scipy_times(network.roads.graph), UNREACHABLE)[sources][:, targets]
-    assert (travel_matrix(network.spaces, sources, targets) == expected).all()
+    for count in (2, 30):
+        assert (travel_matrix(network.spaces, sources[:count], targets) == expected[:count]).all()
 
 
 def test_it_finds_the_optimum_of_small_problems():
@@ -156,5 +157,5 @@ def test_riders_swap_taxis_only_for_a_real_gain(street, rules, is_swapped):
 
 
 def test_a_dial_a_ride_instance_is_solved_to_its_optimum():
-    instance = Instance(shared("data/darp/a3-24.txt"))
-    assert round(instance.solve(steps_for_each(1000)), 2) == 344.83
+    instance = read_cordeau(shared("data/darp/a3-24.txt"))
+    assert round(instance.length_of(instance.solve(steps_for_each(1000))), 2) == 344.83

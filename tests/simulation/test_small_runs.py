@@ -112,7 +112,7 @@ def test_a_bad_setting(carpool, tmp_path, setting, words):
         (journeys("r1 A B 8:00", "r1 A B 8:00"), "line 3: id 'r1' is also on line 2"),
         (
             journeys("r1 A B 8:00").replace("2030-05-14T", "noon"),
-            "line 2: depart_after .* ISO 8601",
+            "line 2: depart_after .* is not a time",
         ),
         (journeys("r1 A B 8:00 two", more=",seats"), "line 2: seats 'two'"),
         (

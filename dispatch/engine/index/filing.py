@@ -13,16 +13,50 @@ from dispatch.engine.index.layout import (
     slot_of,
 )
 from dispatch.engine.legs import bound_legs
-from routing.graph.kernel import Record, Records, kernel
+from routing.graph.kernel import Record, Records, kernel, prefetch, unsigned
 
 _MAX_SLOTS = 12
+
+Vehicle = tuple[int, int, int, int, int]  # Its trip's id, seats, features, stop time and patience.
 
 
 @kernel
 def file_trip(
-    index: Index, vehicle: tuple[int, int, int, int, int], stops: Records, entries: Records
+    index: Index, vehicle: Vehicle, stops: Records, entries: Records, replaced: int
 ) -> int:
-    """The number of the trip's first leg, or -1 if the index needs more room."""
+    """The number of the trip's first leg, or -1 if the index needs more room.
+
+    `replaced` is the first leg of its earlier plan, which goes in either case, or -1.
+    """
+    if replaced >= 0:
+        retire(index, replaced)
+    first = file_legs(index, vehicle, stops)
+    if first < 0:
+        return -1
+    placed = index.placed[0]
+    for entry in entries:  # Filing waits mostly for memory, so ask for it all at once.
+        shelf = index.shelves[
+            _group_of(index.legs[first + entry.leg], len(stops), entry), entry.hub
+        ]
+        prefetch(index.buckets, shelf.first + (shelf.size >> 1))
+    for entry in entries:
+        number = first + entry.leg
+        place(entry, number, index.legs[number], index.owners[number], index.slot_width, placed)
+        shelf = index.shelves[placed.group, placed.hub]
+        shelf.reach = max(shelf.reach, placed.reach)
+        for slot in range(placed.first_slot, placed.last_slot + 1):
+            position = bucket_for(index.buckets, index.used[0], shelf, slot)
+            bucket = index.buckets[max(0, position)]
+            if position < 0 or (_is_untidy(bucket) and not _make_room(index, bucket)):
+                retire(index, first)
+                return -1
+            append(index.entries, bucket, placed)
+    return first
+
+
+@kernel
+def file_legs(index: Index, vehicle: Vehicle, stops: Records) -> int:
+    """Like `file_trip`, but without the entries."""
     first, count = index.used[0].legs, len(stops)
     if first + count > len(index.stops):
         return -1
@@ -35,11 +69,30 @@ def file_trip(
         if at < count - 1:
             owner.base = _base(stops, at, leg)
         index.stops[first + at], index.is_live[first + at] = stops[at], True
-    for at in range(len(entries)):
-        if not _file_entry(index, first + entries[at].leg, entries[at]):
-            retire(index, first)
-            return -1
     return int(first)
+
+
+@kernel
+def place(
+    entry: Record, number: int, leg: Record, owner: Record, width: int, placed: Record
+) -> None:
+    """Work out where an entry of the leg with this number is filed, and as what."""
+    opens, closes = leg.opens + entry.before, leg.closes - entry.after
+    first_slot, last_slot = slot_of(width, opens), slot_of(width, closes)
+    if leg.is_open or last_slot - first_slot >= _MAX_SLOTS:
+        first_slot = last_slot = ANY_TIME
+    placed.group, placed.hub = _group_of(leg, owner.count, entry), entry.hub
+    placed.first_slot, placed.last_slot = first_slot, last_slot
+    placed.leg, placed.opens, placed.closes = number, coarse(opens), coarse(closes)
+    placed.reach = owner.base - (entry.after if entry.is_backward else entry.before)
+
+
+@kernel
+def append(entries: Records, bucket: Record, placed: Record) -> None:
+    filed = entries[unsigned(bucket.first + bucket.size)]
+    filed.leg, filed.reach = placed.leg, placed.reach
+    filed.opens, filed.closes = placed.opens, placed.closes
+    bucket.size += 1
 
 
 @kernel
@@ -51,28 +104,27 @@ def retire(index: Index, first: int) -> None:
 @kernel
 def sort_bucket(index: Index, bucket: Record) -> None:
     """Drop the dead entries, and merge the unsorted ones into the rest."""
-    entries, sorting = index.entries, index.sorting
-    waiting = 0
-    for at in range(bucket.first + bucket.sorted, bucket.first + bucket.size):
-        if index.is_live[entries[at].leg]:
+    entries = index.entries[bucket.first : bucket.first + bucket.size]
+    sorting, is_live, waiting, end = index.sorting, index.is_live, 0, 0
+    for entry in entries[bucket.sorted :]:
+        if is_live[entry.leg]:
             hole = waiting
-            while hole and sorting[hole - 1].reach < entries[at].reach:
-                sorting[hole] = sorting[hole - 1]
+            while hole and sorting[unsigned(hole - 1)].reach < entry.reach:
+                sorting[unsigned(hole)] = sorting[unsigned(hole - 1)]
                 hole -= 1
-            sorting[hole] = entries[at]
+            sorting[unsigned(hole)] = entry
             waiting += 1
-    end = bucket.first
-    for at in range(bucket.first, bucket.first + bucket.sorted):
-        entries[end] = entries[at]
-        end += index.is_live[entries[at].leg]
-    bucket.size = bucket.sorted = end - bucket.first + waiting
-    while waiting:
-        if end > bucket.first and entries[end - 1].reach < sorting[waiting - 1].reach:
+    for entry in entries[: bucket.sorted]:
+        is_kept = is_live[entry.leg]
+        entries[unsigned(end)] = entry
+        end += is_kept
+    bucket.size = bucket.sorted = end + waiting
+    for entry in sorting[:waiting][::-1]:
+        while end and entries[unsigned(end - 1)].reach < entry.reach:
             end -= 1
-            entries[end + waiting] = entries[end]
-        else:
-            waiting -= 1
-            entries[end + waiting] = sorting[waiting]
+            entries[unsigned(end + waiting)] = entries[unsigned(end)]
+        waiting -= 1
+        entries[unsigned(end + waiting)] = entry
 
 
 @kernel
@@ -87,33 +139,14 @@ def _base(stops: Records, at: int, leg: Record) -> int:
 
 
 @kernel
-def _file_entry(index: Index, number: int, entry: Record) -> bool:
-    leg, owner = index.legs[number], index.owners[number]
-    group = OPEN if leg.is_open else (SINGLE if owner.count == 2 else SHARED) + entry.is_backward
-    reach = owner.base - (entry.after if entry.is_backward else entry.before)
-    opens, closes = leg.opens + entry.before, leg.closes - entry.after
-    first_slot, last_slot = slot_of(index, opens), slot_of(index, closes)
-    if leg.is_open or last_slot - first_slot >= _MAX_SLOTS:
-        first_slot = last_slot = ANY_TIME
-    shelf = index.shelves[group, entry.hub]
-    shelf.reach = max(shelf.reach, reach)
-    for slot in range(first_slot, last_slot + 1):
-        position = _bucket_for(index, shelf, slot)
-        if position < 0 or not _make_room(index, index.buckets[position]):
-            return False
-        bucket = index.buckets[position]
-        filed = index.entries[bucket.first + bucket.size]
-        filed.leg, filed.reach = number, reach
-        filed.opens, filed.closes = coarse(opens), coarse(closes)
-        bucket.size += 1
-    return True
+def _group_of(leg: Record, stops: int, entry: Record) -> int:
+    return int(OPEN if leg.is_open else (SINGLE if stops == 2 else SHARED) + entry.is_backward)
 
 
 @kernel
-def _bucket_for(index: Index, shelf: Record, slot: int) -> int:
+def bucket_for(buckets: Records, used: Record, shelf: Record, slot: int) -> int:
     """The position of a slot's bucket, which is made if need be. -1 if there is no room."""
-    buckets, used = index.buckets, index.used[0]
-    offset = first_bucket_from(index, shelf.first, shelf.first + shelf.size, slot) - shelf.first
+    offset = first_bucket_from(buckets, shelf.first, shelf.first + shelf.size, slot) - shelf.first
     if offset < shelf.size and buckets[shelf.first + offset].slot == slot:
         return int(shelf.first + offset)
     if shelf.size == shelf.capacity:
@@ -134,11 +167,17 @@ def _bucket_for(index: Index, shelf: Record, slot: int) -> int:
 
 
 @kernel
+def _is_untidy(bucket: Record) -> bool:
+    """Sorting only now and then keeps an addition cheap."""
+    has_long_tail = bucket.size - bucket.sorted >= min(8 + (bucket.size >> 4), MAX_UNSORTED)
+    return bool(bucket.size == bucket.capacity or has_long_tail)
+
+
+@kernel
 def _make_room(index: Index, bucket: Record) -> bool:
-    """Make room for one more entry. Sorting only now and then keeps an addition cheap."""
+    """Sort a bucket, and make room for one more entry."""
     is_full = bucket.size == bucket.capacity
-    if is_full or bucket.size - bucket.sorted >= min(8 + (bucket.size >> 4), MAX_UNSORTED):
-        sort_bucket(index, bucket)
+    sort_bucket(index, bucket)
     if is_full and bucket.size + (bucket.size >> 3) >= bucket.capacity:
         used, capacity = index.used[0], bucket.size + (bucket.size >> 1) + 2
         if used.entries + capacity > len(index.entries):

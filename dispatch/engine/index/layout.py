@@ -10,7 +10,7 @@ import numpy as np
 
 from dispatch.engine.legs import LEG
 from dispatch.engine.trip import STOP
-from routing.graph.kernel import Flags, Ints, Records, kernel, record
+from routing.graph.kernel import Flags, Ints, Records, kernel, record, unsigned
 
 # Each hub has a shelf of buckets for each of these groups. A SINGLE leg is a whole trip, and must
 # take in all of a ride, which allows a stricter scan. A backward group is its forward group plus 1.
@@ -28,6 +28,17 @@ SHELF = record(first="i4", size="i4", capacity="i4", reach="i4")
 BUCKET = record(slot="i4", first="i4", size="i4", sorted="i4", capacity="i4")
 # `reach` is how far the leg may go on from the hub. The window at the hub is in coarse time.
 FILED = record(leg="u4", reach="i4", opens="i4", closes="i4")
+# The same, with the shelf and the slots that it is filed under.
+PLACED = record(
+    leg="u4",
+    reach="i4",
+    opens="i4",
+    closes="i4",
+    group="i4",
+    hub="i4",
+    first_slot="i4",
+    last_slot="i4",
+)
 # Beside each stop. `base` less a reach is the time between the stop and the hub.
 OWNER = record(
     trip="i8",
@@ -40,6 +51,9 @@ OWNER = record(
     patience="i4",
 )
 USED = record(legs="i8", buckets="i8", entries="i8")
+# A hub that a scan visits: its time to the new stop, and the buckets to read.
+# Those are from `timed` to `end`, and before them the one at `first` if that is for any time.
+NEAR = record(time="i8", first="i8", end="i8", timed="i8")
 
 
 class Index(NamedTuple):
@@ -52,27 +66,36 @@ class Index(NamedTuple):
     owners: Records
     is_live: Flags
     used: Records
+    placed: Records
     sorting: Records
     # For the scans. By leg and scan: the scan's number above bit 32, and the reach left below it.
     found: Ints
     touched: Ints
+    near: Records
+    hits: Ints
 
 
 def empty_index(slot_width: int, hubs: int, legs: int, buckets: int, entries: int) -> Index:
     return Index(
         slot_width,
         np.zeros((GROUP_COUNT, hubs), SHELF),
-        np.empty(buckets, BUCKET),
+        np.empty(buckets + 1, BUCKET),
         np.empty(entries, FILED),
         np.empty(legs, STOP),
         np.empty(legs, LEG),
         np.empty(legs, OWNER),
         np.zeros(legs, np.bool_),
         np.zeros(1, USED),
+        np.empty(1, PLACED),
         np.empty(MAX_UNSORTED, FILED),
-        np.zeros((legs, 4), np.int64),
-        np.empty(2 * legs + 1, np.uint32),
+        *scratch(hubs, legs),
     )
+
+
+def scratch(hubs: int, legs: int) -> tuple[Ints, Ints, Records, Ints]:
+    """The last arrays of an index, which are all that a search writes to."""
+    touched, hits = np.empty((2, 2 * legs + 1), np.uint32)
+    return np.zeros((legs, 4), np.int64), touched, np.empty(hubs + 1, NEAR), hits
 
 
 @kernel
@@ -82,16 +105,20 @@ def coarse(time: int) -> int:
 
 
 @kernel
-def slot_of(index: Index, time: int) -> int:
-    return max(ANY_TIME + 1, min(time // index.slot_width, 2**31 - 1))
+def slot_of(width: int, time: int) -> int:
+    return max(ANY_TIME + 1, min(time // width, 2**31 - 1))
 
 
 @kernel
-def first_bucket_from(index: Index, first: int, end: int, slot: int) -> int:
+def first_bucket_from(buckets: Records, first: int, end: int, slot: int) -> int:
     """Among the buckets of one shelf, the position of the first at or after a slot."""
+    if first < end:  # Slots mostly follow each other without a gap.
+        guess = end - 1 - buckets[unsigned(end - 1)].slot + slot
+        if guess >= end or (guess >= first and buckets[unsigned(guess)].slot == slot):
+            return int(min(guess, end))
     while first < end:
         middle = (first + end) >> 1
-        if index.buckets[middle].slot < slot:
+        if buckets[unsigned(middle)].slot < slot:
             first = middle + 1
         else:
             end = middle

@@ -13,8 +13,8 @@ from dispatch.engine.index.layout import (
     first_bucket_from,
     slot_of,
 )
-from routing.graph.kernel import Record, kernel
-from routing.graph.search_spaces import SearchSpaces, entries_of
+from routing.graph.kernel import Flags, Ints, Record, Records, kernel, prefetch, signed, unsigned
+from routing.graph.search_spaces import SearchSpaces, Spaces, entries_of
 from routing.graph.units import UNREACHABLE
 
 # The four scans. An even one comes from the stop that a leg leaves, and reads forward entries. An
@@ -48,12 +48,12 @@ def scan_fixed_legs(
     aboard = min(dropoff.latest - pickup.earliest, UNREACHABLE)
     far = UNREACHABLE
     # A single leg takes the whole ride or none of it, so it needs just two scans.
-    _scan(index, spaces, stamp, FROM_DROPOFF, SINGLE, dropoff, direct, far, count)
-    _scan(index, spaces, stamp, FROM_DROPOFF, SHARED, dropoff, 0, far, count)
-    _scan(index, spaces, stamp, FROM_PICKUP, SHARED, pickup, 0, aboard, count)
-    count = _scan(index, spaces, stamp, TO_PICKUP, SINGLE, pickup, direct, far, count)
-    count = _scan(index, spaces, stamp, TO_PICKUP, SHARED, pickup, 0, far, count)
-    return count, _scan(index, spaces, stamp, TO_DROPOFF, SHARED, dropoff, 0, aboard, count)
+    scan_group(index, spaces, stamp, FROM_DROPOFF, SINGLE, dropoff, direct, far, count)
+    scan_group(index, spaces, stamp, FROM_DROPOFF, SHARED, dropoff, 0, far, count)
+    scan_group(index, spaces, stamp, FROM_PICKUP, SHARED, pickup, 0, aboard, count)
+    count = scan_group(index, spaces, stamp, TO_PICKUP, SINGLE, pickup, direct, far, count)
+    count = scan_group(index, spaces, stamp, TO_PICKUP, SHARED, pickup, 0, far, count)
+    return count, scan_group(index, spaces, stamp, TO_DROPOFF, SHARED, dropoff, 0, aboard, count)
 
 
 @kernel
@@ -62,7 +62,7 @@ def scan_open_legs(
 ) -> int:
     """List the open legs that begin within `radius` of a new stop, from `count` on."""
     least = OPEN_BASE - min(radius, OPEN_BASE)
-    return _scan(index, spaces, stamp, scan, OPEN, visit, least, UNREACHABLE, count)
+    return scan_group(index, spaces, stamp, scan, OPEN, visit, least, UNREACHABLE, count)
 
 
 @kernel
@@ -78,7 +78,7 @@ def was_found(index: Index, stamp: int, leg: int, scan: int) -> bool:
 
 
 @kernel
-def _scan(
+def scan_group(
     index: Index,
     spaces: SearchSpaces,
     stamp: int,
@@ -92,51 +92,84 @@ def _scan(
     """Find the legs that reach a new stop with `least` to spare, over hubs within `radius`."""
     is_backward = scan & 1
     own = spaces.forward if is_backward else spaces.backward
-    for at in range(*entries_of(own, spaces.rank[visit.node])):
-        time, shelf = own.time[at], index.shelves[group + is_backward, own.hub[at]]
-        if shelf.reach < time + least or time > radius or not shelf.size:
-            continue
-        shift = time if is_backward else -time
-        earliest, latest = visit.earliest + shift, visit.latest + shift
-        test = _Test(scan, stamp, time, time + least, coarse(earliest), coarse(latest))
-        end = shelf.first + shelf.size
-        if index.buckets[shelf.first].slot == ANY_TIME:
-            count = _scan_bucket(index, index.buckets[shelf.first], test, count)
-        position = first_bucket_from(index, shelf.first, end, slot_of(index, earliest))
-        last_slot = slot_of(index, latest)
-        while position < end and index.buckets[position].slot <= last_slot:
-            count = _scan_bucket(index, index.buckets[position], test, count)
-            position += 1
+    count_near = _list_hubs(index, own, spaces.rank[visit.node], group + is_backward, least, radius)
+    buckets, entries, hits, found = index.buckets, index.entries, index.hits, index.found
+    # A scan waits mostly for memory. So each pass asks for what the next one will read.
+    for hub in index.near[:count_near]:
+        shift = hub.time if is_backward else -hub.time
+        first_slot = slot_of(index.slot_width, visit.earliest + shift)
+        _narrow(hub, buckets, entries, first_slot, slot_of(index.slot_width, visit.latest + shift))
+    for hub in index.near[:count_near]:
+        shift = hub.time if is_backward else -hub.time
+        test = _Test(hub.time + least, coarse(visit.earliest + shift), coarse(visit.latest + shift))
+        position, value = hub.first, stamp - hub.time
+        while position < hub.end:
+            for at in range(_sift(entries, index.is_live, buckets[unsigned(position)], test, hits)):
+                leg, reach = entries[hits[at]].leg, entries[hits[at]].reach
+                before = found[leg, unsigned(scan)]
+                found[leg, unsigned(scan)] = max(before, value + reach)
+                index.touched[unsigned(count)] = leg
+                count += before < stamp
+            position = max(position + 1, hub.timed)
     return count
 
 
+@kernel
+def _list_hubs(index: Index, own: Spaces, rank: int, group: int, least: int, radius: int) -> int:
+    """Put in `index.near` the hubs at which some entry reaches far enough."""
+    shelves, count = index.shelves[group], 0
+    for at in range(*entries_of(own, rank)):
+        time, shelf, hub = own.time[at], shelves[unsigned(own.hub[at])], index.near[unsigned(count)]
+        hub.time, hub.first, hub.end = time, shelf.first, shelf.first + shelf.size
+        count += (shelf.reach >= time + least) & (time <= radius) & (shelf.size > 0)
+        for third in range(1, 4):
+            prefetch(index.buckets, shelf.first + (shelf.size - 1) * third // 3)
+    return count
+
+
+@kernel
+def _narrow(
+    hub: Record, buckets: Records, entries: Records, first_slot: int, last_slot: int
+) -> None:
+    timed = end = first_bucket_from(buckets, hub.first, hub.end, first_slot)
+    while end < hub.end and buckets[unsigned(end)].slot <= last_slot:
+        _fetch(entries, buckets[unsigned(end)])
+        end += 1
+    hub.timed, hub.end = timed, end
+    if buckets[hub.first].slot != ANY_TIME:
+        hub.first = timed
+
+
+@kernel
+def _fetch(entries: Records, bucket: Record) -> None:
+    """The start of the sorted entries, and the unsorted ones. Four fill a line of the cache."""
+    for line in range(5):
+        prefetch(entries, bucket.first + min(4 * line, bucket.sorted))
+    for line in range(3):
+        prefetch(entries, bucket.first + min(bucket.sorted + 4 * line, bucket.size))
+
+
 class _Test(NamedTuple):
-    scan: int
-    stamp: int
-    time: int  # Between the hub and the new stop.
     reach: int
     earliest: int
     latest: int
 
 
 @kernel
-def _scan_bucket(index: Index, bucket: Record, test: _Test, count: int) -> int:
-    unsorted = bucket.first + bucket.sorted
-    for at in range(bucket.first, unsorted):
-        if index.entries[at].reach < test.reach:
+def _sift(entries: Records, is_live: Flags, bucket: Record, test: _Test, hits: Ints) -> int:
+    """List the entries that pass. Which do is unpredictable, so no branch depends on it."""
+    count, unsorted = unsigned(0), unsigned(bucket.first + bucket.sorted)
+    for at in range(unsigned(bucket.first), unsorted):
+        if entries[at].reach < test.reach:
             break
-        count = _note(index, index.entries[at], test, count)
-    for at in range(unsorted, bucket.first + bucket.size):
-        if index.entries[at].reach >= test.reach:
-            count = _note(index, index.entries[at], test, count)
-    return count
+        hits[count] = at
+        count += unsigned(_is_in_time(entries[at], test) & is_live[entries[at].leg])
+    for at in range(unsorted, unsigned(bucket.first + bucket.size)):
+        hits[count] = at
+        count += unsigned((entries[at].reach >= test.reach) & _is_in_time(entries[at], test))
+    return signed(count)
 
 
 @kernel
-def _note(index: Index, entry: Record, test: _Test, count: int) -> int:
-    if (entry.opens > test.latest) | (entry.closes < test.earliest):
-        return count
-    before = index.found[entry.leg, test.scan]
-    index.found[entry.leg, test.scan] = max(before, test.stamp + entry.reach - test.time)
-    index.touched[count] = entry.leg
-    return count + int(before < test.stamp)
+def _is_in_time(entry: Record, test: _Test) -> bool:
+    return bool((entry.opens <= test.latest) & (entry.closes >= test.earliest))

@@ -19,7 +19,7 @@ from dispatch.services.change import Change
 from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal, countdown
 from dispatch.services.journeys import copied_wish, wish_journey
 from dispatch.services.legs import stored_legs
-from dispatch.services.offers import open_offer
+from dispatch.services.offers import open_offers
 from dispatch.services.options import Option, legs_around, named_stops
 from dispatch.services.plans import Plan
 from dispatch.services.rides import set_window
@@ -147,7 +147,7 @@ def _open_offer(change: Change, entry: PoolEntry) -> Offer:
         driver_wait_s=0,
     )
     offer.stop_s, offer.max_ride_s = 0, ceil(direct / SECOND)
-    open_offer(change, offer)
+    open_offers(change, [offer])
     entry.status, entry.offer = Status.DRIVES, offer
     entry.save(update_fields=["status", "offer"])
     return offer

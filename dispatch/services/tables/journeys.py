@@ -11,7 +11,7 @@ from dispatch.engine.new_trips import offer_trip
 from dispatch.engine.refusals import Refusal
 from dispatch.services.change import Change
 from dispatch.services.journeys import journey_fields, offer_journey, wish_fields
-from dispatch.services.offers import open_offer
+from dispatch.services.offers import open_offers
 from dispatch.services.queueing import queue_matching
 from dispatch.services.rides import DEFAULT_SERVICES, set_window
 from dispatch.services.tables.base import NEW, UNCHANGED, Importer, Parsers, Values, people, text
@@ -118,7 +118,7 @@ class Offers(_Journeys):
         drivers = people(Driver, [row["driver"] for row in rows])
         for row in rows:
             row["new"].driver = drivers[row["driver"]]
-            open_offer(change, row["new"])
+        open_offers(change, [row["new"] for row in rows])
 
 
 class Requests(_Journeys):

@@ -16,6 +16,9 @@ document.addEventListener("DOMContentLoaded", () => {
     showFields();
   }
 
+  // Unfold would write the file's name into the first text field near it.
+  document.addEventListener("change", (event) => event.target.matches(".j-field [type=file]") && event.stopPropagation(), true);
+
   // Unfold opens its menus and filters from elements that a keyboard cannot reach.
   for (const toggle of document.querySelectorAll(":is(span, div, a:not([href]))[x-on\\:click]")) {
     if (!toggle.textContent.trim() || toggle.querySelector("a[href], button, input")) continue;

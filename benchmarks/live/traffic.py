@@ -10,8 +10,9 @@ import numpy as np
 from django.db import connection
 from django.utils import timezone
 
-from benchmarks.live import servers
-from benchmarks.running import DATA, Row
+from benchmarks.live.servers import servers
+from benchmarks.running import Row
+from benchmarks.sources import data
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.warming import warm_search
 from dispatch.services.accounts import ensure_account
@@ -36,7 +37,7 @@ def traffic() -> Iterator[Row]:
 def _measure() -> Row:
     warm_search()
     began = perf_counter()
-    import_network(str(DATA / "cities/porto/porto_portugal.osm.pbf"), "Porto")
+    import_network(str(data("cities/porto/porto_portugal.osm.pbf")), "Porto")
     import_s = perf_counter() - began
 
     area, random = Area.objects.get(name="Porto"), np.random.default_rng(0)

@@ -16,8 +16,9 @@ from django.db.models import DateTimeField, Model
 from django.test import Client
 from django.utils import timezone
 
-from benchmarks.live import servers
-from benchmarks.running import DATA, Row
+from benchmarks.live.servers import servers
+from benchmarks.running import Row
+from benchmarks.sources import data
 from dispatch.engine.refusals import Refusal
 from dispatch.models import Event, Match, Stop
 from dispatch.services.accounts import ensure_account
@@ -62,7 +63,7 @@ def dashboard() -> Iterator[Row]:
 
 
 def _fill() -> None:
-    import_network(str(DATA / "cities/porto-alegre/poa.osm.pbf"), "Porto Alegre")
+    import_network(str(data("cities/porto-alegre/poa.osm.pbf")), "Porto Alegre")
     area, random = Area.objects.get(name="Porto Alegre"), np.random.default_rng(0)
     commuters, rider = commuters_on(network_of(area)), ensure_account("rider", "rider").rider
     rows = ("t{},{},{}\n".format(number, *commuters.journey(random)[0]) for number in range(_TAXIS))

@@ -1,0 +1,1 @@
+"""Jitney beside other programs and published methods."""
