@@ -11,19 +11,36 @@ from scipy.sparse.csgraph import dijkstra
 
 from routing.graph.csr import Graph
 
-_SAMPLES = 41
+_STEPS, _SEARCHES = 20, 4
 
 
-def dijkstra_ms(graph: Graph) -> float:
-    """The median time of one one-to-all search by SciPy."""
-    shape = graph.node_count, graph.node_count
-    matrix = csr_matrix((graph.travel_time.astype(float), (graph.tail, graph.head)), shape)
-    times = []
-    for source in np.random.default_rng(0).integers(graph.node_count, size=_SAMPLES):
-        began = perf_counter()
-        dijkstra(matrix, indices=source)
-        times.append(1000 * (perf_counter() - began))
-    return median(times)
+class Yardstick:
+    """The median time of a one-to-all search by SciPy.
+
+    A shared machine changes its pace, so searches are spread through the run that they measure.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        shape = graph.node_count, graph.node_count
+        self._matrix = csr_matrix(
+            (graph.travel_time.astype(float), (graph.tail, graph.head)), shape
+        )
+        self._random, self._times, self._share = np.random.default_rng(0), list[float](), -1
+        self.sample(0, 1)
+
+    def sample(self, done: int, total: int) -> None:
+        if self._share == (share := _STEPS * done // max(1, total)):
+            return
+        self._share, times = share, []
+        for source in self._random.integers(self._matrix.shape[0], size=_SEARCHES):
+            began = perf_counter()
+            dijkstra(self._matrix, indices=source)
+            times.append(1000 * (perf_counter() - began))
+        self._times += times[1:]  # The first finds the caches cold.
+
+    @property
+    def milliseconds(self) -> float:
+        return median(self._times)
 
 
 def peak_memory() -> str:

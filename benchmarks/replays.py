@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.measures import dijkstra_ms, in_dijkstras, peak_memory
+from benchmarks.measures import Yardstick, in_dijkstras, peak_memory
 from benchmarks.running import Row
 from benchmarks.scenarios import carpool_scenario, network_at, taxi_scenario
 from benchmarks.sources import data
@@ -45,10 +45,14 @@ def measure(file: str | Path, *settings: str) -> Measured:
     """A text names one of the real scenarios."""
     scenario = read_scenario(data(f"scenarios/{file}") if isinstance(file, str) else file, settings)
     network, build_s = network_at(scenario.network)
-    before = dijkstra_ms(network.roads.graph)
-    run = replay(scenario, network)
-    yardstick = min(before, dijkstra_ms(network.roads.graph))
-    return Measured(run, summary_of(run, figures_of(run)), yardstick, build_s)
+    yardstick = Yardstick(network.roads.graph)
+
+    def progress(step: str, done: int, total: int) -> None:
+        if step == "Requests":
+            yardstick.sample(done, total)
+
+    run = replay(scenario, network, progress)
+    return Measured(run, summary_of(run, figures_of(run)), yardstick.milliseconds, build_s)
 
 
 def carpool() -> Iterator[Row]:

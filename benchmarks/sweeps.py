@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.demand import journeys, usual_km
-from benchmarks.measures import dijkstra_ms, in_dijkstras, peak_memory
+from benchmarks.measures import in_dijkstras, peak_memory
 from benchmarks.running import Row
 from benchmarks.scenarios import network_at, region_map
 from benchmarks.workloads import Outcome, Workload
@@ -48,7 +48,7 @@ def offers() -> Iterator[Row]:
         outcome = first if count == usual.offers else replace(usual, offers=count).play()
         yield {
             "Offers": count,
-            **_figures(usual, outcome),
+            **_figures(outcome),
             "Against 50,000": f"{outcome.mean_ms / first.mean_ms:.2f}",
             "Peak memory": peak_memory() if count >= usual.offers else "",
         }
@@ -57,7 +57,7 @@ def offers() -> Iterator[Row]:
 def sweeps() -> Iterator[Row]:
     usual = _usual()
     first = usual.play()
-    yield {"Varied": f"Nothing: trips of {usual.km:g} km", **_figures(usual, first)}
+    yield {"Varied": f"Nothing: trips of {usual.km:g} km", **_figures(first)}
     settings = {
         **{
             f"Trips of {usual.km * k:g} km": replace(usual, km=usual.km * k) for k in (0.25, 0.5, 2)
@@ -70,7 +70,7 @@ def sweeps() -> Iterator[Row]:
         outcome = setting.play()
         if setting.slot_minutes != usual.slot_minutes and outcome.served != first.served:
             raise AssertionError("The width of a slot has changed the answers.")
-        yield {"Varied": label, **_figures(setting, outcome)}
+        yield {"Varied": label, **_figures(outcome)}
 
 
 def _usual() -> _Setting:
@@ -78,10 +78,10 @@ def _usual() -> _Setting:
     return _Setting(network, usual_km(network, 10))
 
 
-def _figures(setting: _Setting, outcome: Outcome) -> Row:
+def _figures(outcome: Outcome) -> Row:
     return {
         "Served": f"{outcome.served / _REQUESTS:.1%}",
         "Mean": f"{outcome.mean_ms:.2f} ms",
         "p99": f"{1000 * np.quantile(outcome.seconds, 0.99):.2f} ms",
-        "Dijkstras": in_dijkstras(outcome.mean_ms, dijkstra_ms(setting.network.roads.graph)),
+        "Dijkstras": in_dijkstras(outcome.mean_ms, outcome.yardstick.milliseconds),
     }

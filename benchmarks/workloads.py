@@ -9,6 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
+from benchmarks.measures import Yardstick
 from benchmarks.scenarios import carpool_scenario, network_at, taxi_scenario
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher, Policy
@@ -27,6 +28,7 @@ Rival = Callable[[Matcher, Journey], Answer]
 
 @dataclass
 class Outcome:
+    yardstick: Yardstick
     served: int = 0
     seconds: list[float] = field(default_factory=list)
     rival_seconds: list[float] = field(default_factory=list)
@@ -56,7 +58,8 @@ class Workload:
         matcher = Matcher(self.network, self.mode, keeps_to_plan=self.mode == TAXI, **options)
         for trip in self.trips:
             matcher.put(trip)
-        outcome, policy, every = Outcome(), self.policy, max(1, len(self.requests) // samples)
+        outcome, policy = Outcome(Yardstick(self.network.roads.graph)), self.policy
+        every = max(1, len(self.requests) // samples)
         if rival:
             rival(matcher, self.requests[0])  # Compiles it.
         gc.freeze()
@@ -69,6 +72,7 @@ class Workload:
                 cost = found.added_driving if self.mode == TAXI else found.added_delay
             outcome.seconds.append(perf_counter() - began)
             outcome.served += cost is not None
+            outcome.yardstick.sample(number, len(self.requests))
             if answer:
                 outcome.rival_seconds.append(answer[1])
                 if answer[0] != cost:

@@ -83,6 +83,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "dispatch.api.middleware.skip_the_rest",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -123,7 +124,8 @@ DATABASES = {
     "default": {
         **_database,
         "HOST": unquote(_database.get("HOST", "")),  # libpq's spelling of a socket's folder.
-        "OPTIONS": {"connect_timeout": 5, **_database.get("OPTIONS", {})},
+        # Django binds its own values in the client, so only `services/statements.py` prepares.
+        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 5, **_database.get("OPTIONS", {})},
         # Connecting for each request and task would cost several times the match itself.
         "CONN_MAX_AGE": 600,
         "CONN_HEALTH_CHECKS": True,
@@ -148,9 +150,14 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 5 << 20
 
 EMBEDDED_BROKER = not env.str("CELERY_BROKER_URL", "")
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or valkey.url(JITNEY_HOME)
-# Sending fails at once while the broker is down, and the sweep makes up for it.
+# Sending fails at once while the broker is down, and it keeps no copy of a task that a worker has
+# taken. The sweep makes up for both.
 CELERY_TASK_PUBLISH_RETRY = False
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 1}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "max_retries": 0,
+    "socket_connect_timeout": 1,
+    "ack_emulation": False,
+}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_DB_REUSE_MAX = 1_000_000
@@ -162,7 +169,7 @@ CELERY_TASK_QUEUES = {
     name: {"exchange": name, "routing_key": name} for name in ("matching", "upkeep", "optimise")
 }
 CELERY_TASK_ROUTES = {
-    f"dispatch.tasks.{name}": {"queue": "upkeep"} for name in ("publish", "prune")
+    f"dispatch.tasks.{name}": {"queue": "upkeep"} for name in ("sweep", "publish", "prune")
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
@@ -176,7 +183,7 @@ CELERY_BEAT_SCHEDULE = {
 }
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["dispatch.api.tokens.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["dispatch.api.limits.JSONParser"],
     "DEFAULT_THROTTLE_CLASSES": ["dispatch.api.limits.AccountThrottle"],

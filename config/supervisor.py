@@ -66,7 +66,7 @@ class Supervisor:
                 if not is_announced and self._is_healthy():
                     announce()
                     is_announced = True
-                time.sleep(0.25)
+                time.sleep(0.1)
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         if not self._is_stopping:
@@ -101,27 +101,18 @@ class Supervisor:
         worker = [*celery, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
         queues = ",".join({"matching", *Area.objects.values_list("queue", flat=True)})
         web = ["gunicorn", "config.wsgi", "--bind", f"127.0.0.1:{self._port}", "--preload"]
-        web += [
-            "--workers",
-            "2",
-            "--threads",
-            "8",
-            "--graceful-timeout",
-            "5",
-            "--log-level",
-            "warning",
-        ]
+        web += ["--workers=2", "--threads=8", "--graceful-timeout=5", "--log-level=warning"]
         matching = {
             name: [*worker, "--pool", "solo", "--queues", queues, "--hostname", f"{name}@%h"]
             for name in (f"matching{number + 1}" for number in range(self._workers))
         }
-        threads = [*worker, "--pool", "threads", "--concurrency", "3"]
+        threads = [*worker, "--pool", "threads", "--concurrency"]
         return {
             "web": [*web, "--no-control-socket"],
             **matching,
             **{
-                name: [*threads, "--queues", name, "--hostname", f"{name}@%h"]
-                for name in ("upkeep", "optimise")
+                name: [*threads, count, "--queues", name, "--hostname", f"{name}@%h"]
+                for name, count in {"upkeep": "8", "optimise": "3"}.items()
             },
             "beat": [*celery, "beat"],
         }

@@ -8,8 +8,9 @@ from dispatch.simulation.demo import life
 
 
 @shared_task
-def match(area_id: int) -> None:
-    matching.match_area(area_id)
+def match(area_id: int, new_request: int | None = None) -> None:
+    if not matching.has_answered(new_request):
+        matching.match_area(area_id)
 
 
 @shared_task

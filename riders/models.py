@@ -1,9 +1,11 @@
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.utils.functional import cached_property
 
 from routing.graph.geometry import Place
 from routing.models.journey import Journey, feature_list
@@ -136,6 +138,11 @@ class RideRequest(Wish):
         if self.restart_lat is None or self.restart_lon is None:
             return self.origin
         return Place(self.restart_lat, self.restart_lon)
+
+    @cached_property
+    def all_stops(self) -> list[Any]:
+        """Planned and made. Those who read many requests fill it in beforehand."""
+        return list(self.stops.all())
 
     @property
     def has_itinerary(self) -> bool:

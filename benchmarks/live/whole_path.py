@@ -13,18 +13,17 @@ from django.db import connection
 from django.utils import timezone
 
 from benchmarks.live.clients import Booking, Reply, at_a_rate, in_turn
-from benchmarks.live.servers import installation
+from benchmarks.live.servers import installation, servers
 from benchmarks.running import Row
 from benchmarks.scenarios import JOURNEY_COLUMNS, journey_row, region_map
 from benchmarks.workloads import Workload, carpools
 from config.embedded.folders import run_folder
-from dispatch.management.base import migrate
 from dispatch.services.accounts import create_token, ensure_account
 from dispatch.services.audit import audit
 from dispatch.services.networks import import_network
-from dispatch.services.queueing import send
 from dispatch.services.signals import listening
 from dispatch.services.tables.importing import import_table
+from dispatch.tasks import ping
 from routing.graph.units import HOUR
 from routing.models import Area
 from routing.times import moment, tenths
@@ -34,17 +33,18 @@ _RATES, _SECONDS = (50, 100), 30
 
 
 def whole_path() -> Iterator[Row]:
-    migrate()
+    os.environ["CELERY_RESULT_BACKEND"] = settings.CELERY_BROKER_URL  # Only the yardstick uses it.
     workload = carpools()
     shift = (
         tenths(timezone.now())
         + 2 * HOUR
         - min(each.depart_after or 0 for each in workload.requests)
     )
-    _store_offers(workload, shift)
+    with servers():
+        _store_offers(workload, shift)
     bookings, offers = _bookings(workload, shift), len(workload.trips)
     with installation() as port:
-        in_turn(port, list(islice(bookings, _IN_TURN)))
+        at_a_rate(port, list(islice(bookings, _IN_TURN)), [0] * _IN_TURN)  # Warms each thread.
         yield {"Offers": offers, **_one_at_a_time(port, bookings)}
         for rate in _RATES:
             yield _sustained(port, bookings, rate)
@@ -86,22 +86,33 @@ def _bookings(workload: Workload, shift: int) -> Iterator[Booking]:
 
 
 def _one_at_a_time(port: int, bookings: Iterator[Booking]) -> Row:
-    """In rounds with the yardstick: a task that makes one query, whose notice is its answer."""
-    trips, replies = [], []
+    """In rounds with the yardstick: a task that makes one query.
+
+    Its answer comes back as Celery's result, or more quickly as PostgreSQL's notice.
+    """
+    results, notices, replies = [], [], []
     for _ in range(_ROUNDS):
+        for _ in range(_IN_TURN):
+            began = perf_counter()
+            ping.apply_async(["nobody"], ignore_result=False).get(10)
+            results.append(perf_counter() - began)
         with listening("benchmark") as wait:
             for _ in range(_IN_TURN):
                 began = perf_counter()
-                if not (send("ping", "matching", "benchmark") and wait(10)):
+                ping.delay("benchmark")
+                if not wait(10):
                     raise AssertionError("The worker does not answer.")
-                trips.append(perf_counter() - began)
+                notices.append(perf_counter() - began)
         replies += in_turn(port, list(islice(bookings, _IN_TURN)))
-    booking, trip = np.median([each.seconds for each in replies]), np.median(trips)
+    booking = np.median([each.seconds for each in replies])
+    yardsticks = {"Celery round trip": np.median(results), "By a notice": np.median(notices)}
     return {
         "Matched": _share(replies),
         "Median booking": f"{1000 * booking:.1f} ms",
-        "Celery round trip": f"{1000 * trip:.2f} ms",
-        "Ratio": f"{booking / trip:.1f}",
+        **{
+            name: f"{1000 * time:.2f} ms: {booking / time:.1f} times"
+            for name, time in yardsticks.items()
+        },
     }
 
 

@@ -1,6 +1,7 @@
 """What all resources share."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
@@ -21,6 +22,12 @@ from riders.models import Rider
 
 Row = TypeVar("Row", bound=Model)
 Person = TypeVar("Person", Rider, Driver)
+
+
+@cache
+def shared(kind: type[serializers.Serializer[Any]]) -> serializers.Serializer[Any]:
+    """For a serializer that needs no context. Building its fields costs more than using them."""
+    return kind()
 
 
 class AnyAccept(DefaultContentNegotiation):
@@ -57,16 +64,19 @@ class Endpoint(viewsets.GenericViewSet[Row]):
         return response
 
     def read(self, form: type[serializers.Serializer[Any]]) -> dict[str, Any]:
-        serializer = form(data=self.request.data, context=self.get_serializer_context())
-        serializer.is_valid(raise_exception=True)
-        return dict(serializer.validated_data)
+        return dict(shared(form).run_validation(self.request.data))
 
     def acting_as(self, role: type[Person], name: str | None, field: str = "") -> Person:
         """The caller's own rider or driver, or the one that an operator names."""
         kind = role.__name__.lower()
         if name is not None and not is_operator(self.user):
             raise exceptions.PermissionDenied(f"Only an operator may name a {kind}.")
-        if person := role.objects.filter(user__username=name or self.user.username).first():
+        person: Person | None = (
+            role.objects.filter(user__username=name).first()
+            if name
+            else getattr(self.user, kind, None)
+        )
+        if person:
             return person
         if is_operator(self.user):
             raise exceptions.ValidationError({field or kind: f"Name the account of a {kind}."})
@@ -88,11 +98,27 @@ class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint[Row]):
         """A row as it is now."""
         return self.present(self.get_queryset().get(pk=pk), status)
 
+    def represent(self, row: Row) -> Any:
+        return self.get_serializer(row).data
+
     def present(self, row: Row, status: int = 200) -> Response:
-        response = Response(self.get_serializer(row).data, status)
+        response = Response(self.represent(row), status)
         if status != 200:
-            response["Location"] = reverse(f"{self.basename}-detail", [row.pk])
+            response["Location"] = f"{_list_path(self.basename)}{row.pk}/"
         return response
+
+
+class _Accepted(Response):
+    """Its body is made when it is first read. Mostly the outcome replaces it before that."""
+
+    def __init__(self, pk: int, represent: Callable[[], Any]) -> None:
+        super().__init__(status=202)
+        del self.data
+        self.pk, self._represent = pk, represent
+
+    @cached_property
+    def data(self) -> Any:  # type: ignore[override]
+        return self._represent()
 
 
 class Awaited(Resource[Row]):
@@ -103,14 +129,24 @@ class Awaited(Resource[Row]):
     def wait_for(self, pk: int) -> None:
         raise NotImplementedError
 
+    def accepted(self, row: Row) -> Response:
+        response = _Accepted(row.pk, partial(self.represent, row))
+        response["Location"] = f"{_list_path(self.basename)}{row.pk}/"
+        return response
+
     def settle(self, response: Response) -> Response:
-        if response.status_code != 202:
+        if not isinstance(response, _Accepted):
             return response
         try:
-            self.wait_for(response.data["id"])
+            self.wait_for(response.pk)
             settled = self.show(
-                response.data["id"], self.settled_status if self.action == "create" else 200
+                response.pk, self.settled_status if self.action == "create" else 200
             )
         except (OperationalError, InterfaceError):  # It is stored, so a worker will get to it.
             return response
         return response if settled.data["status"] == "pending" else settled
+
+
+@cache
+def _list_path(resource: str) -> str:
+    return reverse(f"{resource}-list")

@@ -1,9 +1,10 @@
 """Fields and forms that several resources use."""
 
 import math
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
+from django.db.models import DateTimeField
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -47,6 +48,20 @@ class Time(serializers.DateTimeField):
         if not 1970 < moment.year < 9000 or moment > timezone.now() + HORIZON:
             raise serializers.ValidationError(f"Give a time at most {HORIZON.days} days ahead.")
         return moment
+
+
+class Moment(serializers.DateTimeField):
+    """In UTC, without asking for the current time zone, which is slow."""
+
+    def to_representation(self, value: datetime) -> str:
+        return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+class RowSerializer(serializers.ModelSerializer[Any]):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        DateTimeField: Moment,
+    }
 
 
 class PlaceSerializer(serializers.Serializer[Any]):
@@ -123,7 +138,7 @@ class JourneyForm(serializers.Serializer[Any]):
         return attrs
 
 
-class JourneySerializer(serializers.ModelSerializer[Any]):
+class JourneySerializer(RowSerializer):
     area: Any = serializers.SlugRelatedField(slug_field="name", read_only=True)
     origin = PlaceSerializer()
     destination = PlaceSerializer()

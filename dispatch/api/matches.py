@@ -1,25 +1,24 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.db.models import Prefetch
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.api.base import Resource
-from dispatch.api.fields import MoneySerializer, PlaceSerializer
+from dispatch.api.base import Resource, shared
+from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer
 from dispatch.models import Match, Stop
 from dispatch.services import reports
 from dispatch.services.accounts import is_operator
 from riders.models import Service
 
 
-class StopSerializer(serializers.ModelSerializer[Stop]):
+class StopSerializer(RowSerializer):
     place = PlaceSerializer()
-    eta = serializers.DateTimeField(
-        source="time", help_text="The real time, once the stop is done."
-    )
+    eta = Moment(source="time", help_text="The real time, once the stop is done.")
     done = serializers.BooleanField(source="is_done")
 
     class Meta:
@@ -32,7 +31,7 @@ class ContactSerializer(serializers.Serializer[Any]):
     phone = serializers.CharField(help_text="Empty unless the match is confirmed and under way.")
 
 
-class _MatchSerializer(serializers.ModelSerializer[Match]):
+class _MatchSerializer(RowSerializer):
     service = serializers.ChoiceField(Service.choices, source="trip.service")
     offer = serializers.IntegerField(source="trip.offer_id", allow_null=True)
     shift = serializers.IntegerField(source="trip.shift_id", allow_null=True)
@@ -101,7 +100,7 @@ class Matches(Resource[Match]):
     serializer_class = MatchSerializer
     filterset_fields = ["status"]
     queryset = Match.objects.select_related("trip", "request__rider").prefetch_related(
-        "request__stops"
+        Prefetch("request__stops", to_attr="all_stops")
     )
 
     @extend_schema(request=None)
@@ -149,7 +148,7 @@ class Matches(Resource[Match]):
 
 def _stop(match: Match, kind: str) -> Any:
     stop = match.stop(kind)
-    return stop and _STOP.to_representation(stop)
+    return stop and shared(StopSerializer).to_representation(stop)
 
 
 def _contact(match: Match, person: Any) -> dict[str, str]:
@@ -157,7 +156,3 @@ def _contact(match: Match, person: Any) -> dict[str, str]:
         "name": person.name,
         "phone": person.phone if match.status == Match.Status.CONFIRMED else "",
     }
-
-
-# Building a serializer's fields costs more than using them.
-_STOP = StopSerializer()

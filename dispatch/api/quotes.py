@@ -72,7 +72,7 @@ class Quotes(Awaited[Quote]):
     @extend_schema(request=WishForm, responses={200: QuoteSerializer, 202: QuoteSerializer})
     def create(self, request: Request) -> Response:
         """The answer is 200 with the options, or 202 if they are still pending."""
-        return self.present(quotes.request_quote(self.user, **self.read(WishForm)), 202)
+        return self.accepted(quotes.request_quote(self.user, **self.read(WishForm)))
 
     def wait_for(self, pk: int) -> None:
         quotes.await_options(pk, settings.JITNEY_WAIT_S)

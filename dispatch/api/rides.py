@@ -9,18 +9,36 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.api.base import Awaited
-from dispatch.api.fields import JourneySerializer, PlaceSerializer
+from dispatch.api.base import Awaited, shared
+from dispatch.api.fields import JourneySerializer, Moment, PlaceSerializer
 from dispatch.api.matches import RiderMatchSerializer
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer, WishForm
-from dispatch.models import Improvement, Match, Stop
+from dispatch.models import Improvement, Match, Stop, Trip
 from dispatch.services import improvements, rides
 from dispatch.services.legs import is_ride, with_live_times
+from dispatch.services.statements import Select
+from drivers.models import Driver
 from riders.models import Rider, RideRequest, Service
+from routing.models import Area
 from routing.times import tenths
 
-_SHOWN = Match.objects.filter(status__in=["proposed", "confirmed", "completed"]).select_related(
-    "trip__driver"
+_SHOWN = ["proposed", "confirmed", "completed"]
+_RIDE = Select(
+    f"""{{ride}} JOIN routing_area AS area ON area.id = ride.area_id
+    LEFT JOIN {{seat}} ON seat.request_id = ride.id AND seat.status IN {tuple(_SHOWN)}
+    LEFT JOIN {{trip}} ON trip.id = seat.trip_id LEFT JOIN {{driver}} ON driver.id = trip.driver_id
+    LEFT JOIN {{pickup}} ON (pickup.request_id, pickup.trip_id) = (ride.id, trip.id)
+        AND pickup.kind = 'pickup'
+    LEFT JOIN {{dropoff}} ON (dropoff.request_id, dropoff.trip_id) = (ride.id, trip.id)
+        AND dropoff.kind = 'dropoff'
+    WHERE ride.id = %(id)s LIMIT 1""",
+    ride=RideRequest,
+    area="area.name",
+    seat=Match,
+    trip=Trip,
+    driver=Driver,
+    pickup=Stop,
+    dropoff=Stop,
 )
 
 
@@ -70,7 +88,7 @@ class RideSerializer(JourneySerializer):
     legs = serializers.SerializerMethodField(help_text="Empty for a ride from door to door.")
     improvement = serializers.SerializerMethodField(help_text="A quicker journey that is on offer.")
     reason = serializers.SerializerMethodField()
-    waits_until = serializers.DateTimeField(source="closes_at")
+    waits_until = Moment(source="closes_at")
 
     class Meta:
         model = RideRequest
@@ -87,7 +105,7 @@ class RideSerializer(JourneySerializer):
     def get_match(self, ride: RideRequest) -> Any:
         matches = [each for each in _matches(ride) if each]
         match = next((each for each in matches if each.is_active), matches[-1] if matches else None)
-        return match and _MATCH.to_representation(match)
+        return match and shared(RiderMatchSerializer).to_representation(match)
 
     @extend_schema_field(RideLegSerializer(many=True))
     def get_legs(self, ride: RideRequest) -> list[dict[str, Any]]:
@@ -97,7 +115,7 @@ class RideSerializer(JourneySerializer):
         legs = with_live_times(ride.legs, list(map(_times, matches)))
         for leg in legs:
             match = matches.pop(0) if is_ride(leg["mode"]) else None
-            leg["match"] = match and _MATCH.to_representation(match)
+            leg["match"] = match and shared(RiderMatchSerializer).to_representation(match)
             leg.pop("ride", None)
         return legs
 
@@ -121,9 +139,26 @@ class Rides(Awaited[RideRequest]):
     queryset = RideRequest.objects.filter(parent=None).select_related("area")
 
     def get_queryset(self) -> Any:
-        rows = super().get_queryset().prefetch_related("stops", Prefetch("matches", _SHOWN))
-        offered = Prefetch("improvements", Improvement.objects.filter(status="proposed"))
-        return rows.prefetch_related("lifts__stops", Prefetch("lifts__matches", _SHOWN), offered)
+        matches = Match.objects.filter(status__in=_SHOWN).select_related("trip__driver")
+        related = [Prefetch("improvements", Improvement.objects.filter(status="proposed"))]
+        for path in ("", "lifts__"):
+            related.append(Prefetch(f"{path}stops", to_attr="all_stops"))
+            related.append(Prefetch(f"{path}matches", matches, to_attr="shown"))
+        return super().get_queryset().prefetch_related(*related)
+
+    def show(self, pk: int, status: int = 200) -> Response:
+        """Of a ride that the caller has just made or acted on."""
+        ((ride, area, match, trip, driver, *stops),) = _RIDE(id=pk)
+        if ride.has_itinerary:
+            return super().show(pk, status)
+        ride.area, ride.all_stops = Area(ride.area_id, name=area), [each for each in stops if each]
+        ride.shown = [match] if match else []
+        if match:
+            match.request, match.trip, trip.driver = ride, trip, driver
+        return self.present(ride, status)
+
+    def represent(self, row: RideRequest) -> Any:
+        return shared(RideSerializer).to_representation(row)
 
     @extend_schema(request=RideForm, responses={201: RideSerializer, 202: RideSerializer})
     def create(self, request: Request) -> Response:
@@ -131,8 +166,8 @@ class Rides(Awaited[RideRequest]):
         form = self.read(RideForm)
         rider = self.acting_as(Rider, form.pop("rider", None))
         if option := form.pop("option", None):
-            return self.present(rides.request_option(rider, option, self.user, **form), 202)
-        return self.present(rides.request_ride(rider, actor=self.user, **form), 202)
+            return self.accepted(rides.request_option(rider, option, self.user, **form))
+        return self.accepted(rides.request_ride(rider, actor=self.user, **form))
 
     def wait_for(self, pk: int) -> None:
         rides.await_outcome(pk, settings.JITNEY_WAIT_S)
@@ -149,7 +184,7 @@ class Rides(Awaited[RideRequest]):
     def accept_improvement(self, request: Request, pk: str) -> Response:
         """Take the quicker journey. If its seat has gone meanwhile, the journey stays as it was."""
         improvements.accept_improvement(self.get_object(), self.user)
-        return self.show(int(pk), 202)
+        return self.accepted(self.get_object())
 
     @extend_schema(request=None)
     @action(["post"], detail=True, url_path="decline-improvement")
@@ -159,12 +194,12 @@ class Rides(Awaited[RideRequest]):
         return self.show(int(pk))
 
 
-def _matches(ride: RideRequest) -> list[Match | None]:
+def _matches(ride: Any) -> list[Match | None]:
     """One for each carpool or taxi of the journey."""
     if not ride.has_itinerary:
         is_pending = ride.status == RideRequest.Status.PENDING
-        return [None if is_pending else next(iter(ride.matches.all()), None)]
-    lifts = {lift.pk: next(iter(lift.matches.all()), None) for lift in ride.lifts.all()}
+        return [None if is_pending else next(iter(ride.shown), None)]
+    lifts = {lift.pk: next(iter(lift.shown), None) for lift in ride.lifts.all()}
     return [lifts.get(leg["ride"]) for leg in ride.legs if is_ride(leg["mode"])]
 
 
@@ -176,6 +211,3 @@ def _times(match: Match | None) -> tuple[int, int] | None:
     ):
         return tenths(pickup.time), tenths(dropoff.time)
     return None
-
-
-_MATCH = RiderMatchSerializer()

@@ -91,7 +91,7 @@ class Match(models.Model):
 
     def stop(self, kind: str) -> Stop | None:
         """Its pickup or its drop-off, planned or made."""
-        stops = self.request.stops.all()
+        stops = self.request.all_stops
         return next(
             (each for each in stops if (each.trip_id, each.kind) == (self.trip_id, kind)), None
         )

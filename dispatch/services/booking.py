@@ -16,6 +16,7 @@ from dispatch.services.options import Asking, Option
 from dispatch.services.plans import Plan
 from dispatch.services.pricing import Seat, priced
 from dispatch.services.quotes import worse_than
+from dispatch.services.statements import Writes, columns_of
 from riders.models import RideRequest, Service
 from routing.graph.units import SECOND
 from routing.times import duration, moment
@@ -100,5 +101,7 @@ def open_match(
         match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
     if trip.service == Service.TAXI:
         match.boarding_code = code or f"{secrets.randbelow(10_000):04}"
-    match.save()
-    change.set_status(request, Status.MATCHED if trip.auto_accept else Status.PROPOSED, trip)
+    stored = (writes := Writes()).insert(Match, [columns_of(match)])
+    status = Status.MATCHED if trip.auto_accept else Status.PROPOSED
+    change.set_status(request, status, trip, along_with=writes)
+    writes.run_for(match, stored)

@@ -19,7 +19,8 @@ from dispatch.services.errors import ConflictError
 from dispatch.services.parents import follow_lifts
 from dispatch.services.plans import Plan, read_plans, write_plans
 from dispatch.services.queueing import queue_matching
-from dispatch.services.signals import notify, ride_channel
+from dispatch.services.signals import NOTIFY, ride_channel
+from dispatch.services.statements import Select, Writes, columns_of
 from riders.models import RideRequest
 from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
@@ -42,6 +43,10 @@ _OUTCOME = (
     "worse_than_quoted",
     "answer_s",
 )
+# NO KEY UPDATE lets the API go on storing requests and positions that refer to the area.
+_LOCKED_AREA = Select("{area} WHERE id = %(id)s FOR NO KEY UPDATE", area=Area)
+_TRIP = Select("{trip} WHERE id = %(id)s", trip=Trip)
+_AT_ONCE = 2000
 
 
 class Change:
@@ -54,9 +59,9 @@ class Change:
         self._trips: dict[int, Trip] = {}
         self._plans: dict[int, Plan] = {}
         self._entries: dict[int, Records] = {}
-        self._made: list[tuple[int, engine.Stop]] = []
+        self._made: dict[int, list[engine.Stop]] = {}
         self._events: list[Event] = []
-        self._answered: list[int] = []
+        self.answered: list[int] = []
         self._with_room: set[int] = set()
         self._parents: set[int] = set()
         self._checks_lateness: set[int] = set()
@@ -69,7 +74,7 @@ class Change:
 
     def trip(self, trip_id: int) -> Trip:
         """The row as it is now that the lock is held."""
-        return self._trips.get(trip_id) or Trip.objects.get(pk=trip_id)
+        return self._trips.get(trip_id) or _TRIP(id=trip_id)[0][0]
 
     def plan(self, trip: Trip) -> Plan:
         return self._plans.get(trip.pk) or read_plans([trip])[trip.pk]
@@ -99,7 +104,7 @@ class Change:
         self._with_room.add(trip.pk)
 
     def record_stop(self, trip: Trip, stop: engine.Stop) -> None:
-        self._made.append((trip.pk, stop._replace(time=self.now)))
+        self._made.setdefault(trip.pk, []).append(stop._replace(time=self.now))
 
     def set_trip_status(self, trip: Trip, status: str) -> None:
         """A trip that is no longer live loses its remaining stops and its buckets."""
@@ -116,9 +121,11 @@ class Change:
         status: str,
         trip: Trip | None = None,
         reason: tuple[str, str] = ("", ""),
+        along_with: Writes | None = None,
     ) -> None:
+        """It is stored at once, or when the caller runs `along_with`."""
         if request.status == RideRequest.Status.PENDING:
-            self._answered.append(request.pk)
+            self.answered.append(request.pk)
             if request.answer_s is None:
                 request.answer_s = (timezone.now() - request.created_at).total_seconds()
         request.status, (request.reason, request.reason_text) = status, reason
@@ -126,7 +133,9 @@ class Change:
             request.has_itinerary or request.parent_id
         ):
             request.service, request.legs = "", []
-        request.save(update_fields=_OUTCOME)
+        (writes := along_with or Writes()).update(request, _OUTCOME)
+        if not along_with:
+            writes.run()
         if request.parent_id:
             self._parents.add(request.parent_id)
         self._needs_matching |= status == RideRequest.Status.PENDING
@@ -168,33 +177,40 @@ class Change:
         self._entries.pop(trip.pk, None)
 
     def _write(self) -> None:
-        for parent in RideRequest.objects.filter(pk__in=self._parents):
+        for parent in RideRequest.objects.filter(pk__in=self._parents) if self._parents else ():
             follow_lifts(self, parent)
-        if self._trips:
-            self._write_trips()
-        if self._events or self._trips:
-            Event.objects.bulk_create(self._events, batch_size=2000)
-            self.area.revision = self.revision
-        mirrored = self.area.revision if self.is_mirrored else self.area.mirrored_revision
-        if self._events or self._trips or mirrored != self.area.mirrored_revision:
-            Area.objects.filter(pk=self.area.pk).update(
-                revision=self.area.revision, mirrored_revision=mirrored
-            )
-        if self._answered:
-            notify(map(ride_channel, self._answered))
+        live = {pk: self._plans[pk] for pk, trip in self._trips.items() if trip.is_live}
+        if checked := [plan for pk, plan in live.items() if pk in self._checks_lateness]:
+            self._flag_late_riders(checked)
+        known = self.area.revision, self.area.mirrored_revision
+        revision = self.area.revision = self.revision if self._events or self._trips else known[0]
+        mirrored = revision if self.is_mirrored else known[1]
+        trip_ids, writes = list(self._trips), Writes()
+        for first in range(0, max(len(trip_ids), len(self._events)), _AT_ONCE):
+            if first:
+                writes.run()
+                writes = Writes()
+            if some := trip_ids[first : first + _AT_ONCE]:
+                self._write_trips(writes, some, [live[pk] for pk in some if pk in live])
+            writes.insert(Event, map(columns_of, self._events[first : first + _AT_ONCE]))
+        if (revision, mirrored) != known:
+            update = "UPDATE routing_area SET revision = %s, mirrored_revision = %s WHERE id = %s"
+            writes.add(update, revision, mirrored, self.area.pk)
+            writes.run(NOTIFY, [ride_channel(each) for each in self.answered])
+        if self._with_room:
+            Trip.objects.filter(pk__in=self._with_room).update(has_room=True)
         if self._needs_matching or self._with_room:
             queue_matching(self.area)
 
-    def _write_trips(self) -> None:
-        live = [self._plans[pk] for pk, trip in self._trips.items() if trip.is_live]
-        unfiled = [p for p in live if self._trips[p.id].takes_riders and p.id not in self._entries]
-        if unfiled:
+    def _write_trips(self, writes: Writes, trip_ids: list[int], live: list[Plan]) -> None:
+        entries = {plan.id: self._entries[plan.id] for plan in live if plan.id in self._entries}
+        if unfiled := [p for p in live if self._trips[p.id].takes_riders and p.id not in entries]:
             maker = EntryMaker(self.network.spaces)
-            self._entries.update({plan.id: maker.entries(plan) for plan in unfiled})
-        write_plans(self.network, self._trips, live, self._entries, self._made)
-        Trip.objects.filter(pk__in=self._trips).update(revision=self.revision)
-        Trip.objects.filter(pk__in=self._with_room).update(has_room=True)
-        self._flag_late_riders([plan for plan in live if plan.id in self._checks_lateness])
+            entries |= {plan.id: maker.entries(plan) for plan in unfiled}
+        made = [(pk, stop) for pk in trip_ids for stop in self._made.get(pk, ())]
+        write_plans(writes, self.network, trip_ids, live, entries, made)
+        update = "UPDATE dispatch_trip SET revision = %s WHERE id = ANY(%s::bigint[])"
+        writes.add(update, self.revision, trip_ids)
 
     def _flag_late_riders(self, plans: list[Plan]) -> None:
         with_riders = [plan for plan in plans if len(plan.stops) > 2]
@@ -219,7 +235,6 @@ class Change:
 @contextmanager
 def changing(area_id: int, actor: User | None = None) -> Iterator[Change]:
     with transaction.atomic():
-        # NO KEY UPDATE lets the API go on storing requests and positions that refer to the area.
-        change = Change(Area.objects.select_for_update(no_key=True).get(pk=area_id), actor)
+        change = Change(_LOCKED_AREA(id=area_id)[0][0], actor)
         yield change
         change._write()

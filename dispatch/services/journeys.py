@@ -1,9 +1,7 @@
-"""From stored requests and offers to the engine's journeys, and from places to an area."""
+"""From stored requests and offers to the engine's journeys."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from math import cos, radians
 from typing import Any
 
 from dispatch.engine.costs import rates_of
@@ -12,6 +10,7 @@ from dispatch.engine.journeys import Access, Journey, limits_of, rider_stops
 from dispatch.engine.places import snap_ends
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.trip import CARPOOL, Stop
+from dispatch.services.areas import area_of
 from dispatch.services.errors import FieldError
 from dispatch.services.plans import MODES
 from drivers.models import Offer
@@ -19,11 +18,10 @@ from riders.models import Quote, RideRequest, Wish
 from routing.graph.geometry import Place
 from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
-from routing.models import Area, Network
+from routing.models import Area
 from routing.network_files import network_of
 from routing.times import TENTH, duration, moment, tenths
 
-_METRES_A_DEGREE = 111_000
 _RULES = ("max_wait_s", "detour", "cost_per_minute", "cost_per_km", "min_saving")
 _WISH_RULES = (
     *("stop_s", "max_ride_s", "max_early_s", "sharing", "access_cost_per_minute"),
@@ -73,16 +71,45 @@ def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
 def wish_fields(
     origin: Place, destination: Place, now: datetime, given: dict[str, Any]
 ) -> dict[str, Any]:
-    """The columns of a new request or quote. Refused if it could never be served."""
+    """The columns of a new quote or pool entry. Refused if it could never be served."""
     fields = journey_fields(origin, destination, now, given, _WISH_RULES)
-    area, network = fields["area"], network_of(fields["area"])
-    if not has_mode(network.roads, mode := fields.get("access", FOOT)) and "access" in given:
-        raise FieldError("access", f"The map of {area.name} has no ways for the mode {mode}.")
-    journey = wish_journey(Quote(**fields), area, network)
-    direct = network.travel_time(journey.origin, journey.destination)
+    _checked(Quote(**fields), now, given)
+    return fields
+
+
+def new_request(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+) -> RideRequest:
+    """The same for a request, which is not yet stored."""
+    request = RideRequest(**journey_fields(origin, destination, now, given, _WISH_RULES))
+    _set_window(request, *_checked(request, now, given))
+    return request
+
+
+def set_window(request: RideRequest) -> None:
+    _set_window(request, *_with_direct(request))
+
+
+def _set_window(request: RideRequest, journey: Journey, direct: int) -> None:
+    limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
+    request.opens_at = moment(min(each.earliest for each in limits))
+    request.closes_at = moment(max(each.leave_by for each in limits))
+
+
+def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> tuple[Journey, int]:
+    if "access" in given and not has_mode(network_of(wish.area).roads, wish.access):
+        sentence = f"The map of {wish.area.name} has no ways for the mode {wish.access}."
+        raise FieldError("access", sentence)
+    journey, direct = _with_direct(wish)
     if limits_of(journey, direct, CARPOOL).arrive_by < tenths(now):
         raise Refusal("in_the_past")
-    return fields
+    return journey, direct
+
+
+def _with_direct(wish: Wish) -> tuple[Journey, int]:
+    network = network_of(wish.area)
+    journey = wish_journey(wish, wish.area, network)
+    return journey, network.travel_time(journey.origin, journey.destination)
 
 
 def copied_wish(wish: Wish) -> dict[str, Any]:
@@ -107,50 +134,6 @@ def journey_fields(
     fields["origin_lat"], fields["origin_lon"] = origin
     fields["destination_lat"], fields["destination_lon"] = destination
     return fields
-
-
-def area_of(origin: Place, destination: Place) -> Area:
-    """The area whose roads come nearest to both places. On a tie, the newest."""
-    areas = list(
-        Area.objects.filter(network__isnull=False)
-        .select_related("network")
-        .defer("network__files", "network__report")
-        .order_by("-pk")
-    )
-    if not areas:
-        raise Refusal("no_area", "No map has been imported yet.")
-    near = [
-        area
-        for area in areas
-        if any(_is_near(area, place) for place in _readings(origin, destination))
-    ]
-    if not near:
-        raise Refusal(
-            "far_from_road", "The origin and the destination are outside every service area."
-        )
-
-    def metres_off(area: Area) -> float:
-        snapper = network_of(area).stopping_places
-        return round(max(snapper.nearest(place)[1] for place in (origin, destination)))
-
-    return near[0] if len(near) == 1 else min(near, key=metres_off)
-
-
-def _readings(*places: Place) -> Iterator[Place]:
-    """Swapped too, so that the refusal of such a place can come from the area that was meant."""
-    for place in places:
-        yield from (place, Place(place.lon, place.lat))
-
-
-def _is_near(area: Area, place: Place) -> bool:
-    box: Network | None = area.network
-    assert box is not None
-    margin = area.max_snap_m / _METRES_A_DEGREE
-    wide = margin / max(0.01, cos(radians(place.lat)))
-    return (
-        box.south - margin <= place.lat <= box.north + margin
-        and box.west - wide <= place.lon <= box.east + wide
-    )
 
 
 def _journey(row: Wish | Offer, origin: int, destination: int) -> Journey:

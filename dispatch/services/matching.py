@@ -1,6 +1,7 @@
 """The worker's job: match pending requests, and waiting ones where there is new room."""
 
 import logging
+from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
 
@@ -18,7 +19,8 @@ from dispatch.services.feeds import planner_of
 from dispatch.services.improvements import propose_improvements
 from dispatch.services.itineraries import book_itinerary, replan_itinerary
 from dispatch.services.mirror import Mirror, mirror_of, one_thread
-from dispatch.services.options import Asking, Option, excluded_trips
+from dispatch.services.options import EXCLUDED_TRIPS, Asking, Option, excluded_trips
+from dispatch.services.statements import Select
 from riders.models import RideRequest, Service
 from routing.models import Area
 from routing.times import tenths
@@ -30,10 +32,26 @@ Status = RideRequest.Status
 BATCH = 25
 _MAX_ATTEMPTS = 3
 
+_DUE = Select(
+    """(SELECT ARRAY(SELECT id FROM dispatch_trip WHERE area_id = %(area)s AND has_room)) AS room
+    LEFT JOIN {ride} ON ride.area_id = %(area)s AND status = 'pending' AND parent_id IS NULL
+    ORDER BY ride.id LIMIT %(most)s""",
+    with_room="room.array",
+    ride=RideRequest,
+    excluded=EXCLUDED_TRIPS,
+)
+# The requests that this process has lately answered.
+_answered: deque[int] = deque(maxlen=1000)
+
 
 class _RequestFailedError(Exception):
     def __init__(self, request_id: int) -> None:
         self.request_id = request_id
+
+
+def has_answered(request_id: int | None) -> bool:
+    """Each new request sends a task, but one task answers all that have queued up."""
+    return request_id in _answered
 
 
 def match_area(area_id: int, only: int | None = None) -> None:
@@ -46,6 +64,7 @@ def match_area(area_id: int, only: int | None = None) -> None:
                     mirror = mirror_of(change.area)
                     has_more, change.is_mirrored = _match_batch(change, mirror, only), True
                 mirror.trust(change.area)
+                _answered.extend(change.answered)
                 with suppress(Refusal):  # Outside the lock, and before a rider needs it.
                     planner_of(change.area)
             except _RequestFailedError as failure:
@@ -75,22 +94,25 @@ def load_mirrors(queues: Collection[str]) -> None:
 
 def _match_batch(change: Change, mirror: Mirror, only: int | None) -> bool:
     """Those who are waiting asked first, so they come first. Returns whether more may be due."""
-    with_room = list(
-        Trip.objects.filter(area=change.area, has_room=True).values_list("pk", flat=True)
-    )
-    waiting = _worth_retrying(change, mirror, with_room) if with_room else []
-    Trip.objects.filter(pk__in=with_room).update(has_room=False)
-    requests = RideRequest.objects.filter(area=change.area).order_by("pk")
-    wanted = requests.filter(pk=only) if only else requests
-    pending = list(wanted.filter(status=Status.PENDING, parent=None)[:BATCH])
-    due = [*requests.filter(pk__in=waiting), *pending]
-    excluded = excluded_trips(due)
-    for request in due:
+    rows = _DUE(area=change.area.pk, most=BATCH)
+    with_room = rows[0][0]
+    pending = [(ride, excluded) for _, ride, excluded in rows if ride and only in (None, ride.pk)]
+    waiting = []
+    if with_room:
+        Trip.objects.filter(pk__in=with_room).update(has_room=False)
+        requests = list(
+            RideRequest.objects.filter(pk__in=_worth_retrying(change, mirror, with_room)).order_by(
+                "pk"
+            )
+        )
+        shunned = excluded_trips(requests)
+        waiting = [(request, shunned[request.pk]) for request in requests]
+    for request, excluded in [*waiting, *pending]:
         try:
             _match(
                 change,
                 request,
-                Asking(change.area, mirror, request, change.now, excluded[request.pk]),
+                Asking(change.area, mirror, request, change.now, excluded),
             )
         except (OperationalError, InterfaceError):
             raise

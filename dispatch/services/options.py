@@ -1,13 +1,11 @@
 """What each service could do for a rider. Nothing here writes, so quotes and bookings share it."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models.functions import Coalesce
 
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Insertion, Policy
@@ -16,7 +14,6 @@ from dispatch.engine.objectives import LEAST_DELAY, OBJECTIVES
 from dispatch.engine.refusals import Refusal
 from dispatch.engine.substitution import Substituter, by_transit, goal_of
 from dispatch.engine.trip import CARPOOL, DROPOFF, PICKUP, TAXI
-from dispatch.models import Match, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.feeds import planner_of
 from dispatch.services.journeys import wish_journey
@@ -24,6 +21,7 @@ from dispatch.services.mirror import Mirror
 from dispatch.services.plans import Plan
 from dispatch.services.pricing import Seat, carpool_seat, priced, pricing_of
 from dispatch.services.shortages import outlook_in
+from dispatch.services.statements import Select
 from riders.models import RideRequest, Service, Wish
 from routing.graph.kernel import Flags
 from routing.graph.modes import FOOT
@@ -36,6 +34,17 @@ from routing.transit.planner import Goal
 
 # In a rider's legs. `car` there is the rider's own.
 VEHICLES = {CARPOOL: "carpool", TAXI: "taxi"}
+# Of the request `ride`: the trips that have turned it down, and those that its rider drives.
+EXCLUDED_TRIPS = f"""ARRAY(
+    SELECT trip_id FROM dispatch_match WHERE status IN ('declined', 'expired') AND request_id = ANY(
+        ride.id || ARRAY(SELECT id FROM riders_riderequest WHERE parent_id = ride.id))
+    UNION ALL
+    SELECT id FROM dispatch_trip WHERE status IN {LIVE} AND driver_id = (
+        SELECT drivers_driver.id FROM drivers_driver JOIN riders_rider USING (user_id)
+        WHERE riders_rider.id = ride.rider_id))"""
+_EXCLUDED = Select(
+    "riders_riderequest AS ride WHERE id = ANY(%(ids)s::bigint[])", id="id", trips=EXCLUDED_TRIPS
+)
 
 
 class Option(NamedTuple):
@@ -45,18 +54,8 @@ class Option(NamedTuple):
 
 
 def excluded_trips(requests: list[RideRequest]) -> dict[int, set[int]]:
-    """By request: the trips whose drivers have turned it down, and those that its rider drives."""
-    excluded = defaultdict(set)
-    lifts = RideRequest.objects.filter(parent__in=[each for each in requests if each.has_itinerary])
-    asked = [*requests, *lifts]
-    refused = Match.objects.filter(request__in=asked, status__in=["declined", "expired"])
-    own = Trip.objects.filter(status__in=LIVE, driver__user__rider__requests__in=requests)
-    pairs = refused.values_list(Coalesce("request__parent", "request"), "trip").union(
-        own.values_list("driver__user__rider__requests", "pk")
-    )
-    for request_id, trip_id in pairs if requests else ():
-        excluded[request_id].add(trip_id)
-    return excluded
+    """By request."""
+    return {number: set(trips) for number, trips in _EXCLUDED(ids=[each.pk for each in requests])}
 
 
 @dataclass

@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db import connection
-
 from dispatch.engine import trip as engine
 from dispatch.engine.costs import Terms
 from dispatch.engine.features import feature_bits
 from dispatch.engine.packing import FORMAT_VERSION, pack
 from dispatch.engine.replanning import as_of
 from dispatch.engine.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
-from dispatch.models import Stop, Trip, TripBuckets
+from dispatch.models import Stop, Trip
+from dispatch.services.statements import Writes
 from riders.models import Service
 from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
@@ -27,7 +26,7 @@ MODES: dict[str, int] = dict.fromkeys(Service.values, engine.CARPOOL) | {
 
 
 class _Row(NamedTuple):
-    """The columns of a Stop. Tuples, because a new map rewrites the stops of every live trip."""
+    """The columns of a Stop. No model, because a new map rewrites the stops of every live trip."""
 
     trip_id: int
     position: int | None
@@ -78,34 +77,32 @@ def current_plans(network: RoadNetwork, trips: Collection[Trip], now: int) -> di
 
 
 def write_plans(
+    writes: Writes,
     network: RoadNetwork,
-    trip_ids: Collection[int],
-    plans: Iterable[Plan],
+    trip_ids: list[int],
+    plans: list[Plan],
     entries: dict[int, Records],
     made: Iterable[tuple[int, engine.Stop]],
 ) -> None:
     """Replace the stops and buckets of some trips. Those without entries take no riders."""
-    plans = list(plans)
     rows = [_row(network, trip_id, None, stop) for trip_id, stop in made]
     rows += [
         _row(network, plan.id, *numbered)
         for plan in plans
         for numbered in enumerate(plan.stop_list())
     ]
-    stops, buckets = Stop._meta.db_table, TripBuckets._meta.db_table
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.execute(
-            f"WITH gone AS (DELETE FROM {buckets} WHERE trip_id = ANY(%(ids)s)) "
-            f"DELETE FROM {stops} WHERE trip_id = ANY(%(ids)s) AND position IS NOT NULL",
-            {"ids": list(trip_ids)},
-        )
-        with cursor.copy(f"COPY {stops} ({', '.join(_Row._fields)}) FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
-        with cursor.copy(f"COPY {buckets} (trip_id, format_version, data) FROM STDIN") as copy:
-            for plan in plans:
-                if plan.id in entries:
-                    copy.write_row((plan.id, FORMAT_VERSION, pack(plan, entries[plan.id])))
+    among = "trip_id = ANY(%s::bigint[])"
+    gone = f"DELETE FROM dispatch_stop WHERE {among} AND position IS NOT NULL RETURNING id"
+    writes.insert(Stop, map(_Row._asdict, rows), after=writes.add(gone, trip_ids))
+    if closed := [each for each in trip_ids if each not in entries]:
+        writes.add(f"DELETE FROM dispatch_tripbuckets WHERE {among}", closed)
+    packed = {plan.id: pack(plan, entries[plan.id]) for plan in plans if plan.id in entries}
+    writes.add(
+        f"""INSERT INTO dispatch_tripbuckets (trip_id, data, format_version)
+        SELECT *, {FORMAT_VERSION} FROM unnest(%s::bigint[], %b::bytea[]) ON CONFLICT (trip_id)
+        DO UPDATE SET data = excluded.data, format_version = excluded.format_version""",
+        *(list(packed), list(packed.values())),
+    )
 
 
 def limit(time: int) -> datetime | None:

@@ -2,17 +2,20 @@
 
 from typing import NamedTuple
 
-from django.db.models import F, Q, Sum
-
 from dispatch.engine.costs import UNIT
 from dispatch.engine.fares import Tariff, fare
 from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Insertion
 from dispatch.engine.prices import Deal, Pricing, deal_for
 from dispatch.engine.trip import TAXI
-from dispatch.models import Trip
+from dispatch.services.statements import run
 from routing.models import Area
 from routing.network_files import network_of
+
+_ROOM = """SELECT own_cost - (
+    SELECT coalesce(sum(driver_gain), 0)::bigint FROM dispatch_match
+    WHERE trip_id = trip.id AND status IN ('proposed', 'confirmed', 'completed')
+) FROM dispatch_trip AS trip WHERE id = %s"""
 
 
 class Seat(NamedTuple):
@@ -54,9 +57,6 @@ def priced(area: Area, journey: Journey, insertion: Insertion, access: int = 0) 
 
 def carpool_seat(journey: Journey, insertion: Insertion, deal: Deal) -> Seat:
     """All the riders together never pay more than the driver's costs."""
-    counted = ("proposed", "confirmed", "completed")
-    gained = Sum("matches__driver_gain", filter=Q(matches__status__in=counted), default=0)
-    trips = Trip.objects.filter(pk=insertion.trip.id).annotate(room=F("own_cost") - gained)
-    deal = deal.without_profit(trips.values_list("room", flat=True).get() * UNIT, UNIT)
+    deal = deal.without_profit(run(_ROOM, [insertion.trip.id])[0][0] * UNIT, UNIT)
     money = deal.price // UNIT, deal.rider_gain // UNIT, -(-deal.driver_gain // UNIT)
     return Seat(journey, insertion, *money)

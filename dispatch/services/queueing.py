@@ -1,6 +1,8 @@
 """Wake the workers. The database says what is due, so a lost message only delays it."""
 
 import logging
+from datetime import UTC, datetime, timedelta
+from secrets import token_hex
 
 from celery import current_app
 from django.db import transaction
@@ -18,18 +20,24 @@ _EXPIRES_S = 60
 
 
 def send(task: str, queue: str, *arguments: object) -> bool:
+    """In Celery's message protocol 2. `send_task` would spend twice as long on routing it."""
+    expires = datetime.now(UTC) + timedelta(seconds=_EXPIRES_S)
+    headers = {
+        "task": f"dispatch.tasks.{task}",
+        "id": token_hex(16),
+        "expires": expires.isoformat(),
+    }
     try:
-        current_app.send_task(
-            f"dispatch.tasks.{task}", arguments, queue=queue, expires=_EXPIRES_S, ignore_result=True
-        )
+        with current_app.producer_pool.acquire(block=True) as producer:
+            producer.publish((arguments, {}, {}), queue, serializer="json", headers=headers)
     except (OperationalError, RedisError, OSError) as error:
         logger.warning("The broker did not take the task %s: %s", task, error)
         return False
     return True
 
 
-def queue_matching(area: Area) -> None:
-    transaction.on_commit(lambda: send("match", area.queue, area.pk))
+def queue_matching(area: Area, new_request: int | None = None) -> None:
+    transaction.on_commit(lambda: send("match", area.queue, area.pk, new_request))
 
 
 def queue_traffic(area: Area) -> None:

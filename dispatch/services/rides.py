@@ -3,22 +3,18 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.utils import timezone
 
-from dispatch.engine.journeys import limits_of
-from dispatch.models import Event
 from dispatch.services.change import changing
 from dispatch.services.errors import ConflictError, FieldError
 from dispatch.services.itineraries import close_itinerary
-from dispatch.services.journeys import copied_wish, wish_fields, wish_journey
-from dispatch.services.plans import MODES
+from dispatch.services.journeys import copied_wish, new_request, set_window
 from dispatch.services.queueing import queue_matching
 from dispatch.services.seats import cancel_seat
 from dispatch.services.signals import listening, ride_channel
+from dispatch.services.statements import Writes, columns_of, run
 from riders.models import Quote, Rider, RideRequest, Service
 from routing.graph.geometry import Place
-from routing.network_files import network_of
 from routing.times import moment, tenths
 
 Status = RideRequest.Status
@@ -30,10 +26,8 @@ def request_ride(
     rider: Rider, origin: Place, destination: Place, actor: User | None = None, **given: Any
 ) -> RideRequest:
     """Store a request as pending, without the area's lock. `given` are fields of RideRequest."""
-    given = {"services": DEFAULT_SERVICES, **given}
-    return _store(
-        RideRequest(rider=rider, **wish_fields(origin, destination, timezone.now(), given)), actor
-    )
+    given = {"rider": rider, "services": DEFAULT_SERVICES, **given}
+    return _store(new_request(origin, destination, timezone.now(), given), actor)
 
 
 def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -> RideRequest:
@@ -63,34 +57,26 @@ def request_quoted(
     request.services = [option["service"]] if option else DEFAULT_SERVICES
     if quote.is_for_now:
         request.depart_after = moment(tenths(timezone.now()))
+    set_window(request)
     return _store(request, actor)
 
 
-def set_window(request: RideRequest) -> None:
-    area, network = request.area, network_of(request.area)
-    journey = wish_journey(request, area, network)
-    direct = network.travel_time(journey.origin, journey.destination)
-    limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
-    request.opens_at = moment(min(each.earliest for each in limits))
-    request.closes_at = moment(max(each.leave_by for each in limits))
-
-
 def _store(request: RideRequest, actor: User | None) -> RideRequest:
-    set_window(request)
-    area = request.area
-    with transaction.atomic(savepoint=False):
-        request.save()
-        Event.objects.create(
-            area=area, time=timezone.now(), kind="request.created", request=request, actor=actor
-        )
-        queue_matching(area)
+    stored = (writes := Writes()).insert(RideRequest, [columns_of(request)])
+    writes.add(
+        f"""INSERT INTO dispatch_event (area_id, time, kind, request_id, actor_id, data)
+        SELECT %s, %s, 'request.created', id, %s::int, '{{}}' FROM {stored}""",
+        *(request.area_id, request.created_at, actor and actor.pk),
+    )
+    writes.run_for(request, stored)
+    queue_matching(request.area, request.pk)
     return request
 
 
 def await_outcome(request_id: int, seconds: float) -> None:
     """Return once the request is no longer pending, or the time is up."""
     with listening(ride_channel(request_id)) as wait:
-        if RideRequest.objects.filter(pk=request_id, status=Status.PENDING).exists():
+        if run("SELECT FROM riders_riderequest WHERE id = %s AND status = 'pending'", [request_id]):
             wait(seconds)
 
 

@@ -6,6 +6,10 @@ from contextlib import contextmanager, suppress
 
 from django.db import Error, connection, transaction
 
+from dispatch.services.statements import run
+
+NOTIFY = "SELECT count(pg_notify(name, '')) FROM unnest(%s::text[]) AS name"
+
 
 def ride_channel(request_id: int) -> str:
     return f"jitney_ride_{request_id}"
@@ -13,10 +17,7 @@ def ride_channel(request_id: int) -> str:
 
 def notify(channels: Iterable[str]) -> None:
     """Listeners hear it when the transaction commits."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT pg_notify(name, '') FROM unnest(%s::text[]) AS name", [list(channels)]
-        )
+    run(NOTIFY, [list(channels)])
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.db.models.functions import Greatest
 from django.db.models.lookups import LessThan
 from django.utils import timezone
+from knox.models import AuthToken
 
 from dispatch.models import Alert, IdempotencyKey, Improvement, Match, RiderBucket, Stop, Trip
 from dispatch.models.matches import ACTIVE
@@ -65,6 +66,7 @@ def prune() -> None:
     Position.objects.filter(time__lt=now - retention()).delete()
     IdempotencyKey.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
     Quote.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
+    AuthToken.objects.filter(expiry__lt=now).delete()
     RiderBucket.objects.filter(departs_at__lt=now).delete()
     schedules.prune_runs(now)
     for area in Area.objects.all():

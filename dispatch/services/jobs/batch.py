@@ -17,12 +17,11 @@ from dispatch.planning.batch.solver import solve
 from dispatch.services.booking import open_match, seat_in, with_promise
 from dispatch.services.change import Change
 from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal, countdown
-from dispatch.services.journeys import copied_wish, wish_journey
+from dispatch.services.journeys import copied_wish, set_window, wish_journey
 from dispatch.services.legs import stored_legs
 from dispatch.services.offers import open_offers
 from dispatch.services.options import Option, legs_around, named_stops
 from dispatch.services.plans import Plan
-from dispatch.services.rides import set_window
 from drivers.models import Offer
 from riders.models import RideRequest, Service
 from routing.graph.geometry import Place

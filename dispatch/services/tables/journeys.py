@@ -10,10 +10,10 @@ from dispatch.engine.features import FEATURES
 from dispatch.engine.new_trips import offer_trip
 from dispatch.engine.refusals import Refusal
 from dispatch.services.change import Change
-from dispatch.services.journeys import journey_fields, offer_journey, wish_fields
+from dispatch.services.journeys import journey_fields, new_request, offer_journey
 from dispatch.services.offers import open_offers
 from dispatch.services.queueing import queue_matching
-from dispatch.services.rides import DEFAULT_SERVICES, set_window
+from dispatch.services.rides import DEFAULT_SERVICES
 from dispatch.services.tables.base import NEW, UNCHANGED, Importer, Parsers, Values, people, text
 from drivers.models import Driver, Offer
 from riders.models import AccessMode, Rider, RideRequest, Service
@@ -138,9 +138,7 @@ class Requests(_Journeys):
 
     def made(self, ends: tuple[Place, Place], given: Values) -> RideRequest:
         services = given.get("services") or DEFAULT_SERVICES
-        request = RideRequest(**wish_fields(*ends, timezone.now(), given | {"services": services}))
-        set_window(request)
-        return request
+        return new_request(*ends, timezone.now(), given | {"services": services})
 
     def store(self, change: Change, rows: list[Values]) -> None:
         riders = people(Rider, [row["rider"] for row in rows])
