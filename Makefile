@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install demo test check bench
+.PHONY: install demo test check bench peers
 
 install: .venv/installed
 
@@ -28,4 +28,9 @@ check: install
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 
 bench: install
-	$(BIN)/python -m benchmarks $(BENCH)
+	$(BIN)/python -m benchmarks $(BENCH) $(if $(NETWORK),--network "$(NETWORK)")
+
+# ridepy is built from source, and needs a C++ compiler and Boost's headers.
+peers: install
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable '.[peers]'
+	$(BIN)/python -m pip install --quiet --no-deps ridepy==2.10.1

@@ -1,6 +1,8 @@
 """The yardstick for time, and peak memory."""
 
+import os
 import resource
+import subprocess
 import sys
 from statistics import median
 from time import perf_counter
@@ -46,6 +48,11 @@ class Yardstick:
 def peak_memory() -> str:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f} GB"
+
+
+def present_memory() -> str:
+    kilobytes = subprocess.check_output(["ps", "-o", "rss=", "-p", str(os.getpid())])
+    return f"{int(kilobytes) * 1024 / 1e6:.0f} MB"
 
 
 def in_dijkstras(milliseconds: float, yardstick_ms: float) -> str:

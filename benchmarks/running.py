@@ -19,6 +19,7 @@ COMPARISONS = {
     "plans": "benchmarks.peers.solvers:plans",
     "offers": "benchmarks.sweeps:offers",
     "sweeps": "benchmarks.sweeps:sweeps",
+    "threads": "benchmarks.threads:threads",
     "whole-path": "benchmarks.live.whole_path:whole_path",
     "level": "benchmarks.live.level:level",
 }

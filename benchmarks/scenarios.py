@@ -28,13 +28,13 @@ def network_at(path: str) -> tuple[RoadNetwork, float]:
 
 
 def region_map() -> str:
-    return str(data("networks/new-york-region")) if uses_data() else _own_map()
+    return str(data("networks/new-york-region")) if uses_data() else own_map()
 
 
 def carpool_scenario() -> Path:
     if uses_data():
         return data("scenarios/new-york-carpool/scenario.toml")
-    network = network_at(_own_map())[0]
+    network = network_at(own_map())[0]
     count, km = min(50_000, max(2000, len(network.spaces.rank) // 5)), usual_km(network, 10)
     return _scenario(
         "carpool",
@@ -47,7 +47,7 @@ def carpool_scenario() -> Path:
 def taxi_scenario() -> Path:
     if uses_data():
         return data("scenarios/manhattan-peak/scenario.toml")
-    network = network_at(_own_map())[0]
+    network = network_at(own_map())[0]
     count, km = min(1500, max(100, len(network.spaces.rank) // 3)), usual_km(network, 3)
     places = map(network.place, journeys(network, count, km, 1, seed=1)[0])
     return _scenario(
@@ -75,7 +75,7 @@ def _journey_rows(
 
 def _scenario(service: str, rules: str, **tables: list[str]) -> Path:
     (folder := Path(settings.JITNEY_HOME, "generated")).mkdir(exist_ok=True)
-    lines = [f"service = '{service}'", f"network = '{_own_map()}'"]
+    lines = [f"service = '{service}'", f"network = '{own_map()}'"]
     for name, rows in tables.items():
         (folder / f"{name}.csv").write_text("\n".join(rows))
         lines.append(f"{name} = '{name}.csv'")
@@ -84,7 +84,7 @@ def _scenario(service: str, rules: str, **tables: list[str]) -> Path:
 
 
 @cache
-def _own_map() -> str:
+def own_map() -> str:
     if not given_network():
         Path(settings.JITNEY_HOME, "town.osm").write_bytes(town_xml())
     return given_network() or str(settings.JITNEY_HOME / "town.osm")

@@ -23,7 +23,7 @@ from routing.readers.report import Report
 
 # The least cost of a request, or None if nothing fits, and the seconds that it took to find.
 Answer = tuple[int | None, float]
-Rival = Callable[[Matcher, Journey], Answer]
+Rival = Callable[[Matcher, Journey], Answer | None]
 
 
 @dataclass

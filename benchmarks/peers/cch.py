@@ -29,7 +29,9 @@ def travel_times() -> Iterator[Row]:
     )
     metric = kit.CCHMetric(kit.CCH(order, *ends, True), graph.travel_time.tolist())
     query, pinned = kit.CCHQuery(metric), kit.CCHOneToMany(metric, [0])
-    draw = partial(np.random.default_rng(0).choice, np.flatnonzero(nodes.is_connected))
+    draw: Callable[[int], Any] = partial(
+        np.random.default_rng(0).choice, np.flatnonzero(nodes.is_connected)
+    )
 
     def pairs(sources: list[int], targets: list[int]) -> list[int]:
         return [query.run(*pair).distance for pair in zip(sources, targets, strict=True)]

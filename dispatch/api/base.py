@@ -117,7 +117,7 @@ class _Accepted(Response):
         self.pk, self._represent = pk, represent
 
     @cached_property
-    def data(self) -> Any:  # type: ignore[override]
+    def data(self) -> Any:
         return self._represent()
 
 

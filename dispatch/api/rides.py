@@ -140,7 +140,8 @@ class Rides(Awaited[RideRequest]):
 
     def get_queryset(self) -> Any:
         matches = Match.objects.filter(status__in=_SHOWN).select_related("trip__driver")
-        related = [Prefetch("improvements", Improvement.objects.filter(status="proposed"))]
+        proposed = Improvement.objects.filter(status="proposed")
+        related: list[Any] = [Prefetch("improvements", proposed)]
         for path in ("", "lifts__"):
             related.append(Prefetch(f"{path}stops", to_attr="all_stops"))
             related.append(Prefetch(f"{path}matches", matches, to_attr="shown"))

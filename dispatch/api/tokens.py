@@ -23,6 +23,6 @@ class TokenAuthentication(auth.TokenAuthentication):
     def authenticate_credentials(self, token: bytes) -> tuple[User, AuthToken]:
         for row, user, rider in _TOKEN(digest=hash_token(token.decode(errors="replace"))):
             if user.is_active and (row.expiry is None or row.expiry >= timezone.now()):
-                User.rider.related.set_cached_value(user, rider)  # type: ignore[attr-defined]
+                User.rider.related.set_cached_value(user, rider)
                 return user, row
         raise AuthenticationFailed("Invalid token.")

@@ -102,7 +102,7 @@ class Writes:
 
 def columns_of(row: Model) -> dict[str, Any]:
     """Of a new row, for `Writes.insert`."""
-    values = {}
+    values: dict[Any, Any] = {}
     for field in row._meta.concrete_fields[1:]:
         value = field.get_prep_value(field.pre_save(row, True))
         values[field.column] = value.isoformat() if isinstance(value, datetime) else value

@@ -1,6 +1,6 @@
 """The services with private drivers. All offers are known first. Requests come in file order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import takewhile
 
@@ -16,7 +16,7 @@ from dispatch.engine.substitution import CARPOOL_LEG, TRANSFER_S, Substituter, b
 from dispatch.engine.trip import CARPOOL
 from dispatch.engine.warming import warm_meeting, warm_transit
 from dispatch.simulation.demand import read_meeting_points, read_offers
-from dispatch.simulation.run import OwnWay, Run, visits_of
+from dispatch.simulation.run import OwnWay, Run, Serve, visits_of
 from routing.errors import InputError
 from routing.graph.modes import CAR, FOOT, Mode
 from routing.readers.gtfs.assembly import read_feed, timetable_of
@@ -28,12 +28,13 @@ from routing.transit.planner import Planner
 
 def carpool(run: Run) -> None:
     policy = run.policy(LEAST_DELAY)
-    with _offers(run) as (matcher, names):
 
-        def serve(request: Journey) -> None:
-            run.settle(matcher, names, request.id, matcher.best_insertion(request, policy))
+    def server(matcher: Matcher, names: list[str]) -> Serve:
+        return lambda each: run.settle(
+            matcher, names, each.id, matcher.best_insertion(each, policy)
+        )
 
-        run.serve_all(run.requests.journeys, serve)
+    _serve_by(run, server)
 
 
 def meeting_points(run: Run) -> None:
@@ -45,7 +46,8 @@ def meeting_points(run: Run) -> None:
         read_meeting_points(run.scenario, run.network, run.report),
     )
     warm_meeting(policy.method)
-    with _offers(run) as (matcher, names):
+
+    def server(matcher: Matcher, names: list[str]) -> Serve:
         finder = MeetingFinder(matcher)
 
         def serve(request: Journey) -> None:
@@ -54,7 +56,9 @@ def meeting_points(run: Run) -> None:
             run.savings[request.id], run.prices[request.id] = found.deal.saving, found.deal.price
             run.settle(matcher, names, request.id, found.insertion)
 
-        run.serve_all(run.requests.journeys, serve)
+        return serve
+
+    _serve_by(run, server)
 
 
 def transit(run: Run) -> None:
@@ -77,6 +81,14 @@ def transit(run: Run) -> None:
                 run.settle(matcher, names, request.id, lift.insertion)
 
         run.serve_all(run.requests.journeys, serve)
+
+
+def _serve_by(run: Run, server: Callable[[Matcher, list[str]], Serve]) -> None:
+    with _offers(run) as (matcher, names):
+        if run.books:
+            run.serve_all(run.requests.journeys, server(matcher, names))
+        else:
+            run.quote_all(run.requests.journeys, lambda: server(matcher.reader(), names))
 
 
 @contextmanager

@@ -2,9 +2,12 @@
 
 import gc
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from time import perf_counter_ns
+from itertools import repeat
+from time import perf_counter_ns, thread_time_ns
 from typing import NamedTuple
 
 from dispatch.engine.journeys import Journey
@@ -20,6 +23,11 @@ from routing.graph.network import RoadNetwork
 from routing.graph.units import Progress
 from routing.readers.report import Report
 from routing.times import duration
+
+Serve = Callable[[Journey], None]
+_AT_ONCE = 100
+# Each quote holds Python's lock for a part of its time, so more threads would mostly wait.
+_THREADS = 2
 
 
 class Visit(NamedTuple):
@@ -68,36 +76,65 @@ class Run:
     transit_arrivals: dict[int, int] = field(default_factory=dict)
     drivers: set[int] = field(default_factory=set)  # The users of a batch who drive.
     match_ns: list[int] = field(default_factory=list)
+    serving_s: float = 0
     counts: dict[str, float] = field(default_factory=dict)  # Further figures of the service.
 
     def policy(self, default: int) -> Policy:
         objective = OBJECTIVES.index(self.scenario.policy.get("objective", OBJECTIVES[default]))
         return Policy(objective, self.scenario.rules.get("must_save_driving", False))
 
+    @property
+    def books(self) -> bool:
+        return bool(self.scenario.policy.get("book", True))
+
     def serve_all(
-        self,
-        requests: Sequence[Journey],
-        serve: Callable[[Journey], None],
-        prepare: Callable[[Journey], None] = lambda _: None,
+        self, requests: Sequence[Journey], serve: Serve, prepare: Serve = lambda _: None
     ) -> None:
         """`prepare` is not timed."""
+        with self._serving():
+            for count, request in enumerate(requests, 1):
+                if request.id not in self.refused:
+                    prepare(request)
+                    self._serve(request, serve, perf_counter_ns)
+                if count % _AT_ONCE == 0 or count == len(requests):
+                    self.progress("Requests", count, len(requests))
+
+    def quote_all(self, requests: Sequence[Journey], new_serve: Callable[[], Serve]) -> None:
+        """On two threads. Each is timed by its own clock, which stops while it waits."""
+        servers = [new_serve() for _ in range(_THREADS)]
+
+        def quote(serve: Serve, due: Iterator[Journey]) -> None:
+            for request in due:
+                if request.id not in self.refused:
+                    self._serve(request, serve, thread_time_ns)
+
+        with self._serving(), ThreadPoolExecutor(_THREADS) as pool:
+            for first in range(0, len(requests), _AT_ONCE):
+                due = iter(some := requests[first : first + _AT_ONCE])
+                list(pool.map(quote, servers, repeat(due)))
+                self.progress("Requests", first + len(some), len(requests))
+
+    def _serve(self, request: Journey, serve: Serve, clock: Callable[[], int]) -> None:
+        began = clock()
+        try:
+            serve(request)
+        except Refusal as refusal:
+            self.refused[request.id] = refusal.code
+        self.match_ns.append(clock() - began)
+
+    @contextmanager
+    def _serving(self) -> Iterator[None]:
         gc.freeze()  # Or each collection would walk the whole scenario, and be timed as matching.
-        for count, request in enumerate(requests, 1):
-            if request.id not in self.refused:
-                prepare(request)
-                began = perf_counter_ns()
-                try:
-                    serve(request)
-                except Refusal as refusal:
-                    self.refused[request.id] = refusal.code
-                self.match_ns.append(perf_counter_ns() - began)
-            if count % 100 == 0 or count == len(requests):
-                self.progress("Requests", count, len(requests))
-        gc.unfreeze()
+        began = perf_counter_ns()
+        try:
+            yield
+        finally:
+            self.serving_s = (perf_counter_ns() - began) / 1e9
+            gc.unfreeze()
 
     def booked(self, names: list[str], request: int, found: Insertion) -> Trip | None:
         """The new plan, unless the insertion is only noted as a quote."""
-        if self.scenario.policy.get("book", True):
+        if self.books:
             return self.promised(found.trip, request)
         times = (found.trip.stop_of(request, kind).time for kind in (PICKUP, DROPOFF))
         self.note_ride(request, names[found.trip.id], *times)
