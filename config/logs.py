@@ -5,6 +5,14 @@ from datetime import UTC, datetime
 _BUILT_IN = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 
+class WithoutProbes(logging.Filter):
+    """To say that a part is down, as it is at each start, is no error of the health check."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        path = getattr(getattr(record, "request", None), "path", "")
+        return (path, getattr(record, "status_code", 0)) != ("/healthz", 503)
+
+
 class JsonFormatter(logging.Formatter):
     """One object a line, with the record's plain extras. A request would show its query string."""
 

@@ -251,8 +251,10 @@ LOGGING = {
         "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
         "json": {"class": "config.logs.JsonFormatter"},
     },
+    "filters": {"without_probes": {"()": "config.logs.WithoutProbes"}},
     "handlers": {
         "console": {
+            "filters": ["without_probes"],
             "class": "logging.StreamHandler",
             "formatter": env.str("JITNEY_LOG_FORMAT", "plain"),
         }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.contrib.knox_auth_token import KnoxTokenScheme
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter
 
@@ -13,6 +14,10 @@ _KEY = OpenApiParameter(
     OpenApiParameter.HEADER,
     description="Repeating a call with the same key replays its first answer, for 24 hours.",
 )
+
+
+class TokenScheme(KnoxTokenScheme):  # type: ignore[no-untyped-call]
+    target_class = "dispatch.api.tokens.TokenAuthentication"
 
 
 class Schema(AutoSchema):
