@@ -104,7 +104,7 @@ class Migration(migrations.Migration):
                 (
                     "has_room",
                     models.BooleanField(
-                        default=True, help_text="Waiting requests have yet to be tried."
+                        default=False, help_text="Waiting requests have yet to be tried."
                     ),
                 ),
                 (

@@ -42,7 +42,9 @@ class Trip(models.Model):
     revision = models.BigIntegerField(
         default=0, help_text="The area's, when the plan last changed."
     )
-    has_room = models.BooleanField(default=True, help_text="Waiting requests have yet to be tried.")
+    has_room = models.BooleanField(
+        default=False, help_text="Waiting requests have yet to be tried."
+    )
     tracked_at = models.DateTimeField(null=True, help_text="Older fixes are already accounted for.")
     closed_at = models.DateTimeField(null=True)
     suggestion = models.JSONField(

@@ -12,7 +12,7 @@ from django.utils import timezone
 from dispatch.engine import trip as engine
 from dispatch.engine.buckets import EntryMaker
 from dispatch.engine.validator import violations
-from dispatch.models import Alert, Event, Match, Trip
+from dispatch.models import Alert, Event, Match, RiderBucket, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.alerts import resolve
 from dispatch.services.errors import ConflictError
@@ -197,10 +197,15 @@ class Change:
             update = "UPDATE routing_area SET revision = %s, mirrored_revision = %s WHERE id = %s"
             writes.add(update, revision, mirrored, self.area.pk)
             writes.run(NOTIFY, [ride_channel(each) for each in self.answered])
-        if self._with_room:
+        if self._with_room and self._could_anyone_use_room():
             Trip.objects.filter(pk__in=self._with_room).update(has_room=True)
         if self._needs_matching or self._with_room:
             queue_matching(self.area)
+
+    def _could_anyone_use_room(self) -> bool:
+        """Whoever starts to wait later does so under the lock, and has been tried on the room."""
+        waiting = RideRequest.objects.filter(area=self.area, status=RideRequest.Status.WAITING)
+        return waiting.exists() or RiderBucket.objects.filter(area=self.area).exists()
 
     def _write_trips(self, writes: Writes, trip_ids: list[int], live: list[Plan]) -> None:
         entries = {plan.id: self._entries[plan.id] for plan in live if plan.id in self._entries}
