@@ -35,6 +35,7 @@ def _settle(arcs: UpwardArcs, inward: UpwardArcs, own: Frontier, other: Frontier
         if own.cost[inward.other[arc]] + time_of(inward.weight[arc]) < time:
             return UNREACHABLE
     for arc in range(arcs.first[rank], arcs.first[rank + 1]):
-        if (onward := time + time_of(arcs.weight[arc])) < best:
+        onward = time + time_of(arcs.weight[arc])
+        if onward < best:
             reach(own, arcs.other[arc], onward, rank)
     return int(time + other.cost[rank])

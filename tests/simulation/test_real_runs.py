@@ -17,6 +17,14 @@ def test_manhattan_carpool(tmp_path):
     assert 1825 <= check_plan(scenario, output)["served"] == output.summary["served"] <= 1845
 
 
+def test_quotes_on_two_threads_equal_those_on_one(tmp_path, monkeypatch):
+    scenario = shared("data/scenarios/manhattan-carpool/scenario.toml")
+    two = simulate(scenario, tmp_path / "two", "policy.book=false")
+    monkeypatch.setattr("dispatch.simulation.run._THREADS", 1)
+    assert two.requests == simulate(scenario, tmp_path / "one", "policy.book=false").requests
+    assert two.summary["served"] > 1845  # No quote takes a seat from a later one.
+
+
 def test_manhattan_peak(tmp_path):
     scenario = shared("data/scenarios/manhattan-peak/scenario.toml")
     output = simulate(scenario, tmp_path, "policy.rebalance=false", "policy.reoptimise=false")
