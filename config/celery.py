@@ -2,6 +2,7 @@
 
 import gc
 import os
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -31,9 +32,11 @@ def _warm(**_: Any) -> None:
     if queues == [OPTIMISE_QUEUE]:
         os.nice(10)  # Matching comes first where they share a processor.
         return
-    warm_all()
-    with suppress(Error):  # The database may still be starting. The first task then loads them.
-        load_mirrors(queues)
+    with ThreadPoolExecutor(1) as beside:
+        warming = beside.submit(warm_all)
+        with suppress(Error):  # The database may still be starting. The first task then loads them.
+            load_mirrors(queues)
+        warming.result()
     connections.close_all()
     gc.freeze()
 

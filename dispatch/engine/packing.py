@@ -58,7 +58,7 @@ def unpack_all(rows: Sequence[tuple[int, bytes]]) -> Unpacked:
     headers = np.array([(trip, *_header(trip, data)) for trip, data in rows], np.int64)
     counts, sizes = headers[:, 6], np.array([len(data) for _, data in rows])
     middles = _HEADER.size + counts * _PACKED_STOP.itemsize
-    parts = list(zip((data for _, data in rows), middles.tolist(), strict=True))
+    parts = list(zip((memoryview(data) for _, data in rows), middles.tolist(), strict=True))
     stops = b"".join(data[_HEADER.size : middle] for data, middle in parts)
     entries = b"".join(data[middle:] for data, middle in parts)
     return Unpacked(

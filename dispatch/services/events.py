@@ -8,7 +8,7 @@ from django.db.models import Max, QuerySet
 from dispatch.models import Event
 from dispatch.services.signals import named_lock
 
-_AT_ONCE = 20_000
+_AT_ONCE = 5000  # Few enough that the events of a large import do not stall the bookings.
 
 
 def publish_events() -> int:

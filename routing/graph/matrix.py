@@ -1,9 +1,12 @@
 """Travel times from many nodes to many."""
 
+import threading
+from functools import lru_cache
+
 import numpy as np
 
 from routing.graph.kernel import Ints, allocating_kernel, unsigned
-from routing.graph.queries import clear, fetch_ahead, hub_table, spread, time_through
+from routing.graph.queries import clear, fetch_ahead, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of
 from routing.graph.units import UNREACHABLE
 
@@ -14,8 +17,14 @@ def travel_matrix(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
     """By source and then by target."""
     ends = (np.array(nodes, np.int64) for nodes in (sources, targets))
     if len(sources) <= _FEW_SOURCES:
-        return _rows(spaces, hub_table(spaces), *ends)
+        return _rows(spaces, _kept_table(len(spaces.rank), threading.get_ident()), *ends)
     return _matrix(spaces, *ends)
+
+
+@lru_cache(maxsize=8)
+def _kept_table(hubs: int, thread: int) -> Ints:
+    """Each use leaves it empty. Filling a new one would take longer than a hundred queries."""
+    return np.full(hubs, UNREACHABLE, np.int32)
 
 
 @allocating_kernel
