@@ -44,7 +44,8 @@ def level() -> Iterator[Row]:
     now = timezone.now()
     with servers(), patch.object(timezone, "now", lambda: now):
         warm_search()
-        area, random = import_network(own_map(), "Town").area, np.random.default_rng(0)
+        import_network(own_map(), "Town")
+        area, random = Area.objects.get(), np.random.default_rng(0)
         for hour in range(1, _HOURS + 1):
             for _ in range(60):
                 now += timedelta(minutes=1)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -114,7 +115,7 @@ def _figure(text: str, decimal: str | None) -> float:
             return float(text)
         except ValueError:
             pass
-    text = text.translate(_SPACERS)
+    text = unicodedata.normalize("NFKC", text).translate(_SPACERS)
     if text.endswith("%"):
         return _figure(text[:-1], decimal) / 100
     if grouped := _GROUPED.fullmatch(text):

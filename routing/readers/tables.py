@@ -173,7 +173,7 @@ def read_rows(name: str, text: str, separator: str = "") -> Iterator[tuple[int, 
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            if "".join(row).strip():
+            if "".join(row).strip("`").strip():  # The fence around pasted text is nothing.
                 yield reader.line_num, row
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}.") from None

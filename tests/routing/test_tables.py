@@ -43,6 +43,8 @@ def values(table):
         gzip.compress(PLAIN.encode(), mtime=0),
         PLAIN.replace("\n", "\r"),
         PLAIN.replace(",", "\t"),
+        f"```csv\n{PLAIN}```\n",
+        PLAIN.replace("47.", "\uff14\uff17\uff0e"),
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
         "Rides, May; all of them\n,,\n\n" + PLAIN.replace("\n", "\n,,\n"),
         '"ID" , Pickup Latitude ,DepartAfter\n Zoë ,"47,1234", 14.05.2030 08:30\n',

@@ -53,6 +53,14 @@ def test_imported_rows_are_dispatched_in_the_areas_zone(city, load):
     assert set(RideRequest.objects.values_list("status", "service")) == {("matched", "carpool")}
 
 
+def test_a_name_may_hold_joiners_but_no_control_character(load):
+    name = "علی\u200cرضا"
+    load("riders", f"id,name\nali,{name}")
+    assert Rider.objects.get(user__username="ali").name == name
+    with pytest.raises(CommandError, match=r"line 2: name .* holds a control character"):
+        load("riders", "id,name\nbob,Bob\x1b[0m")
+
+
 def test_every_bad_row_is_listed_and_nothing_is_stored(load):
     rows = "o1 A H 8:30 3", "o2 A H 8:30 0", "o3 A A 8:30 1", "o1 B H 8:30 1", "o5 A H 6:00 1"
     with pytest.raises(CommandError) as error:

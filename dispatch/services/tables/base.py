@@ -1,5 +1,6 @@
 """What the kinds of table share."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -42,8 +43,10 @@ class Importer:
 def text(longest: int) -> Callable[[str], str]:
     def parse(value: str) -> str:
         value = " ".join(value.split())
-        if len(value) > longest or not value.isprintable():
-            raise ValueError(f"is not text of up to {longest} characters")
+        if len(value) > longest:
+            raise ValueError(f"is longer than {longest} characters")
+        if any(unicodedata.category(each) == "Cc" for each in value):
+            raise ValueError("holds a control character")
         return value
 
     return parse
