@@ -54,7 +54,7 @@ def test_imported_rows_are_dispatched_in_the_areas_zone(city, load):
 
 
 def test_a_name_may_hold_joiners_but_no_control_character(load):
-    name = "علی\u200cرضا"
+    name = "Ali\u200cReza"
     load("riders", f"id,name\nali,{name}")
     assert Rider.objects.get(user__username="ali").name == name
     with pytest.raises(CommandError, match=r"line 2: name .* holds a control character"):
