@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -29,10 +31,15 @@ class BreakInline(ReadOnlyInline):
     model = Break
 
 
+@admin.display(description="Status", ordering="trip__status")
+def _status(row: Any) -> str:
+    return str(row.trip.get_status_display())
+
+
 @admin.register(Shift)
 class ShiftAdmin(ReadOnlyAdmin):
     area_path = "taxi__area"
-    list_display = ["__str__", "taxi", "driver", "trip__status", "starts_at", "ends_at"]
+    list_display = ["__str__", "taxi", "driver", _status, "starts_at", "ends_at"]
     list_filter = ["trip__status"]
     list_select_related = ["taxi", "driver", "trip"]
     search_fields = ["taxi__name", "driver__name"]
@@ -53,7 +60,7 @@ class ShiftAdmin(ReadOnlyAdmin):
 
 @admin.register(Offer)
 class OfferAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "driver", "trip__status", "depart_after", "seats"]
+    list_display = ["__str__", "driver", _status, "depart_after", "seats"]
     list_filter = ["trip__status"]
     list_select_related = ["driver", "trip"]
     search_fields = ["driver__name"]

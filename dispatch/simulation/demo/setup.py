@@ -20,6 +20,7 @@ from dispatch.services.accounts import ROLES, create_token, ensure_account
 from dispatch.services.errors import ConflictError
 from dispatch.services.feeds import import_feeds
 from dispatch.services.jobs.runs import start_run
+from dispatch.services.matching import match_area
 from dispatch.services.networks import import_network
 from dispatch.services.pools import enter_pool
 from dispatch.simulation.demo import buses, life, town
@@ -53,6 +54,7 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
     if not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists():
         _populate(area, random)
     life.keep_supply(area, random)
+    match_area(area.pk)  # Or the workers' start would count in the first rides' matching time.
     _keep_run_to_review(area, random)
     admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
         LOGIN, password=password
