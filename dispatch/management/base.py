@@ -1,5 +1,6 @@
 """What the commands share: migrating first, progress bars, and errors as one line."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
 from dispatch.engine.refusals import Refusal
+from dispatch.services import queueing
 from dispatch.services.errors import ConflictError
 from dispatch.services.signals import named_lock
 from dispatch.services.upgrades import upgrade_stored
@@ -21,6 +23,11 @@ from routing.graph import units
 class JitneyCommand(BaseCommand):
     requires_system_checks = []
     uses_database = True
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        # A command may well run while Jitney is down. The first sweep then queues what is due.
+        queueing.logger.setLevel(logging.ERROR)
+        super().run_from_argv(argv)
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

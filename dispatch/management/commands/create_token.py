@@ -8,7 +8,7 @@ from routing.errors import InputError
 
 
 class Command(JitneyCommand):
-    help = "Print a new API token on the last line. The account is made if it is new."
+    help = "Print a new API token. The account is made if it is new."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name")
@@ -22,6 +22,6 @@ class Command(JitneyCommand):
         if not 1 <= days <= 36_500:
             raise InputError("--days must be from 1 to 36,500.")
         token = create_token(ensure_account(name, role), timedelta(days=days))
-        self.say(
-            f"A token for the {role} {name}, valid for {days} days. It is not shown again.\n{token}"
-        )
+        if self.stdout.isatty():  # A script gets the token alone.
+            self.say(f"A token for the {role} {name}, valid for {days} days. It is shown once.")
+        self.say(token)

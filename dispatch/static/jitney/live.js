@@ -26,6 +26,7 @@ map.addLayer(
 );
 map.addLayer({ id: "closures", source: "closures", type: "line", paint: { "line-color": "#dc2626", "line-width": 7, "line-dasharray": [0.6, 0.4] } });
 symbols("riders", "riders", ["rider:", ["get", "state"]]);
+map.moveLayer("stops"); // Or a waiting rider would hide the number of their pickup.
 const heading = ["match", ["get", "state"], ["silent", "resting"], 0, ["get", "heading"]];
 symbols("vehicles", "vehicles", ["vehicle:", ["get", "state"]], { "icon-rotate": heading });
 symbols("loads", "vehicles", ["load:", ["get", "load"]], { "icon-offset": [13, -12] }, [">", ["get", "load"], 0]);
