@@ -15,6 +15,7 @@ import psycopg
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import JSONField, Model
+from django.db.models.base import ModelState
 
 _ENCODER = DjangoJSONEncoder(check_circular=False, separators=(",", ":"))
 
@@ -122,16 +123,22 @@ def _column(alias: str, field: Any) -> str:
 
 
 @cache
-def _json_positions(model: type[Model]) -> list[int]:
+def _names(model: type[Model]) -> tuple[list[str], list[str]]:
+    """Of all its attributes, and of those that hold JSON."""
     fields = model._meta.concrete_fields
-    return [at for at, field in enumerate(fields) if isinstance(field, JSONField)]
+    return [f.attname for f in fields], [f.attname for f in fields if isinstance(f, JSONField)]
 
 
 def _instance(model: type[Model], row: tuple[Any, ...]) -> Model | None:
-    """None where an outer join has found nothing."""
+    """None where an outer join has found nothing.
+
+    It is made as unpickling makes one, because `Model.__init__` takes several times as long.
+    """
     if row[0] is None:
         return None
-    values = list(row)
-    for at in _json_positions(model):
-        values[at] = values[at] and json.loads(values[at])
-    return model.from_db(DEFAULT_DB_ALIAS, (), values)
+    instance, (names, with_json) = model.__new__(model), _names(model)
+    (values := vars(instance)).update(zip(names, row, strict=True), _state=ModelState())
+    for name in with_json:
+        values[name] = values[name] and json.loads(values[name])
+    instance._state.adding, instance._state.db = False, DEFAULT_DB_ALIAS
+    return instance
