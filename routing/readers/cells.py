@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -16,6 +15,7 @@ Value = TypeVar("Value")
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _SPACERS = str.maketrans({"\u2212": "-", **dict.fromkeys(" \xa0\u202f\u2009'\u2019")})
+_FULL_WIDTH = {ord(each) + 0xFEE0: each for each in "0123456789+-.,%"}
 # A date in figures with its year last. With dots, the day comes first everywhere.
 SHORT_DATE = re.compile(r"(?:[A-Za-z]+,? )?(\d{1,2})([-/.])(\d{1,2})\2(?:\d{4}|\d\d)\b")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
@@ -115,7 +115,7 @@ def _figure(text: str, decimal: str | None) -> float:
             return float(text)
         except ValueError:
             pass
-    text = unicodedata.normalize("NFKC", text).translate(_SPACERS)
+    text = text.translate(_SPACERS).translate(_FULL_WIDTH)
     if text.endswith("%"):
         return _figure(text[:-1], decimal) / 100
     if grouped := _GROUPED.fullmatch(text):

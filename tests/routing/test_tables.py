@@ -116,6 +116,11 @@ def test_a_time_that_cannot_be_known_is_refused(saved, cell):
         saved(f"id,x\na,{cell}").column("x", time_in(ZONE))
 
 
+def test_a_footnote_mark_is_not_a_digit():
+    with pytest.raises(ValueError, match="is not a number"):
+        number(0, 1000)("10²")
+
+
 def test_a_guessed_code_page_is_shown_and_can_be_overruled(saved):
     data, report = "id,name\n1,Şule".encode("cp1254"), Report()
     saved(data, report)

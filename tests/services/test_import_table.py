@@ -57,8 +57,9 @@ def test_a_name_may_hold_joiners_but_no_control_character(load):
     name = "Ali\u200cReza"
     load("riders", f"id,name\nali,{name}")
     assert Rider.objects.get(user__username="ali").name == name
-    with pytest.raises(CommandError, match=r"line 2: name .* holds a control character"):
-        load("riders", "id,name\nbob,Bob\x1b[0m")
+    for unseen in ("\x1b[0m", "\u202e"):
+        with pytest.raises(CommandError, match=r"line 2: name .* holds a control character"):
+            load("riders", f"id,name\nbob,Bob{unseen}")
 
 
 def test_every_bad_row_is_listed_and_nothing_is_stored(load):

@@ -1,6 +1,5 @@
 """What the kinds of table share."""
 
-import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -45,7 +44,8 @@ def text(longest: int) -> Callable[[str], str]:
         value = " ".join(value.split())
         if len(value) > longest:
             raise ValueError(f"is longer than {longest} characters")
-        if any(unicodedata.category(each) == "Cc" for each in value):
+        # Some scripts, and emoji, are spelled with these two joiners.
+        if not value.replace("\u200c", "").replace("\u200d", "").isprintable():
             raise ValueError("holds a control character")
         return value
 
