@@ -51,10 +51,12 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
     elif not source:
         _keep_buses(area, progress)
     area.refresh_from_db()
-    if not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists():
+    is_new = not area.taxis.filter(drivers__user__username__startswith=life.PREFIX).exists()
+    if is_new:
         _populate(area, random)
     life.keep_supply(area, random)
-    match_area(area.pk)  # Or the workers' start would count in the first rides' matching time.
+    if is_new:  # Or the workers' start would count in the first rides' matching time.
+        match_area(area.pk)
     _keep_run_to_review(area, random)
     admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
         LOGIN, password=password
