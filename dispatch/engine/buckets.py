@@ -17,7 +17,7 @@ class EntryMaker:
     """Holds the scratch table, so one instance serves one thread."""
 
     def __init__(self, spaces: SearchSpaces) -> None:
-        self._spaces, self._table = spaces, hub_table(spaces)
+        self._spaces, self._table = spaces, hub_table(len(spaces.rank))
 
     def entries(self, trip: Trip) -> Records:
         return _entries(self._spaces, self._table, trip.stops)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from routing.graph.kernel import Ints, allocating_kernel, unsigned
-from routing.graph.queries import clear, fetch_ahead, spread, time_through
+from routing.graph.queries import clear, fetch_ahead, hub_table, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of
 from routing.graph.units import UNREACHABLE
 
@@ -24,7 +24,7 @@ def travel_matrix(spaces: SearchSpaces, sources: Ints, targets: Ints) -> Ints:
 @lru_cache(maxsize=8)
 def _kept_table(hubs: int, thread: int) -> Ints:
     """Each use leaves it empty. Filling a new one would take longer than a hundred queries."""
-    return np.full(hubs, UNREACHABLE, np.int32)
+    return hub_table(hubs)
 
 
 @allocating_kernel

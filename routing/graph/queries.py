@@ -71,9 +71,9 @@ def fetch_ahead(spaces: Spaces, rank: Ints, nodes: Ints, index: int) -> None:
             prefetch(spaces.time, at)
 
 
-def hub_table(spaces: SearchSpaces) -> Ints:
+def hub_table(hubs: int) -> Ints:
     """An empty table for `spread`."""
-    return np.full(len(spaces.rank), UNREACHABLE, np.int32)
+    return np.full(hubs, UNREACHABLE, np.int32)
 
 
 @kernel
