@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dispatch.engine.trip import (
+from dispatch.engine.plans.trip import (
     DROPOFF,
     END,
     NO_LIMIT,
@@ -24,7 +24,7 @@ from dispatch.engine.validator import violations
 from dispatch.planning.rerouting.applying import rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import Budget, reroute
-from dispatch.planning.rerouting.state import new_clock
+from dispatch.planning.rerouting.state import new_travel_times
 from routing.graph.kernel import Floats, Ints, frozen
 from routing.graph.search_spaces import SearchSpaces, Spaces
 
@@ -48,7 +48,9 @@ class Instance:
         return replace(self, end=self.end._replace(max_ride=NO_LIMIT), requests=requests)
 
     def solve(self, budget: Budget) -> Routes:
-        groups = reroute(Problem(self._trips(), self.requests), new_clock(self._spaces()), budget)
+        groups = reroute(
+            Problem(self._trips(), self.requests), new_travel_times(self._spaces()), budget
+        )
         orders = [order for group in groups for order in group.orders.values()]
         count = len(self.requests)
         return [[i + count * (kind == DROPOFF) for i, kind in order] for order in orders]

@@ -12,11 +12,11 @@ from benchmarks.replays import INSERTION_ALONE, measure
 from benchmarks.running import Row
 from benchmarks.scenarios import network_at
 from benchmarks.sources import data
-from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.meeting.finder import EXACT, METHODS, MeetingFinder, MeetingPolicy
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL
 from dispatch.engine.warming import warm_meeting
 from dispatch.simulation.demand import read_offers, read_requests
 from dispatch.simulation.scenario import read_scenario

@@ -9,8 +9,8 @@ from django.conf import settings
 
 from benchmarks.demand import journeys, usual_km
 from benchmarks.sources import data, given_network, uses_data
+from dispatch.demo.town import town_xml
 from dispatch.engine.warming import warm_search
-from dispatch.simulation.demo.town import town_xml
 from routing.graph.network import RoadNetwork, build_network
 from routing.readers.maps import read_map
 from routing.times import moment

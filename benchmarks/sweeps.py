@@ -10,9 +10,9 @@ from benchmarks.measures import in_dijkstras, peak_memory
 from benchmarks.running import Row
 from benchmarks.scenarios import network_at, region_map
 from benchmarks.workloads import Outcome, Workload
-from dispatch.engine.journeys import Journey
-from dispatch.engine.new_trips import offer_trip
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.new_trips import offer_trip
+from dispatch.engine.plans.trip import CARPOOL
 from routing.graph.network import RoadNetwork
 from routing.graph.units import MINUTE
 

@@ -18,9 +18,9 @@ from dispatch.engine.index.scanning import (
     Visit,
     scan_group,
 )
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.search import Query, Search
+from dispatch.engine.plans.journey import Journey
 from routing.graph.units import UNREACHABLE
 
 _REQUESTS = 10_000

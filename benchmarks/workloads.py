@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.measures import Yardstick
 from benchmarks.scenarios import carpool_scenario, network_at, taxi_scenario
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.objectives import LEAST_DELAY, LEAST_DETOUR
 from dispatch.engine.matcher import Matcher, Policy
-from dispatch.engine.objectives import LEAST_DELAY, LEAST_DETOUR
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CARPOOL, NEVER, TAXI, Trip
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL, NEVER, TAXI, Trip
 from dispatch.simulation.demand import read_offers, read_requests, read_taxis
 from dispatch.simulation.scenario import read_scenario
 from routing.graph.network import RoadNetwork

@@ -23,8 +23,8 @@ def _warm(**_: Any) -> None:
 
     from dispatch.engine.warming import warm_all
     from dispatch.planning.warming import warm_jobs
-    from dispatch.services.matching import load_mirrors
-    from dispatch.services.queueing import OPTIMISE_QUEUE
+    from dispatch.services.matching.pending import load_mirrors
+    from dispatch.services.store.queueing import OPTIMISE_QUEUE
 
     queues = list(app.amqp.queues.consume_from)
     if OPTIMISE_QUEUE in queues:

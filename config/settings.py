@@ -207,7 +207,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Feature": "routing.models.journey.Feature",
         "Service": "riders.models.Service",
-        "OptionKind": "dispatch.services.quotes.KINDS",
+        "OptionKind": "dispatch.services.matching.quotes.KINDS",
         "AccessMode": "riders.models.AccessMode",
         "RideStatus": "riders.models.RideRequest.Status",
         "TripStatus": "dispatch.models.Trip.Status",

@@ -12,6 +12,6 @@ class DispatchConfig(AppConfig):
 
 
 def _sync_roles(**_: Any) -> None:
-    from dispatch.services.accounts import sync_staff_groups
+    from dispatch.services.people.accounts import sync_staff_groups
 
     sync_staff_groups()

@@ -2,15 +2,19 @@
 
 from celery import shared_task
 
-from dispatch.services import matching, quotes, signals, sweeping, traffic, uploads, webhooks
+from dispatch.demo import life
+from dispatch.services.delivery import webhooks
 from dispatch.services.jobs import runs
-from dispatch.simulation.demo import life
+from dispatch.services.matching import pending, quotes
+from dispatch.services.roads import traffic
+from dispatch.services.store import signals
+from dispatch.services.upkeep import sweeping, uploads
 
 
 @shared_task
 def match(area_id: int, new_request: int | None = None) -> None:
-    if not matching.has_answered(new_request):
-        matching.match_area(area_id)
+    if not pending.has_answered(new_request):
+        pending.match_area(area_id)
 
 
 @shared_task

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
 
 from config.embedded.valkey import Valkey
-from dispatch.services.audit import audit
+from dispatch.services.oversight.audit import audit
 from tests.support.city import City
 from tests.support.street import Street
 

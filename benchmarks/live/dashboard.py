@@ -19,14 +19,14 @@ from django.utils import timezone
 from benchmarks.live.servers import servers
 from benchmarks.running import Row
 from benchmarks.sources import data
-from dispatch.engine.refusals import Refusal
+from dispatch.demo.commuters import commuters_on
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Event, Match, Stop
-from dispatch.services.accounts import ensure_account
-from dispatch.services.matching import match_area
-from dispatch.services.networks import import_network
-from dispatch.services.rides import request_ride
+from dispatch.services.matching.pending import match_area
+from dispatch.services.people.accounts import ensure_account
+from dispatch.services.riding.rides import request_ride
+from dispatch.services.roads.networks import import_network
 from dispatch.services.tables.importing import import_table
-from dispatch.simulation.demo.commuters import commuters_on
 from riders.models import RideRequest
 from routing.models import Area
 from routing.network_files import network_of

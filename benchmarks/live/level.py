@@ -16,20 +16,20 @@ from benchmarks.live.servers import servers
 from benchmarks.measures import present_memory
 from benchmarks.running import Row
 from benchmarks.scenarios import own_map
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import PICKUP
+from dispatch.demo.commuters import commuters_on
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import PICKUP
 from dispatch.engine.warming import warm_search
 from dispatch.models import Match, Trip, TripBuckets
 from dispatch.models.trips import LIVE
-from dispatch.services import offers, reports
-from dispatch.services.accounts import ensure_account
-from dispatch.services.audit import audit
-from dispatch.services.matching import match_area
-from dispatch.services.networks import import_network
-from dispatch.services.plans import read_plans
-from dispatch.services.rides import request_ride
-from dispatch.services.sweeping import sweep
-from dispatch.simulation.demo.commuters import commuters_on
+from dispatch.services.driving import offers, stop_reports
+from dispatch.services.matching.pending import match_area
+from dispatch.services.oversight.audit import audit
+from dispatch.services.people.accounts import ensure_account
+from dispatch.services.riding.rides import request_ride
+from dispatch.services.roads.networks import import_network
+from dispatch.services.store.plan_rows import read_plans
+from dispatch.services.upkeep.sweeping import sweep
 from riders.models import RideRequest
 from routing.models import Area
 from routing.network_files import network_of
@@ -84,9 +84,9 @@ def _drive(now: datetime) -> None:
             with patch.object(timezone, "now", lambda at=stop.time: moment(at)):
                 match = trip.matches.filter(request=stop.request).first()
                 if match and stop.kind == PICKUP:
-                    reports.report_pickup(match, None)
+                    stop_reports.report_pickup(match, None)
                 elif match:
-                    reports.report_dropoff(match)
+                    stop_reports.report_dropoff(match)
                 elif trip.offer:
                     offers.complete_offer(trip.offer)
 

@@ -13,15 +13,15 @@ from django.utils import timezone
 from benchmarks.live.servers import servers
 from benchmarks.running import Row
 from benchmarks.sources import data
-from dispatch.engine.refusals import Refusal
+from dispatch.demo.commuters import commuters_on
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.warming import warm_search
-from dispatch.services.accounts import ensure_account
-from dispatch.services.matching import match_area
-from dispatch.services.networks import import_network
-from dispatch.services.offers import post_offer
-from dispatch.services.rides import request_ride
-from dispatch.services.traffic import add_speeds, apply_traffic, parse_speeds
-from dispatch.simulation.demo.commuters import commuters_on
+from dispatch.services.driving.offers import post_offer
+from dispatch.services.matching.pending import match_area
+from dispatch.services.people.accounts import ensure_account
+from dispatch.services.riding.rides import request_ride
+from dispatch.services.roads.networks import import_network
+from dispatch.services.roads.traffic import add_speeds, apply_traffic, parse_speeds
 from riders.models import RideRequest
 from routing.models import Area
 from routing.network_files import network_of

@@ -18,10 +18,10 @@ from benchmarks.running import Row
 from benchmarks.scenarios import JOURNEY_COLUMNS, journey_row, region_map
 from benchmarks.workloads import Workload, carpools
 from config.embedded.folders import run_folder
-from dispatch.services.accounts import create_token, ensure_account
-from dispatch.services.audit import audit
-from dispatch.services.networks import import_network
-from dispatch.services.signals import listening
+from dispatch.services.oversight.audit import audit
+from dispatch.services.people.accounts import create_token, ensure_account
+from dispatch.services.roads.networks import import_network
+from dispatch.services.store.signals import listening
 from dispatch.services.tables.importing import import_table
 from dispatch.tasks import ping
 from routing.graph.units import HOUR

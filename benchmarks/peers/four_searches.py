@@ -14,11 +14,11 @@ from benchmarks.running import Row
 from benchmarks.workloads import Answer, Workload, taxis
 from dispatch.engine.index.layout import Index
 from dispatch.engine.index.scanning import FROM_DROPOFF, FROM_PICKUP, TO_DROPOFF, TO_PICKUP
-from dispatch.engine.insertion import rest_of_trip
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.finding import rest_of_trip
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.search import Query, Search
-from dispatch.engine.trip import DROPOFF, STOP
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.trip import DROPOFF, STOP
 from routing.graph.csr import Graph, reverse
 from routing.graph.dijkstra import (
     NO_NODE,

@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.running import Row
 from benchmarks.workloads import Answer, Outcome, Workload
 from dispatch.engine.index.scanning import FROM_DROPOFF, FROM_PICKUP, TO_DROPOFF, TO_PICKUP
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.search import MATCHED, Query, Search
+from dispatch.engine.insertion.trial import Placing, try_placing
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.search import MATCHED, Query, Search
-from dispatch.engine.trial import Placing, try_placing
+from dispatch.engine.plans.journey import Journey
 from routing.graph.kernel import Function, Ints, Record
 from routing.graph.units import UNREACHABLE
 

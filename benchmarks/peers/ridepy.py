@@ -18,9 +18,9 @@ from benchmarks.peers.plain import compared
 from benchmarks.running import Row
 from benchmarks.sources import peer
 from benchmarks.workloads import Answer, Workload, taxis
-from dispatch.engine.journeys import Journey, limits_of
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.trip import DROPOFF, PICKUP, TAXI, Stop
+from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.trip import DROPOFF, PICKUP, TAXI, Stop
 from routing.graph.geometry import metres_between
 from routing.graph.network import build_network
 from routing.graph.roads import plain_roads

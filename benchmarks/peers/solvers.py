@@ -14,7 +14,7 @@ from benchmarks.instances import Instance, Routes, read_cordeau, seconds
 from benchmarks.running import Row
 from benchmarks.sources import data, peer, uses_data
 from benchmarks.workloads import Workload, taxis
-from dispatch.engine.trip import DROPOFF, END, PICKUP, START, Stop
+from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START, Stop
 from dispatch.planning.rerouting.search import steps_for_each
 from routing.graph.matrix import travel_matrix
 from routing.graph.units import HOUR, MINUTE, SECOND

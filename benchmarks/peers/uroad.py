@@ -17,9 +17,9 @@ from benchmarks.running import Row
 from benchmarks.workloads import Answer, Workload, carpools
 from dispatch.engine.index.layout import Index
 from dispatch.engine.index.scanning import FROM_DROPOFF, FROM_PICKUP, TO_DROPOFF, TO_PICKUP
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.search import Query, Search
+from dispatch.engine.plans.journey import Journey
 from routing.graph.dijkstra import Frontier, new_frontier
 from routing.graph.geometry import in_space
 from routing.graph.kernel import Floats, Ints, Records

@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from dispatch.services.accounts import is_operator
-from dispatch.services.privacy import erase_person, export_person
+from dispatch.services.people.accounts import is_operator
+from dispatch.services.people.privacy import erase_person, export_person
 
 
 class AccountSerializer(serializers.Serializer[Any]):

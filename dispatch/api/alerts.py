@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import area_by_name
 from dispatch.models import Alert
-from dispatch.services.alerts import resolve_alert
+from dispatch.services.store.alerts import resolve_alert
 
 
 class AlertSerializer(serializers.ModelSerializer[Alert]):

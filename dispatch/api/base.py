@@ -16,7 +16,7 @@ from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
 from dispatch.api.idempotency import answer_once
-from dispatch.services.accounts import is_operator
+from dispatch.services.people.accounts import is_operator
 from drivers.models import Driver
 from riders.models import Rider
 

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from dispatch.api.base import IsOperator
-from dispatch.services.events import events_after, payload, publish_events
+from dispatch.services.store.events import events_after, payload, publish_events
 
 
 class CursorForm(serializers.Serializer[Any]):

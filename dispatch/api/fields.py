@@ -12,13 +12,10 @@ from routing.graph.geometry import Place
 from routing.models import Area
 from routing.models.journey import (
     HORIZON,
-    MAX_COST,
-    MAX_DETOUR,
     MAX_SEATS,
-    MAX_STOP_S,
-    MAX_WAIT_S,
     Feature,
 )
+from routing.rules.subjects import RULES
 
 
 class Number(serializers.FloatField):
@@ -93,6 +90,16 @@ def features() -> serializers.ListField:
     )
 
 
+def rule_field(name: str, **differences: Any) -> "serializers.Field[Any, Any, Any, Any]":
+    """For a rule of the area that a caller may set for one journey."""
+    rule = RULES[name]
+    options: dict[str, Any] = {"required": False, "help_text": rule.help}
+    if rule.bounds is None:
+        return serializers.BooleanField(**options | differences)
+    options |= {"min_value": rule.bounds.low, "max_value": rule.bounds.high}
+    return (serializers.IntegerField if rule.is_whole else Number)(**options | differences)
+
+
 def area_by_name() -> "serializers.SlugRelatedField[Area]":
     return serializers.SlugRelatedField(
         slug_field="name", queryset=Area.objects.exclude(network=None)
@@ -117,20 +124,13 @@ class JourneyForm(serializers.Serializer[Any]):
     seats = serializers.IntegerField(
         min_value=1, max_value=MAX_SEATS, required=False, help_text="By default, 1."
     )
-    max_wait_s = serializers.IntegerField(min_value=0, max_value=MAX_WAIT_S, required=False)
-    detour = Number(min_value=0, max_value=MAX_DETOUR, required=False)
-    max_ride_s = serializers.IntegerField(min_value=1, max_value=MAX_WAIT_S, required=False)
-    stop_s = serializers.IntegerField(min_value=0, max_value=MAX_STOP_S, required=False)
-    cost_per_minute = Number(
-        min_value=0,
-        max_value=MAX_COST,
-        required=False,
-        help_text="Of driving alone, in minor units.",
-    )
-    cost_per_km = Number(min_value=0, max_value=MAX_COST, required=False)
-    min_saving = Number(
-        min_value=0, max_value=1, required=False, help_text="As a share of the cost alone."
-    )
+    max_wait_s = rule_field("max_wait_s")
+    detour = rule_field("detour")
+    max_ride_s = rule_field("max_ride_s", min_value=1)
+    stop_s = rule_field("stop_s")
+    cost_per_minute = rule_field("cost_per_minute")
+    cost_per_km = rule_field("cost_per_km")
+    min_saving = rule_field("min_saving")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         require_order(attrs, "depart_after", "depart_before")

@@ -6,8 +6,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from dispatch.api.problems import plain_problem
-from dispatch.services.queueing import send
-from dispatch.services.signals import listening
+from dispatch.services.store.queueing import send
+from dispatch.services.store.signals import listening
 
 _PATIENCE_S = 2
 

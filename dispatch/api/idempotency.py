@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from dispatch.api.problems import CONTENT_TYPE, handle_exception, problem
 from dispatch.models import IdempotencyKey
-from dispatch.services.signals import named_lock
+from dispatch.services.store.signals import named_lock
 
 Settle = Callable[[Response], Response]
 

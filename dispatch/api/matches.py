@@ -11,8 +11,8 @@ from rest_framework.response import Response
 from dispatch.api.base import Resource, shared
 from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer
 from dispatch.models import Match, Stop
-from dispatch.services import reports
-from dispatch.services.accounts import is_operator
+from dispatch.services.driving import stop_reports
+from dispatch.services.people.accounts import is_operator
 from riders.models import Service
 
 
@@ -107,38 +107,38 @@ class Matches(Resource[Match]):
     @action(["post"], detail=True)
     def accept(self, request: Request, pk: str) -> Response:
         """Accept a proposed rider."""
-        return self._report(reports.accept)
+        return self._report(stop_reports.accept)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def decline(self, request: Request, pk: str) -> Response:
         """Decline a proposed rider, who is then matched again."""
-        return self._report(reports.decline)
+        return self._report(stop_reports.decline)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def arrive(self, request: Request, pk: str) -> Response:
         """The vehicle is at the pickup."""
-        return self._report(reports.report_arrival)
+        return self._report(stop_reports.report_arrival)
 
     @extend_schema(request=PickupForm)
     @action(["post"], detail=True)
     def pickup(self, request: Request, pk: str) -> Response:
         """The rider is on board. An operator may leave out the code."""
         code = self.read(PickupForm).get("code", None if is_operator(self.user) else "")
-        return self._report(reports.report_pickup, code)
+        return self._report(stop_reports.report_pickup, code)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def dropoff(self, request: Request, pk: str) -> Response:
         """The rider has got out."""
-        return self._report(reports.report_dropoff)
+        return self._report(stop_reports.report_dropoff)
 
     @extend_schema(request=None)
     @action(["post"], detail=True, url_path="no-show")
     def no_show(self, request: Request, pk: str) -> Response:
         """The rider did not come."""
-        return self._report(reports.report_no_show)
+        return self._report(stop_reports.report_no_show)
 
     def _report(self, report: Callable[..., None], *details: object) -> Response:
         match = self.get_object()

@@ -5,7 +5,7 @@ from rest_framework.permissions import IsAuthenticated
 
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import PlaceSerializer, area_by_name
-from dispatch.engine.places import snap
+from dispatch.engine.plans.places import snap
 from routing.models import MeetingPoint
 from routing.network_files import network_of
 

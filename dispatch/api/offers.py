@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Resource
-from dispatch.api.fields import JourneyForm, JourneySerializer, features
+from dispatch.api.fields import JourneyForm, JourneySerializer, features, rule_field
 from dispatch.api.plans import (
     SINCE,
     TripFilter,
@@ -16,9 +16,8 @@ from dispatch.api.plans import (
     last_revision,
     plan_prefetches,
 )
-from dispatch.services import offers
+from dispatch.services.driving import offers
 from drivers.models import Driver, Offer
-from routing.models.journey import MAX_STOP_S
 
 
 class OfferForm(JourneyForm):
@@ -29,12 +28,7 @@ class OfferForm(JourneyForm):
     auto_accept = serializers.BooleanField(
         default=True, help_text="If false, each rider is a proposal."
     )
-    driver_wait_s = serializers.IntegerField(
-        min_value=0,
-        max_value=MAX_STOP_S,
-        required=False,
-        help_text="For a rider off public transport.",
-    )
+    driver_wait_s = rule_field("driver_wait_s")
     driver = serializers.CharField(required=False, help_text="For operators: the driver's account.")
 
 

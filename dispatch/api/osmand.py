@@ -15,7 +15,7 @@ from dispatch.api.base import AnyAccept
 from dispatch.api.limits import JSONParser
 from dispatch.api.positions import ReceiptSerializer, store_fixes
 from dispatch.api.problems import problem
-from dispatch.services.positions import tracked_taxi
+from dispatch.services.driving.positions import tracked_taxi
 
 _MPS_A_KNOT = 1852 / 3600
 # As seconds this is the year 5138, and as milliseconds 1973.

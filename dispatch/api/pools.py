@@ -11,17 +11,16 @@ from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import (
     JourneyForm,
     JourneySerializer,
-    Number,
     RowId,
     Time,
     area_by_name,
     features,
+    rule_field,
 )
 from dispatch.models import Pool, PoolEntry
-from dispatch.services import pools
+from dispatch.services.riding import pools
 from drivers.models import Driver
 from riders.models import Rider
-from routing.models.journey import MAX_ACCESS_M, MAX_KMH
 
 Role = PoolEntry.Role
 
@@ -54,8 +53,8 @@ class EntryForm(JourneyForm):
     needs = features()
     features = features()
     vehicle = serializers.CharField(required=False, allow_blank=True, max_length=100)
-    max_walk_m = serializers.IntegerField(min_value=0, max_value=MAX_ACCESS_M, required=False)
-    walk_kmh = Number(min_value=1, max_value=MAX_KMH, required=False)
+    max_walk_m = rule_field("max_walk_m")
+    walk_kmh = rule_field("walk_kmh")
     account = serializers.CharField(required=False, help_text="For operators: whose entry it is.")
 
 

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from dispatch.api.base import Endpoint
 from dispatch.api.fields import Number, Time
 from dispatch.models.trips import LIVE
-from dispatch.services.errors import ConflictError
-from dispatch.services.positions import record_positions
+from dispatch.services.driving.positions import record_positions
+from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver, Position, Shift, Taxi
 
 MAX_BATCH = 5000

@@ -13,8 +13,8 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
-from dispatch.engine.refusals import Refusal
-from dispatch.services.errors import ConflictError, FieldError
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.services.store.errors import ConflictError, FieldError
 from routing.errors import InputError
 
 logger = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from dispatch.api.base import Awaited
 from dispatch.api.fields import JourneySerializer, MoneySerializer
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer, WishForm
-from dispatch.services import quotes
+from dispatch.services.matching import quotes
 from riders.models import Quote, Service
 
 

@@ -13,33 +13,14 @@ from dispatch.api.base import Awaited, shared
 from dispatch.api.fields import JourneySerializer, Moment, PlaceSerializer
 from dispatch.api.matches import RiderMatchSerializer
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer, WishForm
-from dispatch.models import Improvement, Match, Stop, Trip
-from dispatch.services import improvements, rides
-from dispatch.services.legs import is_ride, with_live_times
-from dispatch.services.statements import Select
-from drivers.models import Driver
+from dispatch.models import Improvement, Match, Stop
+from dispatch.models.matches import STANDING
+from dispatch.services.matching.shown_legs import is_ride, with_live_times
+from dispatch.services.matching.transit import improvements
+from dispatch.services.riding import rides
+from dispatch.services.store.sql.reads import ride_with_match
 from riders.models import Rider, RideRequest, Service
-from routing.models import Area
 from routing.times import tenths
-
-_SHOWN = ["proposed", "confirmed", "completed"]
-_RIDE = Select(
-    f"""{{ride}} JOIN routing_area AS area ON area.id = ride.area_id
-    LEFT JOIN {{seat}} ON seat.request_id = ride.id AND seat.status IN {tuple(_SHOWN)}
-    LEFT JOIN {{trip}} ON trip.id = seat.trip_id LEFT JOIN {{driver}} ON driver.id = trip.driver_id
-    LEFT JOIN {{pickup}} ON (pickup.request_id, pickup.trip_id) = (ride.id, trip.id)
-        AND pickup.kind = 'pickup'
-    LEFT JOIN {{dropoff}} ON (dropoff.request_id, dropoff.trip_id) = (ride.id, trip.id)
-        AND dropoff.kind = 'dropoff'
-    WHERE ride.id = %(id)s LIMIT 1""",
-    ride=RideRequest,
-    area="area.name",
-    seat=Match,
-    trip=Trip,
-    driver=Driver,
-    pickup=Stop,
-    dropoff=Stop,
-)
 
 
 class OptionId(serializers.CharField):
@@ -139,7 +120,7 @@ class Rides(Awaited[RideRequest]):
     queryset = RideRequest.objects.filter(parent=None).select_related("area")
 
     def get_queryset(self) -> Any:
-        matches = Match.objects.filter(status__in=_SHOWN).select_related("trip__driver")
+        matches = Match.objects.filter(status__in=STANDING).select_related("trip__driver")
         proposed = Improvement.objects.filter(status="proposed")
         related: list[Any] = [Prefetch("improvements", proposed)]
         for path in ("", "lifts__"):
@@ -149,13 +130,10 @@ class Rides(Awaited[RideRequest]):
 
     def show(self, pk: int, status: int = 200) -> Response:
         """Of a ride that the caller has just made or acted on."""
-        ((ride, area, match, trip, driver, *stops),) = _RIDE(id=pk)
+        ride, match = ride_with_match(pk)
         if ride.has_itinerary:
             return super().show(pk, status)
-        ride.area, ride.all_stops = Area(ride.area_id, name=area), [each for each in stops if each]
-        ride.shown = [match] if match else []
-        if match:
-            match.request, match.trip, trip.driver = ride, trip, driver
+        vars(ride)["shown"] = [match] if match else []
         return self.present(ride, status)
 
     def represent(self, row: RideRequest) -> Any:

@@ -17,9 +17,9 @@ from dispatch.api.plans import (
     last_revision,
     plan_prefetches,
 )
-from dispatch.services import shifts
-from dispatch.services.accounts import is_operator
+from dispatch.services.driving import shifts
 from dispatch.services.jobs.rebalancing import suggestion_for
+from dispatch.services.people.accounts import is_operator
 from drivers.models import Driver, Shift, Taxi
 
 

@@ -11,7 +11,7 @@ from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import area_by_name, features
 from dispatch.api.positions import PositionSerializer
 from dispatch.models import Trip
-from dispatch.services import positions
+from dispatch.services.driving import positions
 from drivers.models import Driver, Position, Taxi
 
 

@@ -7,22 +7,13 @@ from knox.crypto import hash_token
 from knox.models import AuthToken
 from rest_framework.exceptions import AuthenticationFailed
 
-from dispatch.services.statements import Select
-from riders.models import Rider
-
-_TOKEN = Select(
-    """{token} JOIN {account} ON account.id = token.user_id
-    LEFT JOIN {rider} ON rider.user_id = account.id WHERE digest = %(digest)s""",
-    token=AuthToken,
-    account=User,
-    rider=Rider,
-)
+from dispatch.services.store.sql.reads import token_with_account
 
 
 class TokenAuthentication(auth.TokenAuthentication):
     def authenticate_credentials(self, token: bytes) -> tuple[User, AuthToken]:
-        for row, user, rider in _TOKEN(digest=hash_token(token.decode(errors="replace"))):
+        if found := token_with_account(hash_token(token.decode(errors="replace"))):
+            row, user = found
             if user.is_active and (row.expiry is None or row.expiry >= timezone.now()):
-                User.rider.related.set_cached_value(user, rider)
                 return user, row
         raise AuthenticationFailed("Invalid token.")

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import PlaceSerializer, Time, area_by_name
 from dispatch.api.limits import JSONParser
-from dispatch.services import traffic
+from dispatch.services.roads import traffic
 from routing.models import SpeedUpdate
 
 

@@ -4,9 +4,14 @@ from typing import Any
 
 from rest_framework import serializers
 
-from dispatch.api.fields import JourneyForm, LineSerializer, MoneySerializer, Number, features
+from dispatch.api.fields import (
+    JourneyForm,
+    LineSerializer,
+    MoneySerializer,
+    features,
+    rule_field,
+)
 from riders.models import AccessMode, Service
-from routing.models.journey import MAX_ACCESS_M, MAX_COST, MAX_KMH, MAX_STOP_S
 
 WISH_FIELDS = (
     *("services", "needs", "sharing", "access", "access_cost_per_minute", "max_walk_m"),
@@ -23,27 +28,15 @@ class WishForm(JourneyForm):
         max_length=20,
         help_text="A quote asks all. A ride tries them in order, by default `carpool`, `taxi`.",
     )
-    sharing = serializers.BooleanField(
-        required=False, help_text="False keeps the vehicle to this party."
-    )
+    sharing = rule_field("sharing")
     access = serializers.ChoiceField(
         AccessMode.choices, required=False, help_text="How the rider reaches a meeting point."
     )
-    access_cost_per_minute = Number(min_value=0, max_value=MAX_COST, required=False)
-    max_walk_m = serializers.IntegerField(
-        min_value=0,
-        max_value=MAX_ACCESS_M,
-        required=False,
-        help_text="At each end, in the mode of `access`.",
-    )
-    walk_kmh = Number(min_value=1, max_value=MAX_KMH, required=False)
-    cycle_kmh = Number(min_value=1, max_value=MAX_KMH, required=False)
-    transfer_s = serializers.IntegerField(
-        min_value=0,
-        max_value=MAX_STOP_S,
-        required=False,
-        help_text="Between a car and public transport.",
-    )
+    access_cost_per_minute = rule_field("access_cost_per_minute")
+    max_walk_m = rule_field("max_walk_m", help_text="At each end, in the mode of `access`.")
+    walk_kmh = rule_field("walk_kmh")
+    cycle_kmh = rule_field("cycle_kmh")
+    transfer_s = rule_field("transfer_s")
 
     def validate_services(self, names: list[str]) -> list[str]:
         return list(dict.fromkeys(names))

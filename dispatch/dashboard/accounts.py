@@ -12,9 +12,9 @@ from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin, log_action
-from dispatch.services.accounts import STAFF_ROLES, unnamed_account
-from dispatch.services.errors import ConflictError
-from dispatch.services.privacy import erase_person, export_person
+from dispatch.services.people.accounts import STAFF_ROLES, unnamed_account
+from dispatch.services.people.privacy import erase_person, export_person
+from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver
 from riders.models import Rider
 

@@ -3,20 +3,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
-from dispatch.services import traffic
+from dispatch.services.roads import traffic
 from routing.models import Area, Feed, MeetingPoint, Network, SpeedUpdate
+from routing.rules.subjects import SUBJECTS
 
-_SETTINGS = {
-    "Area": "name timezone network feed queue",
-    "Rules": "max_wait_s detour max_ride_s stop_s max_early_s max_snap_m promise_window_s",
-    "Tariff": "currency fare_base fare_per_km fare_per_minute pooling_discount",
-    "Taxis": "taxi_objective sharing silent_after_s taxi_walk_m min_walk_saving_s",
-    "Carpools": "must_save_driving proposal_s driver_wait_s transfer_s",
-    "Carpool prices": "cost_per_minute cost_per_km access_cost_per_minute min_saving cost_share "
-    "max_cost_share",
-    "Meeting points": "meeting_method meeting_objective max_walk_m max_access_m walk_kmh cycle_kmh",
-    "Jobs": "imminent_s min_gain_s rations_rides",
-}
+_TABS = {"Area": ["name", "timezone", "network", "feed", "queue"], **SUBJECTS}
 
 
 @admin.register(Area)
@@ -27,10 +18,7 @@ class RulesAdmin(EditableAdmin):
     readonly_fields = ["network", "feed"]
     fieldsets = [
         (None, {"fields": ["seen"], "classes": ["hidden"]}),
-        *(
-            (title, {"fields": names.split(), "classes": ["tab"]})
-            for title, names in _SETTINGS.items()
-        ),
+        *((title, {"fields": list(names), "classes": ["tab"]}) for title, names in _TABS.items()),
     ]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -12,7 +12,7 @@ from django.http import HttpRequest
 from unfold.admin import ModelAdmin, TabularInline
 
 from dispatch.dashboard.scope import current_area, switch_to
-from dispatch.services.errors import ConflictError
+from dispatch.services.store.errors import ConflictError
 
 
 def log_action(request: HttpRequest, row: Model, action: str) -> None:

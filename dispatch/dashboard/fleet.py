@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from dispatch.dashboard.base import EditableAdmin, FreshForm, ReadOnlyAdmin, ReadOnlyInline
-from dispatch.services import offers, shifts
-from dispatch.services.accounts import ACT
+from dispatch.services.driving import offers, shifts
+from dispatch.services.people.accounts import ACT
 from drivers.models import Break, Offer, Position, Shift, Taxi
 from routing.models.journey import Feature
 

@@ -9,8 +9,8 @@ from django.utils.html import format_html
 
 from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
 from dispatch.models import OptimisationRun, Pool, PoolEntry, Schedule, Upload
-from dispatch.services.accounts import ACT
-from dispatch.services.pools import withdraw_entry
+from dispatch.services.people.accounts import ACT
+from dispatch.services.riding.pools import withdraw_entry
 
 
 class _HasOwnPage(ReadOnlyAdmin):

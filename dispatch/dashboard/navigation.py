@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from dispatch.dashboard.scope import current_area
-from dispatch.services.accounts import ACT
+from dispatch.services.people.accounts import ACT
 from routing.models import Area
 
 # A title, an icon, and either a model or a page with the permission that it needs.

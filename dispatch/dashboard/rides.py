@@ -11,8 +11,9 @@ from unfold.decorators import display
 from dispatch.dashboard.base import ReadOnlyAdmin
 from dispatch.dashboard.templatetags.dashboard import money, span
 from dispatch.models import Match
-from dispatch.services import reports, review
-from dispatch.services.rides import cancel_ride
+from dispatch.services.driving import stop_reports
+from dispatch.services.riding import interventions
+from dispatch.services.riding.rides import cancel_ride
 from riders.models import RideRequest
 
 _TONES = {
@@ -85,8 +86,8 @@ class MatchAdmin(_OpensRide):
 
     @admin.action(description="Approve", permissions=["act"])
     def approve(self, request: HttpRequest, rows: QuerySet[Match]) -> None:
-        self.act_on(request, rows, reports.accept)
+        self.act_on(request, rows, stop_reports.accept)
 
     @admin.action(description="Reject, and match again", permissions=["act"])
     def reject(self, request: HttpRequest, rows: QuerySet[Match]) -> None:
-        self.act_on(request, rows, review.reject)
+        self.act_on(request, rows, interventions.reject)

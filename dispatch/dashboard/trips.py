@@ -4,7 +4,7 @@ from django.http import HttpRequest
 
 from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
 from dispatch.models import Alert, Event, Stop, Trip
-from dispatch.services import alerts
+from dispatch.services.store import alerts
 
 
 class StopInline(ReadOnlyInline):

@@ -5,7 +5,7 @@ from django.http import HttpRequest
 
 from dispatch.dashboard.base import EditableAdmin
 from dispatch.models import Webhook
-from dispatch.services.events import publish_events
+from dispatch.services.store.events import publish_events
 
 
 @admin.register(Webhook)

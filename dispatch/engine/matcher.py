@@ -7,19 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.buckets import EntryMaker
-from dispatch.engine.costs import Terms
+from dispatch.engine.index.buckets import EntryMaker
 from dispatch.engine.index.filing import file_trip, retire
 from dispatch.engine.index.layout import empty_index, scratch
+from dispatch.engine.index.packing import Unpacked
 from dispatch.engine.index.repacking import repacked
 from dispatch.engine.index.stocking import stocked
-from dispatch.engine.insertion import find_insertion
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
-from dispatch.engine.objectives import LEAST_DELAY, LEAST_DETOUR
-from dispatch.engine.outlook import NO_SHORTAGE, Outlook
-from dispatch.engine.packing import Unpacked
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.search import (
+from dispatch.engine.insertion.finding import find_insertion
+from dispatch.engine.insertion.objectives import LEAST_DELAY, LEAST_DETOUR
+from dispatch.engine.insertion.outlook import NO_SHORTAGE, Outlook
+from dispatch.engine.insertion.search import (
     ANY_TRIP,
     MATCHED,
     NOTHING_FOUND,
@@ -28,7 +25,10 @@ from dispatch.engine.search import (
     Search,
     new_search,
 )
-from dispatch.engine.trip import NEVER, Trip
+from dispatch.engine.plans.costs import Terms
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import NEVER, Trip
 from routing.graph.kernel import Records, copied
 from routing.graph.modes import Modes
 from routing.graph.network import RoadNetwork

@@ -5,18 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from dispatch.engine.journeys import Access, Journey
+from dispatch.engine.insertion.objectives import EARLIEST_ARRIVAL
 from dispatch.engine.matcher import Insertion, Matcher, Policy
-from dispatch.engine.objectives import EARLIEST_ARRIVAL
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import DROPOFF, MAX_PATIENCE, NEVER, PICKUP
+from dispatch.engine.plans.journey import Access, Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import DROPOFF, MAX_PATIENCE, NEVER, PICKUP
 from routing.graph.modes import FOOT
 from routing.transit.footpaths import walking_time
 from routing.transit.legs import Leg, Point
 from routing.transit.planner import Goal, Planner
 
 CARPOOL_LEG = "carpool"
-TRANSFER_S, DRIVER_WAIT_S, MAX_WALK_M = 60, 300, 1000
+MAX_WALK_M = 1000
 
 
 class Change(NamedTuple):

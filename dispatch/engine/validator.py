@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from dispatch.engine.trip import (
+from dispatch.engine.plans.trip import (
     BREAK,
     CHAIN,
     DROPOFF,

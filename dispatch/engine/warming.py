@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from dispatch.engine.costs import rates_of
-from dispatch.engine.explaining import verdicts
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
+from dispatch.engine.index.packing import pack, unpack_all
+from dispatch.engine.insertion.explaining import verdicts
+from dispatch.engine.insertion.shortlist import could_take
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
-from dispatch.engine.new_trips import offer_trip
-from dispatch.engine.packing import pack, unpack_all
-from dispatch.engine.prices import Pricing, deal_for
-from dispatch.engine.replanning import as_of, seen_at
-from dispatch.engine.shortlist import could_take
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.money.prices import Pricing, deal_for
+from dispatch.engine.plans.costs import rates_of
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.new_trips import offer_trip
+from dispatch.engine.plans.replanning import as_of, seen_at
+from dispatch.engine.plans.trip import CARPOOL
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.roads import plain_roads

@@ -11,11 +11,11 @@ from django.db.migrations.executor import MigrationExecutor
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
-from dispatch.engine.refusals import Refusal
-from dispatch.services import queueing
-from dispatch.services.errors import ConflictError
-from dispatch.services.signals import named_lock
-from dispatch.services.upgrades import upgrade_stored
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.services.store import queueing
+from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.signals import named_lock
+from dispatch.services.upkeep.upgrades import upgrade_stored
 from routing.errors import InputError
 from routing.graph import units
 

@@ -5,8 +5,11 @@ from django.db import models
 
 from dispatch.models.trips import Stop
 from routing.graph.geometry import Place
+from routing.graph.units import MINUTE
 
 ACTIVE = ("proposed", "confirmed")
+STANDING = (*ACTIVE, "completed")
+LATE_AFTER = MINUTE  # A rider is flagged once a stop is this far past its promise.
 
 
 class Money(NamedTuple):

@@ -87,7 +87,7 @@ class Trip(models.Model):
 
 
 class Stop(models.Model):
-    """A stop of the plan, as `dispatch.engine.trip.Stop` describes it, or one that has been made.
+    """A stop of the plan, as the engine's `Stop` describes it, or one that has been made.
 
     A stop that has been made has no position, and its time is the real one.
     """
@@ -146,7 +146,7 @@ class Stop(models.Model):
 
 
 class TripBuckets(models.Model):
-    """A trip that takes riders, packed with its bucket entries by `dispatch.engine.packing`."""
+    """A trip that takes riders, packed with its bucket entries by the engine's `packing`."""
 
     trip = models.OneToOneField(Trip, models.CASCADE, primary_key=True, related_name="buckets")
     format_version = models.PositiveSmallIntegerField()

@@ -2,12 +2,12 @@
 
 import heapq
 
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.search import REFUSALS
 from dispatch.engine.matcher import Matcher, Policy
-from dispatch.engine.new_trips import chain_trip
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.search import REFUSALS
-from dispatch.engine.trip import CHAIN, Trip
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.new_trips import chain_trip
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CHAIN, Trip
 from routing.graph.network import RoadNetwork
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.trip import Trip
+from dispatch.engine.plans.trip import Trip
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Ints, allocating_kernel, kernel, signed
 from routing.graph.queries import travel_time

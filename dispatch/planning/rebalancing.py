@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import pdtrc
 
-from dispatch.engine.outlook import LASTS, Shortage, outlook_of, return_times
-from dispatch.engine.trip import DROPOFF, NEVER, Trip
+from dispatch.engine.insertion.outlook import LASTS, Shortage, outlook_of, return_times
+from dispatch.engine.plans.trip import DROPOFF, NEVER, Trip
 from dispatch.planning.programs import Program
 from routing.graph.kernel import Flags, Floats, Ints
 from routing.graph.matrix import travel_matrix

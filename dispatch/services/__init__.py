@@ -1,1 +1,1 @@
-"""Every write. A change to trips, matches or stored requests happens inside `change.changing`."""
+"""The wings. A change to trips, matches or stored requests happens inside `change.changing`."""

@@ -4,7 +4,7 @@ from time import perf_counter
 
 import numpy as np
 
-from dispatch.engine.new_trips import offer_trip
+from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.planning.batch.cars import car_trip, cars_of
 from dispatch.planning.batch.pairs import pool_of, served_in
 from dispatch.planning.batch.solver import CORE, MOST_USERS, TIME_LIMIT_S, solve

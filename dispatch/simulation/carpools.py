@@ -6,14 +6,14 @@ from itertools import takewhile
 
 from django.utils import timezone
 
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.objectives import LEAST_DELAY
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.meeting.finder import EXACT, SAVING, MeetingFinder, MeetingPolicy
-from dispatch.engine.objectives import LEAST_DELAY
-from dispatch.engine.prices import Pricing
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.substitution import CARPOOL_LEG, TRANSFER_S, Substituter, by_transit
-from dispatch.engine.trip import CARPOOL
+from dispatch.engine.money.prices import Pricing
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL
+from dispatch.engine.substitution import CARPOOL_LEG, Substituter, by_transit
 from dispatch.engine.warming import warm_meeting, warm_transit
 from dispatch.simulation.demand import read_meeting_points, read_offers
 from dispatch.simulation.run import OwnWay, Run, Serve, visits_of
@@ -70,7 +70,9 @@ def transit(run: Run) -> None:
             origin, destination = map(Point, run.requests.places[request.id])
             goal, start, legs = by_transit(planner, request, origin, destination)
             run.transit_arrivals[request.id] = legs[-1].arrives
-            transfer = duration(run.requests.transfer_s.get(request.id, TRANSFER_S))
+            transfer = duration(
+                run.requests.transfer_s.get(request.id, run.scenario.rule("transfer_s"))
+            )
             legs, lifts = Substituter(planner, matcher, request, goal, transfer).improved(
                 legs, start
             )

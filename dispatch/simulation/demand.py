@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from dispatch.engine.costs import rates_of
-from dispatch.engine.features import FEATURES, feature_bits
-from dispatch.engine.journeys import Access, Journey
-from dispatch.engine.new_trips import offer_trip, shift_trip
-from dispatch.engine.places import DEFAULT_MAX_SNAP_M, snap
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.substitution import DRIVER_WAIT_S
-from dispatch.engine.trip import NEVER, Trip
+from dispatch.engine.plans.costs import rates_of
+from dispatch.engine.plans.features import FEATURES, feature_bits
+from dispatch.engine.plans.journey import Access, Journey
+from dispatch.engine.plans.new_trips import offer_trip, shift_trip
+from dispatch.engine.plans.places import snap
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import NEVER, Trip
 from dispatch.planning.batch.pairs import DRIVER, RIDER, ROLES, User
 from dispatch.simulation import new_york
 from dispatch.simulation.scenario import JOURNEY_RULES, Parser, Scenario
@@ -27,6 +26,7 @@ from routing.graph.units import Rates
 from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in
 from routing.readers.report import Report
 from routing.readers.tables import Table
+from routing.rules.subjects import RULES
 from routing.times import duration, tenths
 
 DEFAULT_TAXI_SEATS = 4
@@ -82,7 +82,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
     table = scenario.table("meeting_points", report)
     places = list(map(Place, table.column("lat", latitude), table.column("lon", longitude)))
     nodes, metres = network.stopping_places.nearest_to_each(places)
-    is_far = metres > scenario.rules.get("max_snap_m", DEFAULT_MAX_SNAP_M)
+    is_far = metres > scenario.rule("max_snap_m")
     report.note("Meeting points skipped as far_from_road", count=int(is_far.sum()))
     return np.isin(np.arange(network.roads.graph.node_count), nodes[~is_far])
 
@@ -90,7 +90,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
 def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Vehicles:
     table = scenario.table("offers", report)
     # The rule `stop_s` reaches every stop through its rider.
-    defaults = {"driver_wait_s": DRIVER_WAIT_S, **scenario.rules, "stop_s": 0}
+    defaults = {"driver_wait_s": scenario.rule("driver_wait_s"), **scenario.rules, "stop_s": 0}
     journeys, refused, _ = _journeys(table, network, defaults, scenario.zone or UTC, "features")
     vehicles = Vehicles(table.ids(), [])
     for journey in journeys:
@@ -151,7 +151,7 @@ def _journeys(
     )
     sources, off_source = network.stopping_places.nearest_to_each(origins)
     targets, off_target = network.stopping_places.nearest_to_each(destinations)
-    limit = defaults.get("max_snap_m", DEFAULT_MAX_SNAP_M)
+    limit = defaults.get("max_snap_m", RULES["max_snap_m"].default)
     refused = dict.fromkeys((sources == targets).nonzero()[0].tolist(), "too_short")
     refused |= dict.fromkeys(
         ((off_source > limit) | (off_target > limit)).nonzero()[0].tolist(), "far_from_road"
@@ -233,9 +233,7 @@ def _shift(
         place = Place(
             table.cell(row, f"{prefix}lat", latitude), table.cell(row, f"{prefix}lon", longitude)
         )
-        return snap(
-            network.any_road, place, "taxi", scenario.rules.get("max_snap_m", DEFAULT_MAX_SNAP_M)
-        )
+        return snap(network.any_road, place, "taxi", scenario.rule("max_snap_m"))
 
     has_end_place = table.optional_cell(row, "end_lat", latitude) is not None
     if has_end_place and ends is None:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dispatch.engine.costs import UNIT
-from dispatch.engine.trip import DROPOFF, END, PICKUP, START
+from dispatch.engine.plans.costs import UNIT
+from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START
 from dispatch.simulation.run import Run
 from routing.graph.kernel import Floats, Ints
 from routing.graph.queries import travel_times

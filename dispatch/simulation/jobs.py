@@ -4,19 +4,24 @@ from collections import Counter, deque
 from dataclasses import replace
 from time import perf_counter
 
-import numpy as np
-
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
-from dispatch.engine.moves import with_move
-from dispatch.engine.objectives import LEAST_DETOUR
-from dispatch.engine.outlook import NO_SHORTAGE, outlook_of
-from dispatch.engine.search import PASSING_REFUSALS
-from dispatch.engine.trip import NEVER, TAXI, Stop, Trip
-from dispatch.planning.rebalancing import MEMORY, Demand, rebalance
-from dispatch.planning.rerouting.applying import rearranged
-from dispatch.planning.rerouting.problem import IMMINENT_S, MIN_GAIN_S, Problem
-from dispatch.planning.rerouting.search import reroute, steps_for_each
-from dispatch.planning.rerouting.state import new_clock
+from dispatch.engine.insertion.objectives import LEAST_DETOUR
+from dispatch.engine.insertion.outlook import NO_SHORTAGE, outlook_of
+from dispatch.engine.insertion.search import PASSING_REFUSALS
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.moves import with_move
+from dispatch.engine.plans.trip import TAXI, Stop, Trip
+from dispatch.planning.jobs import (
+    Asked,
+    JobRules,
+    OutdatedError,
+    Snapshot,
+    plans_after,
+    reoptimise,
+    suggest_moves,
+)
+from dispatch.planning.rebalancing import MEMORY
+from dispatch.planning.rerouting.search import steps_for_each
+from dispatch.planning.rerouting.state import new_travel_times
 from dispatch.planning.warming import warm_taxi_jobs
 from dispatch.simulation.run import Run
 from dispatch.simulation.street import Street
@@ -24,7 +29,6 @@ from routing.graph.units import SECOND
 from routing.times import duration
 
 EVERY_S, STEPS = 60, 2
-_USUAL_WAIT_S = 600
 
 
 class Jobs:
@@ -36,9 +40,11 @@ class Jobs:
         self.policy = run.policy(LEAST_DETOUR)
         self._every = duration(policy.get("every_s", EVERY_S))
         self._due = starts + self._every
-        self._clock = new_clock(run.network.spaces)
+        self._times = new_travel_times(run.network.spaces)
+        self._rules = JobRules._make(map(run.scenario.rule, JobRules._fields))
         self._needs: dict[int, int] = {}
-        self._recent: deque[tuple[int, Journey]] = deque()  # With when each became known.
+        # With when each became known, and when it could leave.
+        self._recent: deque[tuple[int, int, Journey]] = deque()
         self._unsettled: list[Journey] = []
         self._waiting: dict[int, list[Stop]] = {}
         self._counts: Counter[str] = Counter()
@@ -46,9 +52,9 @@ class Jobs:
         if self._reoptimises or self._rebalances:
             warm_taxi_jobs()
 
-    def note(self, request: Journey, now: int) -> None:
+    def note(self, request: Journey, now: int, opens: int) -> None:
         """A request has become known, and is about to be answered."""
-        self._recent.append((now, request))
+        self._recent.append((now, opens, request))
         if self._reoptimises:
             self._unsettled.append(request)
         if request.features:
@@ -72,15 +78,18 @@ class Jobs:
         while self._recent and self._recent[0][0] < now - MEMORY:
             self._recent.popleft()
         trips = {trip.id: trip for trip in self._street.trips(now)}
+        fleet = Snapshot(self._run.network, now, self._rules, trips, self.policy.outlook)
         if self._reoptimises:
-            self._reoptimise(trips, now)
+            self._settle(now)
+            trips |= self._reoptimise(replace(fleet, waiting=self._waiting, needs=self._needs))
         if rebalances:
-            self._rebalance(trips, now)
+            self._rebalance(replace(fleet, trips=trips))
         self._due += self._every
         self._seconds += perf_counter() - began
 
-    def _reoptimise(self, trips: dict[int, Trip], now: int) -> None:
-        run, policy, rules = self._run, self._run.scenario.policy, self._run.scenario.rules
+    def _settle(self, now: int) -> None:
+        """Those who were refused for now wait, for as long as they can."""
+        run = self._run
         for request in self._unsettled:
             if run.refused.get(request.id) in PASSING_REFUSALS:
                 direct = run.network.travel_time(request.origin, request.destination)
@@ -89,50 +98,40 @@ class Jobs:
         self._waiting = {
             each: ends for each, ends in self._waiting.items() if ends[0].latest >= now
         }
-        problem = Problem(
-            list(trips.values()),
-            list(self._waiting.values()),
-            now + duration(rules.get("imminent_s", IMMINENT_S)),
-            duration(rules.get("min_gain_s", MIN_GAIN_S)),
-            self.policy.outlook,
-            needs=self._needs,
-        )
-        seed = policy.get("seed", 0) * 2**32 + (now - self._starts) // SECOND
-        for group in reroute(
-            problem, self._clock, steps_for_each(policy.get("steps", STEPS)), seed
-        ):
-            newcomers = [stop for request in group.served for stop in self._waiting[request]]
-            old = [trips[number] for number in group.orders]
-            if not (plans := rearranged(run.network.spaces, old, group.orders, newcomers)):
-                continue
-            for served in group.served:
-                del self._waiting[served], run.refused[served]
-                plans = [run.promised(plan, served) for plan in plans]
-            for plan in plans:
-                trips[plan.id] = plan
-                self._street.follow(plan, now)
-            self._counts.update(fitted_in=len(group.served), reassigned=len(group.moved))
 
-    def _rebalance(self, trips: dict[int, Trip], now: int) -> None:
-        network, refused = self._run.network, self._run.refused
-        asked = [
-            (each.origin, each.destination, refused.get(each.id) in PASSING_REFUSALS)
-            for _, each in self._recent
-        ]
-        origins, destinations, unserved = np.array(asked, np.int64).reshape(-1, 3).T.copy()
-        max_wait = duration(self._run.scenario.rules.get("max_wait_s", _USUAL_WAIT_S))
-        demand = Demand(
-            origins, destinations, unserved > 0, min(MEMORY, now - self._starts), max_wait
+    def _reoptimise(self, fleet: Snapshot) -> dict[int, Trip]:
+        """Returns the trips that have changed."""
+        policy, changed = self._run.scenario.policy, {}
+        seed = policy.get("seed", 0) * 2**32 + (fleet.now - self._starts) // SECOND
+        for each in reoptimise(
+            fleet, self._times, steps_for_each(policy.get("steps", STEPS)), seed
+        ):
+            try:
+                plans = plans_after(each, fleet)
+            except OutdatedError:
+                continue
+            for served in each.served:
+                del self._waiting[served], self._run.refused[served]
+            for plan in plans:
+                changed[plan.id] = plan
+                self._street.follow(plan, fleet.now)
+            self._counts.update(fitted_in=len(each.served), reassigned=len(each.moved))
+        return changed
+
+    def _rebalance(self, fleet: Snapshot) -> None:
+        network, refused = fleet.network, self._run.refused
+        recent = (
+            Asked(each.origin, each.destination, opens, refused.get(each.id, ""))
+            for _, opens, each in self._recent
         )
-        targets, *_, shortage = rebalance(network, list(trips.values()), demand, now)
-        if shortage and not self._run.scenario.policy.get("ration", True):
-            shortage = shortage._replace(max_burden=NEVER)
-        outlook = outlook_of(network.spaces, shortage) if shortage else NO_SHORTAGE
+        targets, *_, shortage = suggest_moves(fleet, recent, self._starts)
+        rations = self._run.scenario.policy.get("ration", True)
+        outlook = outlook_of(network.spaces, shortage, rations) if shortage else NO_SHORTAGE
         self.policy = replace(self.policy, outlook=outlook)
-        for trip in trips.values():
+        for trip in fleet.trips.values():
             is_moving = self._street.is_moving(trip.id)
             if trip.id in targets and (plan := with_move(network, trip, targets[trip.id])):
-                self._street.follow(plan, now)
+                self._street.follow(plan, fleet.now)
                 self._counts["empty_moves"] += not is_moving
             elif is_moving:
-                self._street.follow(trip, now)
+                self._street.follow(trip, fleet.now)

@@ -7,8 +7,8 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from dispatch.engine.costs import UNIT
-from dispatch.engine.trip import KIND_NAMES, NOBODY
+from dispatch.engine.plans.costs import UNIT
+from dispatch.engine.plans.trip import KIND_NAMES, NOBODY
 from dispatch.simulation.figures import figures_of, summary_of
 from dispatch.simulation.report import render_report
 from dispatch.simulation.run import Run

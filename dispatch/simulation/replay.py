@@ -1,6 +1,6 @@
 """Run a scenario through the engine."""
 
-from dispatch.engine.trip import DROPOFF, PICKUP
+from dispatch.engine.plans.trip import DROPOFF, PICKUP
 from dispatch.simulation import batch, carpools, taxis
 from dispatch.simulation.demand import read_requests
 from dispatch.simulation.run import Run

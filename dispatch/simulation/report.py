@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.template.loader import render_to_string
 
-from dispatch.engine.refusals import SENTENCES
+from dispatch.engine.plans.refusals import SENTENCES
 from dispatch.simulation.charts import Chart, histogram, pickup_map, stacked_bars
 from dispatch.simulation.figures import Figures
 from dispatch.simulation.run import Run

@@ -10,12 +10,12 @@ from itertools import repeat
 from time import perf_counter_ns, thread_time_ns
 from typing import NamedTuple
 
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.objectives import OBJECTIVES
 from dispatch.engine.matcher import Insertion, Matcher, Policy
-from dispatch.engine.objectives import OBJECTIVES
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.replanning import promised
-from dispatch.engine.trip import DROPOFF, NOBODY, PICKUP, Trip
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.replanning import promised
+from dispatch.engine.plans.trip import DROPOFF, NOBODY, PICKUP, Trip
 from dispatch.simulation.demand import Requests
 from dispatch.simulation.scenario import Scenario
 from routing.graph.kernel import Records

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from dispatch.engine.costs import MAX_RATE
+from dispatch.engine.insertion.objectives import OBJECTIVES
 from dispatch.engine.meeting.finder import MEETING_OBJECTIVES, METHODS
-from dispatch.engine.objectives import OBJECTIVES
 from dispatch.planning.batch import solver
 from routing.errors import InputError
 from routing.graph.modes import MODES
@@ -20,40 +19,25 @@ from routing.readers.report import Report
 from routing.readers.sources import is_url
 from routing.readers.spelling import Spelling
 from routing.readers.tables import Table, read_table
+from routing.rules.parsers import scenario_parsers
+from routing.rules.subjects import RULES
 from routing.times import zone
 
 Parser = Callable[[str], Any]
 
 
-_SECONDS = number(0, 1e7)
 # A row of a table may set these for itself.
 JOURNEY_RULES: dict[str, Parser] = {
-    "max_wait_s": _SECONDS,
-    "detour": number(0, 1000),
-    "max_ride_s": _SECONDS,
-    "max_early_s": _SECONDS,
-    "stop_s": number(0, 86_400),
+    **scenario_parsers("max_wait_s", "detour", "max_ride_s", "max_early_s", "stop_s"),
+    **scenario_parsers("cost_per_minute", "cost_per_km", "min_saving", "access_cost_per_minute"),
+    **scenario_parsers("max_walk_m", "walk_kmh", "cycle_kmh", "driver_wait_s", "transfer_s"),
     "seats": whole_number(1, 1000),
-    "cost_per_minute": number(0, MAX_RATE),
-    "cost_per_km": number(0, MAX_RATE),
-    "min_saving": number(0, 1),
     "access": one_of(*MODES),
-    "access_cost_per_minute": number(0, MAX_RATE),
-    "max_walk_m": number(0, 1e7),
-    "walk_kmh": number(0.1, 100),
-    "cycle_kmh": number(0.1, 100),
-    "driver_wait_s": number(0, 3600),
-    "transfer_s": number(0, 3600),
 }
 _RULES: dict[str, Parser] = {
     **JOURNEY_RULES,
-    "max_snap_m": number(0, 1e8),
-    "must_save_driving": flag,
-    "promise_window_s": _SECONDS,
-    "cost_share": number(0, 1),
-    "min_walk_saving_s": _SECONDS,
-    "imminent_s": _SECONDS,
-    "min_gain_s": _SECONDS,
+    **scenario_parsers("max_snap_m", "must_save_driving", "promise_window_s", "cost_share"),
+    **scenario_parsers("min_walk_saving_s", "imminent_s", "min_gain_s"),
 }
 _POLICY: dict[str, Parser] = {
     "objective": one_of(*OBJECTIVES),
@@ -66,7 +50,7 @@ _POLICY: dict[str, Parser] = {
     "steps": number(0.01, 1e6),
     "seed": whole_number(0, 2**31),
     "method": one_of("insertion"),
-    "time_limit_s": _SECONDS,
+    "time_limit_s": number(0, 1e7),
 }
 _OWN_POLICY: dict[str, dict[str, Parser]] = {
     "meeting-points": {"objective": one_of(*MEETING_OBJECTIVES), "method": one_of(*METHODS)},
@@ -98,6 +82,10 @@ class Scenario:
     rules: dict[str, Any]
     policy: dict[str, Any]
     spelling: Spelling
+
+    def rule(self, name: str) -> Any:
+        """For a rule that cannot be off: the scenario's value, or else a new area's."""
+        return self.rules.get(name, RULES[name].default)
 
     def table(self, key: str, report: Report | None = None) -> Table:
         return read_table(self.tables[key], self.spelling, report)

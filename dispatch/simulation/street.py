@@ -1,10 +1,10 @@
 """Simulated taxis on the road: their plans, and the trail that they leave."""
 
 from dispatch.engine.matcher import Matcher
-from dispatch.engine.moves import has_move, without_move
-from dispatch.engine.progress import last_passed
-from dispatch.engine.replanning import as_of
-from dispatch.engine.trip import NOBODY, START, TAXI, VIA, Trip
+from dispatch.engine.plans.moves import has_move, without_move
+from dispatch.engine.plans.progress import last_passed
+from dispatch.engine.plans.replanning import as_of
+from dispatch.engine.plans.trip import NOBODY, START, TAXI, VIA, Trip
 from dispatch.simulation.demand import Vehicles
 from dispatch.simulation.run import Run, Visit, visits_of
 

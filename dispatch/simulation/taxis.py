@@ -1,12 +1,12 @@
 """The services with taxis."""
 
-from dispatch.engine.journeys import Journey, limits_of
+from dispatch.engine.insertion.objectives import LEAST_DELAY
 from dispatch.engine.matcher import Insertion
-from dispatch.engine.meeting.finder import MIN_WALK_SAVING_S, MeetingFinder
-from dispatch.engine.moves import without_move
-from dispatch.engine.objectives import LEAST_DELAY
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CHAIN, NOBODY, START, TAXI
+from dispatch.engine.meeting.finder import MeetingFinder
+from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.moves import without_move
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CHAIN, NOBODY, START, TAXI
 from dispatch.engine.warming import warm_meeting
 from dispatch.planning.chains import ChainBuilder
 from dispatch.planning.fleet_size import size_fleet
@@ -20,13 +20,14 @@ from routing.times import duration
 def taxi(run: Run) -> None:
     """A request is answered when it becomes known, by taxis that are on their way meanwhile."""
     announced = run.requests.announced_at
-    known_at = [announced[each.id] or _earliest(run, each, TAXI) for each in run.requests.journeys]
+    opens = [_earliest(run, each, TAXI) for each in run.requests.journeys]
+    known_at = [announced[each.id] or opens[each.id] for each in run.requests.journeys]
     starts = min(known_at, default=0)
     street = Street(run, read_taxis(run.scenario, run.network, starts, run.report))
     jobs = Jobs(run, street, starts)
     finder = MeetingFinder(street.matcher)
     allowed = read_meeting_points(run.scenario, run.network, run.report)
-    worth = duration(run.scenario.rules.get("min_walk_saving_s", MIN_WALK_SAVING_S))
+    worth = duration(run.scenario.rule("min_walk_saving_s"))
     if any(each.access.max_metres for each in run.requests.journeys):
         warm_meeting()
 
@@ -40,7 +41,7 @@ def taxi(run: Run) -> None:
     def prepare(request: Journey) -> None:
         street.record()
         jobs.run_until(known_at[request.id] - 1)
-        jobs.note(request, known_at[request.id])
+        jobs.note(request, known_at[request.id], opens[request.id])
 
     def serve(request: Journey) -> None:
         if plan := run.booked(street.names, request.id, best(request)):

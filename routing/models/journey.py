@@ -10,15 +10,6 @@ from routing.graph.geometry import Place
 
 HORIZON = timedelta(days=400)  # How far ahead a journey may be.
 MAX_SEATS = 100
-MAX_WAIT_S, MAX_STOP_S, MAX_DETOUR = 86_400, 3600, 10
-MAX_COST, MAX_ACCESS_M, MAX_KMH = 1_000_000, 50_000, 50
-COST_RANGE = [MinValueValidator(0), MaxValueValidator(MAX_COST)]
-SHARE_RANGE = [MinValueValidator(0), MaxValueValidator(1)]
-ACCESS_RANGE = [MaxValueValidator(MAX_ACCESS_M)]
-PACE_RANGE = [MinValueValidator(1), MaxValueValidator(MAX_KMH)]
-WAIT_RANGE = [MaxValueValidator(MAX_WAIT_S)]
-STOP_RANGE = [MaxValueValidator(MAX_STOP_S)]
-DETOUR_RANGE = [MinValueValidator(0), MaxValueValidator(MAX_DETOUR)]
 SEAT_RANGE = [MinValueValidator(1), MaxValueValidator(MAX_SEATS)]
 
 

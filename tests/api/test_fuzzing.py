@@ -5,7 +5,7 @@ from django.core.wsgi import get_wsgi_application
 from hypothesis import Phase, given, settings
 from schemathesis import GenerationMode, checks
 
-from dispatch.services.accounts import create_token, ensure_account
+from dispatch.services.people.accounts import create_token, ensure_account
 from tests.support.city import body
 
 CHECKS = ["not_a_server_error", "content_type_conformance", "response_schema_conformance"]

@@ -11,10 +11,10 @@ from standardwebhooks import Webhook as Verifier
 
 from config.logs import JsonFormatter
 from dispatch.models import Event, Webhook
-from dispatch.services.accounts import ADMINISTRATOR
-from dispatch.services.events import publish_events
-from dispatch.services.outbound import is_public
-from dispatch.services.webhooks import deliver
+from dispatch.services.delivery.outbound import is_public
+from dispatch.services.delivery.webhooks import deliver
+from dispatch.services.people.accounts import ADMINISTRATOR
+from dispatch.services.store.events import publish_events
 from tests.support.staff import Staff
 from tests.support.web import running
 

@@ -7,7 +7,7 @@ from django.core.management import call_command
 from dispatch.models import OptimisationRun
 from dispatch.services.jobs.rerouting import Rerouter
 from dispatch.services.jobs.runs import carry_out
-from dispatch.services.sweeping import prune
+from dispatch.services.upkeep.sweeping import prune
 from tests.support.city import spot
 
 PRIVATE = {"sharing": False, "services": ["taxi"], "detour": 0}

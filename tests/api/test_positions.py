@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 import pytest
 from rest_framework.test import APIClient
 
-from dispatch.services.sweeping import prune
+from dispatch.services.upkeep.sweeping import prune
 from drivers.models import Position
 from tests.support.city import hour, iso, place, spot, when
 

@@ -2,7 +2,7 @@ import pytest
 from django.core.management import call_command
 
 from dispatch.models import Event, Match
-from dispatch.services.quotes import answer_quote
+from dispatch.services.matching.quotes import answer_quote
 from tests.support.city import body, way
 from tests.support.gtfs import write_feed
 

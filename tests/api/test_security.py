@@ -12,7 +12,7 @@ from knox.models import AuthToken
 from rest_framework.test import APIClient
 
 from dispatch.models import Alert, Stop
-from dispatch.services.accounts import VIEWER, create_token
+from dispatch.services.people.accounts import VIEWER, create_token
 from drivers.models import Position
 from riders.models import Rider, RideRequest
 from tests.support.city import body, iso, place

@@ -3,7 +3,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from dispatch.services.traffic import apply_traffic
+from dispatch.services.roads.traffic import apply_traffic
 from routing.models import SpeedUpdate
 from tests.support.city import city_xml, iso, place, when
 from tests.support.osm import at

@@ -1,11 +1,11 @@
 """Line 1 goes from A to D, and line 2 from D to H, with a long wait between them."""
 
 import pytest
+from dispatch.services.matching.pending.transit import itineraries
 from django.core.management import CommandError, call_command
 
 from dispatch.models import RiderBucket
-from dispatch.services import itineraries
-from dispatch.services.sweeping import prune
+from dispatch.services.upkeep.sweeping import prune
 from tests.support.city import hour, iso, way
 from tests.support.gtfs import write_feed
 

@@ -13,10 +13,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from dispatch.models import Match, Trip, Upload
-from dispatch.services.accounts import ADMINISTRATOR, VIEWER, create_token
-from dispatch.services.quotes import answer_quote
-from dispatch.services.traffic import apply_traffic
-from dispatch.services.uploads import process_upload
+from dispatch.services.matching.quotes import answer_quote
+from dispatch.services.people.accounts import ADMINISTRATOR, VIEWER, create_token
+from dispatch.services.roads.traffic import apply_traffic
+from dispatch.services.upkeep.uploads import process_upload
 from riders.models import Quote, Rider, RideRequest
 from routing.models import Area
 from tests.support.city import body, city_xml, place, spot, when

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from dispatch.engine.trip import BREAK, CHAIN, Stop
+from dispatch.engine.plans.trip import BREAK, CHAIN, Stop
 from dispatch.engine.validator import violations
 
 

@@ -7,8 +7,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from dispatch.engine.journeys import Access, Journey
-from dispatch.engine.new_trips import offer_trip
+from dispatch.engine.plans.journey import Access, Journey
+from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.validator import violations
 from dispatch.planning.batch.cars import car_trip, cars_of
 from dispatch.planning.batch.pairs import PAIR, Pool, User, pool_of

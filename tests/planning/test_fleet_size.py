@@ -6,10 +6,10 @@ import pytest
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from dispatch.engine.journeys import Journey
 from dispatch.engine.matcher import Policy
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import PICKUP
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import PICKUP
 from dispatch.engine.validator import violations
 from dispatch.planning.chains import ChainBuilder
 from dispatch.planning.fleet_size import size_fleet

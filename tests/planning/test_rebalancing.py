@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.engine.journeys import limits_of, rider_stops
+from dispatch.engine.insertion.objectives import LEAST_DETOUR
+from dispatch.engine.insertion.outlook import DELAY_PERCENT, Shortage, outlook_of
 from dispatch.engine.matcher import Policy
-from dispatch.engine.moves import with_move, without_move
-from dispatch.engine.objectives import LEAST_DETOUR
-from dispatch.engine.outlook import DELAY_PERCENT, Shortage, outlook_of
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.replanning import as_of
-from dispatch.engine.trip import NEVER, TAXI
+from dispatch.engine.plans.journey import limits_of, rider_stops
+from dispatch.engine.plans.moves import with_move, without_move
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.replanning import as_of
+from dispatch.engine.plans.trip import NEVER, TAXI
 from dispatch.planning.rebalancing import MEMORY, Demand, rebalance
 from routing.graph.units import MINUTE
 from tests.support.brute_force import BruteForce

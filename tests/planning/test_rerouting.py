@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from benchmarks.instances import read_cordeau
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
-from dispatch.engine.new_trips import shift_trip
-from dispatch.engine.objectives import LEAST_DETOUR
-from dispatch.engine.outlook import NO_SHORTAGE, Shortage, outlook_of
-from dispatch.engine.replanning import as_of
-from dispatch.engine.trip import CARPOOL, DROPOFF, NEVER, NOBODY, PICKUP, TAXI
+from dispatch.engine.insertion.objectives import LEAST_DETOUR
+from dispatch.engine.insertion.outlook import NO_SHORTAGE, Shortage, outlook_of
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.new_trips import shift_trip
+from dispatch.engine.plans.replanning import as_of
+from dispatch.engine.plans.trip import CARPOOL, DROPOFF, NEVER, NOBODY, PICKUP, TAXI
 from dispatch.engine.validator import violations
 from dispatch.planning.rerouting.applying import rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import reroute, steps_for_each
-from dispatch.planning.rerouting.state import new_clock
+from dispatch.planning.rerouting.state import new_travel_times
 from routing.graph.matrix import travel_matrix
 from routing.graph.units import MINUTE, SECOND, UNREACHABLE
 from tests.support.brute_force import BruteForce
@@ -28,7 +28,7 @@ from tests.support.world import MORNING, World
 
 def improved(network, problem, steps=300, seed=0):
     """Each group, with its trips before and after."""
-    for group in reroute(problem, new_clock(network.spaces), steps_for_each(steps), seed):
+    for group in reroute(problem, new_travel_times(network.spaces), steps_for_each(steps), seed):
         old = [trip for trip in problem.trips if trip.id in group.orders]
         stops = [stop for ends in problem.waiting for stop in ends]
         yield group, old, rearranged(network.spaces, old, group.orders, stops)

@@ -2,13 +2,13 @@
 
 from itertools import combinations_with_replacement, pairwise
 
-from dispatch.engine.objectives import (
+from dispatch.engine.insertion.objectives import (
     EARLIEST_FINISH,
     EARLIEST_PICKUP,
     GREATEST_MARGIN,
     LEAST_DETOUR,
 )
-from dispatch.engine.trip import (
+from dispatch.engine.plans.trip import (
     BREAK,
     CHAIN,
     DROPOFF,

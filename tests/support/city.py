@@ -10,12 +10,12 @@ from django.utils import timezone
 from rest_framework.test import APIClient
 
 from dispatch.planning.warming import warm_jobs
-from dispatch.services.accounts import create_token, ensure_account
 from dispatch.services.jobs.runs import carry_out
-from dispatch.services.matching import match_area
-from dispatch.services.networks import import_network
-from dispatch.services.quotes import answer_quote
-from dispatch.services.sweeping import sweep
+from dispatch.services.matching.pending import match_area
+from dispatch.services.matching.quotes import answer_quote
+from dispatch.services.people.accounts import create_token, ensure_account
+from dispatch.services.roads.networks import import_network
+from dispatch.services.upkeep.sweeping import sweep
 from routing.graph.geometry import metres_between
 from tests.support.osm import at, osm_xml
 

@@ -4,9 +4,9 @@ from itertools import combinations_with_replacement, pairwise, product
 
 import numpy as np
 
-from dispatch.engine.costs import UNIT
-from dispatch.engine.journeys import limits_of
-from dispatch.engine.trip import DROPOFF, NEVER, NO_LIMIT, PICKUP, TAXI, Stop
+from dispatch.engine.plans.costs import UNIT
+from dispatch.engine.plans.journey import limits_of
+from dispatch.engine.plans.trip import DROPOFF, NEVER, NO_LIMIT, PICKUP, TAXI, Stop
 from routing.graph.units import MINUTE
 from tests.support.brute_force import BruteForce
 from tests.support.networks import scipy_times

@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 from django.utils.html import strip_tags
 
-from dispatch.services.accounts import DISPATCHER, staff_group
+from dispatch.services.people.accounts import DISPATCHER, staff_group
 
 
 class Staff(Client):

@@ -3,14 +3,14 @@
 from functools import cache
 from itertools import count
 
-from dispatch.engine.features import feature_bits
-from dispatch.engine.journeys import Journey
+from dispatch.engine.insertion.objectives import LEAST_DETOUR
 from dispatch.engine.matcher import Matcher, Policy
-from dispatch.engine.moves import without_move
-from dispatch.engine.new_trips import offer_trip, shift_trip
-from dispatch.engine.objectives import LEAST_DETOUR
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import BREAK, CARPOOL, DROPOFF, END, NEVER, PICKUP, TAXI
+from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.moves import without_move
+from dispatch.engine.plans.new_trips import offer_trip, shift_trip
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import BREAK, CARPOOL, DROPOFF, END, NEVER, PICKUP, TAXI
 from dispatch.engine.validator import violations
 from routing.graph.units import SECOND
 from tests.support.networks import network_from

@@ -4,13 +4,13 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
+from dispatch.engine.insertion.objectives import EARLIEST_FINISH, EARLIEST_PICKUP, LEAST_DETOUR
 from dispatch.engine.matcher import Matcher, Policy
-from dispatch.engine.new_trips import offer_trip, shift_trip
-from dispatch.engine.objectives import EARLIEST_FINISH, EARLIEST_PICKUP, LEAST_DETOUR
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.replanning import after_stop, arrived_for, promised, seen_at, without
-from dispatch.engine.trip import DROPOFF, NEVER, NOBODY, PICKUP, START
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.new_trips import offer_trip, shift_trip
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.replanning import after_stop, arrived_for, promised, seen_at, without
+from dispatch.engine.plans.trip import DROPOFF, NEVER, NOBODY, PICKUP, START
 from dispatch.engine.validator import violations
 from routing.graph.units import HOUR, MINUTE
 from tests.support.brute_force import BruteForce

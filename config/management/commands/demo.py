@@ -5,8 +5,8 @@ from typing import Any
 from config.management.commands import up
 from config.paths import secret
 from config.supervisor import Supervisor
+from dispatch.demo.setup import Demo, load_demo
 from dispatch.management.base import progress_bars
-from dispatch.simulation.demo.setup import Demo, load_demo
 
 
 class Command(up.Command):

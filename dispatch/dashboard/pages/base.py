@@ -12,9 +12,9 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from dispatch.dashboard.scope import current_area
-from dispatch.engine.refusals import Refusal
-from dispatch.services.accounts import ACT
-from dispatch.services.errors import ConflictError, FieldError
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.services.people.accounts import ACT
+from dispatch.services.store.errors import ConflictError, FieldError
 from routing.errors import InputError
 from routing.models import Area, Network
 

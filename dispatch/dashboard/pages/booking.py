@@ -15,9 +15,10 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, map_of, page, refresh_if, show, staff_of
 from dispatch.dashboard.pages.geojson import collection, line, point
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
-from dispatch.services import quotes, rides
-from dispatch.services.accounts import ACT, unnamed_account
-from dispatch.services.errors import ConflictError
+from dispatch.services.matching import quotes
+from dispatch.services.people.accounts import ACT, unnamed_account
+from dispatch.services.riding import rides
+from dispatch.services.store.errors import ConflictError
 from riders.models import Quote, Rider, RideRequest
 from routing.graph.geometry import Place
 from routing.models import Area

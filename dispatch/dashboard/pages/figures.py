@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, show
-from dispatch.services.figures import FIGURES, requests_in, sums_by_period
+from dispatch.services.oversight.figures import FIGURES, requests_in, sums_by_period
 from riders.models import Service
 from routing.models import Area
 

@@ -11,8 +11,9 @@ from django.utils import timezone
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, map_of, page, show, staff_of
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
-from dispatch.services import shifts, traffic
-from dispatch.services.accounts import ACT
+from dispatch.services.driving import shifts
+from dispatch.services.people.accounts import ACT
+from dispatch.services.roads import traffic
 from drivers.models import Driver, Taxi
 from routing.models import Area
 from routing.network_files import network_of

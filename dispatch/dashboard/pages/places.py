@@ -13,7 +13,7 @@ from django.views.decorators.gzip import gzip_page
 
 from dispatch.dashboard.pages.base import page
 from dispatch.dashboard.scope import switch_to
-from dispatch.services import feeds
+from dispatch.services.roads import timetables
 from routing import network_files
 from routing.gazetteer import Gazetteer, folded
 from routing.graph.geometry import Place
@@ -100,6 +100,6 @@ def _gazetteer(
 ) -> Gazetteer:
     stops: list[tuple[str, Place]] = []
     if feed_id:
-        names, lat, lon, _ = feeds.load(Feed.objects.get(pk=feed_id)).stops
+        names, lat, lon, _ = timetables.load(Feed.objects.get(pk=feed_id)).stops
         stops += zip(names.tolist(), map(Place, lat.tolist(), lon.tolist()), strict=True)
     return Gazetteer(network_files.load(Network.objects.get(pk=network_id)), [*stops, *named])

@@ -13,14 +13,16 @@ from dispatch.dashboard.pages.booking import leg_features
 from dispatch.dashboard.pages.geojson import collection, point
 from dispatch.dashboard.pages.vehicles import listed, route_features, stop_features
 from dispatch.dashboard.scope import switch_to
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import PICKUP
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import PICKUP
 from dispatch.models import Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.services import reports, review
-from dispatch.services.errors import ConflictError
-from dispatch.services.rides import cancel_ride
-from dispatch.services.signals import snapshot
+from dispatch.services.driving import stop_reports
+from dispatch.services.oversight import alternatives
+from dispatch.services.riding import interventions
+from dispatch.services.riding.rides import cancel_ride
+from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.signals import snapshot
 from riders.models import RideRequest, Service
 from routing.graph.units import SECOND
 from routing.models import Area
@@ -46,7 +48,7 @@ def ride(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
             _act(request, row)
         return redirect("ride", pk)
     if "HX-Request" in request.headers:
-        return refresh_if(review.state_of(row) != request.GET.get("seen"))
+        return refresh_if(alternatives.state_of(row) != request.GET.get("seen"))
     with snapshot():
         context = _context(rides.get(pk=pk))
     return show(request, "ride", f"{row} · {row.rider}", **context)
@@ -55,14 +57,14 @@ def ride(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
 def _act(request: HttpRequest, ride: RideRequest) -> None:
     actor, target = staff_of(request), request.POST.get("trip", "")
     action = "move" if target.isdecimal() and len(target) < 19 else request.POST.get("action", "")
-    with review.unchanged(ride, request.POST.get("seen", "")):
-        match = review.active_match(ride)
+    with interventions.unchanged(ride, request.POST.get("seen", "")):
+        match = alternatives.active_match(ride)
         if action == "move":
-            review.assign(ride, int(target), actor)
+            interventions.assign(ride, int(target), actor)
         elif action == "cancel":
             cancel_ride(ride, actor)
         elif match and action in ("approve", "reject"):
-            (reports.accept if action == "approve" else review.reject)(match, actor)
+            (stop_reports.accept if action == "approve" else interventions.reject)(match, actor)
         else:
             raise ConflictError("no_action", "Choose a vehicle or an action.")
         log_action(
@@ -96,7 +98,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
             *walks,
             *stop_features(stops),
         ]
-    can_move = review.is_assignable(ride, active)
+    can_move = alternatives.is_assignable(ride, active)
     is_explained = can_move or (
         ride.status == RideRequest.Status.UNMATCHED and not ride.has_itinerary
     )
@@ -104,7 +106,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
     return {
         "ride": ride,
         "match": match,
-        "seen": review.state_of(ride),
+        "seen": alternatives.state_of(ride),
         "streets": [
             network.street(network.stopping_places.nearest(each)[0])
             for each in (ride.origin, ride.destination)
@@ -116,9 +118,9 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         "can_move": can_move,
         "is_explained": is_explained,
         "others": _others(ride, active) if is_explained else [],
-        "nearest": review.NEAREST,
+        "nearest": alternatives.NEAREST,
         "taxis": taxis.values_list("pk", "vehicle")
-        if can_move and Service.TAXI in review.services_for(ride, active)
+        if can_move and Service.TAXI in alternatives.services_for(ride, active)
         else [],
         "events": ride.events.select_related("actor", "trip").order_by("pk"),
         "map": map_of(area, route=collection(features)),
@@ -167,7 +169,7 @@ def _delays(trip: Trip, stops: list[Stop]) -> list[dict[str, Any]]:
 
 def _others(ride: RideRequest, match: Match | None) -> list[dict[str, Any]]:
     try:
-        found = review.alternatives(ride.area, ride, match, tenths(timezone.now()))
+        found = alternatives.other_vehicles(ride.area, ride, match, tenths(timezone.now()))
     except Refusal:
         return []
     rows = []
@@ -176,8 +178,8 @@ def _others(ride: RideRequest, match: Match | None) -> list[dict[str, Any]]:
         rows.append(
             {
                 "trip": trip,
-                "why_not": review.why_not(verdict),
-                "remedy": review.remedy(verdict),
+                "why_not": alternatives.why_not(verdict),
+                "remedy": alternatives.remedy(verdict),
                 "pickup": moment(verdict.trip.stop_of(ride.pk, PICKUP).time),
                 "more": more,
                 "less": -more,

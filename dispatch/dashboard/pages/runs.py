@@ -10,8 +10,8 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, refresh_if, show, staff_of
 from dispatch.dashboard.scope import switch_to
 from dispatch.models import Job, OptimisationRun, Pool
-from dispatch.services.accounts import ACT
 from dispatch.services.jobs import runs
+from dispatch.services.people.accounts import ACT
 from routing.models import Area
 
 _FIGURES = {

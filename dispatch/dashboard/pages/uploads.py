@@ -10,7 +10,7 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, show, staff_of
 from dispatch.models import Upload
 from dispatch.services.tables.importing import KINDS
-from dispatch.services.uploads import queue_upload
+from dispatch.services.upkeep.uploads import queue_upload
 from routing.models import Area
 from routing.models.area import validate_timezone
 from routing.readers.spelling import CHOICES

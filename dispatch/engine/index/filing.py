@@ -12,7 +12,7 @@ from dispatch.engine.index.layout import (
     first_bucket_from,
     slot_of,
 )
-from dispatch.engine.legs import bound_legs
+from dispatch.engine.index.leg_bounds import bound_legs
 from routing.graph.kernel import Record, Records, kernel, prefetch, unsigned
 
 _MAX_SLOTS = 12

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.legs import LEG
-from dispatch.engine.trip import STOP
+from dispatch.engine.index.leg_bounds import LEG
+from dispatch.engine.plans.trip import STOP
 from routing.graph.kernel import Flags, Ints, Records, kernel, record, unsigned
 
 # Each hub has a shelf of buckets for each of these groups. A SINGLE leg is a whole trip, and must

@@ -4,7 +4,7 @@ import numpy as np
 
 from dispatch.engine.index.filing import append, bucket_for, file_legs, place
 from dispatch.engine.index.layout import BUCKET, FILED, GROUP_COUNT, PLACED, Index, empty_index
-from dispatch.engine.packing import Unpacked
+from dispatch.engine.index.packing import Unpacked
 from routing.graph.csr import offsets
 from routing.graph.kernel import Ints, Records, kernel, prefetch, unsigned
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dispatch.engine.index.layout import Index
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.meeting.pairs import is_timely, try_pair
 from dispatch.engine.meeting.passings import list_alightings, list_boardings, loss_limit, open_slot
 from dispatch.engine.meeting.state import Meeting
-from dispatch.engine.search import Query, Search
 from routing.graph.hub_tables import gather, probe, wipe
 from routing.graph.kernel import Record, Records, allocating_kernel, kernel
 from routing.graph.units import BY_TIME, BY_WEIGHT, NO_WEIGHT, Rates, cost_of, time_of

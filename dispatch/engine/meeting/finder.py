@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.costs import Bargain, Terms
-from dispatch.engine.journeys import Journey, limits_of
-from dispatch.engine.legs import LEG
+from dispatch.engine.index.leg_bounds import LEG
+from dispatch.engine.insertion.search import MATCHED, REFUSALS, Query, Search
 from dispatch.engine.matcher import Insertion, Matcher, Policy
 from dispatch.engine.meeting.exact import search_slots
 from dispatch.engine.meeting.heuristics import Sides, search_between_dummies
@@ -25,10 +24,11 @@ from dispatch.engine.meeting.spots import (
     within_reach,
 )
 from dispatch.engine.meeting.state import CHOICE, PASSING, Meeting, Window
-from dispatch.engine.prices import Deal, Pricing, bargain_of
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.search import MATCHED, REFUSALS, Query, Search
-from dispatch.engine.trip import NEVER
+from dispatch.engine.money.prices import Deal, Pricing, bargain_of
+from dispatch.engine.plans.costs import Bargain, Terms
+from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import NEVER
 from routing.graph.dijkstra import new_frontier
 from routing.graph.hub_tables import new_hub_table
 from routing.graph.kernel import Flags, Records
@@ -38,7 +38,6 @@ from routing.graph.units import NO_WEIGHT, Rates
 EXACT, BSA, SPOA, DOOR_TO_DOOR = METHODS = "exact", "bsa", "spoa", "door-to-door"
 SAVING, GLOBAL = MEETING_OBJECTIVES = "saving", "global"
 
-MIN_WALK_SAVING_S = 60
 # For a taxi, a second of driving weighs as much as ten of walking.
 _DRIVING, _WALKING = Terms(Rates(10, 0)), Rates(1, 0)
 

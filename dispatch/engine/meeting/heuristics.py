@@ -7,6 +7,7 @@ dummy target likewise. They are the starting costs of the two frontiers.
 from typing import NamedTuple
 
 from dispatch.engine.index.layout import Index
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.meeting.pairs import try_pair
 from dispatch.engine.meeting.passings import (
     ANY,
@@ -16,7 +17,6 @@ from dispatch.engine.meeting.passings import (
     open_slot,
 )
 from dispatch.engine.meeting.state import Meeting
-from dispatch.engine.search import Query, Search
 from routing.graph.csr import Graph
 from routing.graph.dijkstra import NO_NODE, Frontier, next_cost, reach, restart, settle, source_of
 from routing.graph.kernel import Record, Records, kernel

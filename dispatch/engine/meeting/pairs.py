@@ -1,13 +1,13 @@
 """Judge one pair of meeting points in full, and keep it if it is the best so far."""
 
-from dispatch.engine.costs import NO_PRICE, fair_price
 from dispatch.engine.index.layout import Index
+from dispatch.engine.insertion.objectives import totals
+from dispatch.engine.insertion.search import MATCHED, Query, Search
+from dispatch.engine.insertion.trial import Placing, ideal_delay, keep, splice
 from dispatch.engine.meeting.state import Meeting
-from dispatch.engine.objectives import totals
-from dispatch.engine.progress import last_passed
-from dispatch.engine.schedule import is_well_ordered, schedule
-from dispatch.engine.search import MATCHED, Query, Search
-from dispatch.engine.trial import Placing, ideal_delay, keep, splice
+from dispatch.engine.plans.costs import NO_PRICE, fair_price
+from dispatch.engine.plans.progress import last_passed
+from dispatch.engine.plans.schedule import is_well_ordered, schedule
 from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import Rates, cost_of, time_of
 

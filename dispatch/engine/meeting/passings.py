@@ -1,11 +1,11 @@
 """The spots that one slot's legs can afford to pass, in time for the rider."""
 
 from dispatch.engine.index.layout import Index
-from dispatch.engine.insertion import rest_of_trip
-from dispatch.engine.legs import bound_legs
+from dispatch.engine.index.leg_bounds import bound_legs
+from dispatch.engine.insertion.finding import rest_of_trip
+from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.meeting.state import Meeting
-from dispatch.engine.search import Query, Search
-from dispatch.engine.trip import NEVER, START, TAXI
+from dispatch.engine.plans.trip import NEVER, START, TAXI
 from routing.graph.hub_tables import gather, probe, wipe
 from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import BY_WEIGHT, Rates, cost_of, metres_of, time_of

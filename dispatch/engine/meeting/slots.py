@@ -4,11 +4,11 @@ import numpy as np
 
 from dispatch.engine.index.layout import Index
 from dispatch.engine.index.scanning import FROM_DROPOFF, TO_PICKUP, Visit, was_found
-from dispatch.engine.insertion import list_trips, rest_of_trip
+from dispatch.engine.insertion.finding import list_trips, rest_of_trip
+from dispatch.engine.insertion.search import Query, Search
+from dispatch.engine.insertion.trial import Placing, splice, stage_of
 from dispatch.engine.meeting.state import SLOT, Meeting
-from dispatch.engine.search import Query, Search
-from dispatch.engine.trial import Placing, splice, stage_of
-from dispatch.engine.trip import VIA
+from dispatch.engine.plans.trip import VIA
 from routing.graph.hub_tables import least_costs, merged_space
 from routing.graph.kernel import Ints, Records, allocating_kernel, frozen, kernel
 from routing.graph.queries import meet

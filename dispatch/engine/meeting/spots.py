@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from dispatch.engine.costs import UNIT
-from dispatch.engine.journeys import Journey, Limits
 from dispatch.engine.meeting.state import SPOT, Window
-from dispatch.engine.trip import NEVER, NO_LIMIT, TAXI
+from dispatch.engine.plans.costs import UNIT
+from dispatch.engine.plans.journey import Journey, Limits
+from dispatch.engine.plans.trip import NEVER, NO_LIMIT, TAXI
 from routing.graph.hub_tables import HubTable, least_costs
 from routing.graph.kernel import Flags, Records
 from routing.graph.modes import CAR, Mode

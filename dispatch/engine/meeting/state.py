@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dispatch.engine.costs import Bargain
+from dispatch.engine.plans.costs import Bargain
 from routing.graph.hub_tables import HubTable
 from routing.graph.kernel import Records, record
 
@@ -21,7 +21,7 @@ SLOT = record(
     trip="i8",
     boarding="i8",  # Among the legs that are left.
     alighting="i8",
-    stage="i8",  # How far a match here would get: see `dispatch.engine.search`.
+    stage="i8",  # How far a match here would get: see `dispatch.engine.insertion.search`.
     start="i8",  # The node from which the first of the two legs leaves.
     end="i8",  # The node that the second reaches, or -1 if that stop floats.
     replaced="i8",  # The weight of the legs that the match would replace.

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from dispatch.management.base import JitneyCommand
-from dispatch.services.audit import audit
+from dispatch.services.oversight.audit import audit
 
 
 class Command(JitneyCommand):

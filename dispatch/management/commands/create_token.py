@@ -3,7 +3,7 @@ from datetime import timedelta
 from typing import Any
 
 from dispatch.management.base import JitneyCommand
-from dispatch.services.accounts import ROLES, TOKEN_LIFETIME, create_token, ensure_account
+from dispatch.services.people.accounts import ROLES, TOKEN_LIFETIME, create_token, ensure_account
 from routing.errors import InputError
 
 

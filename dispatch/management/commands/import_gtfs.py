@@ -4,8 +4,8 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.management.base import JitneyCommand, progress_bars
-from dispatch.services.feeds import import_feeds
-from dispatch.services.networks import area_named
+from dispatch.services.roads.areas import area_named
+from dispatch.services.roads.timetables import import_feeds
 
 
 class Command(JitneyCommand):

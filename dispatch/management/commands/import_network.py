@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from dispatch.management.base import JitneyCommand, progress_bars
-from dispatch.services.networks import import_network
+from dispatch.services.roads.networks import import_network
 
 
 class Command(JitneyCommand):

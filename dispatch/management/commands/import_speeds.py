@@ -5,8 +5,8 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.management.base import JitneyCommand, progress_bars
-from dispatch.services import traffic
-from dispatch.services.networks import area_named
+from dispatch.services.roads import traffic
+from dispatch.services.roads.areas import area_named
 from routing.errors import InputError
 from routing.readers.sources import local_path
 

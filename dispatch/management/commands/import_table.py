@@ -3,7 +3,7 @@ from dataclasses import fields
 from typing import Any
 
 from dispatch.management.base import JitneyCommand, progress_bars
-from dispatch.services.networks import area_named
+from dispatch.services.roads.areas import area_named
 from dispatch.services.tables.importing import KINDS, import_table
 from routing.readers.sources import local_path
 from routing.readers.spelling import CHOICES, Spelling

@@ -8,7 +8,7 @@ from dispatch.models import Job, OptimisationRun
 from dispatch.planning.warming import warm_jobs
 from dispatch.services.jobs.runs import run_now
 from dispatch.services.jobs.schedules import due_pools
-from dispatch.services.networks import area_named
+from dispatch.services.roads.areas import area_named
 from routing.errors import InputError
 
 

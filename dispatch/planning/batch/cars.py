@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dispatch.engine.journeys import Journey, limits_of, rider_stops
 from dispatch.engine.meeting.spots import window_of
-from dispatch.engine.replanning import linked
-from dispatch.engine.trip import CARPOOL, NEVER, NO_LIMIT, PICKUP, Stop, Trip
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.replanning import linked
+from dispatch.engine.plans.trip import CARPOOL, NEVER, NO_LIMIT, PICKUP, Stop, Trip
 from dispatch.planning.batch.pairs import Pool
 from dispatch.planning.rerouting.placing import is_feasible
 from routing.graph.kernel import Ints

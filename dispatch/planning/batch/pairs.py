@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.journeys import Journey, limits_of
 from dispatch.engine.meeting.spots import window_of
-from dispatch.engine.refusals import Refusal
-from dispatch.engine.trip import CARPOOL, NEVER
+from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL, NEVER
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Ints, Records, record
 from routing.graph.modes import FOOT, Mode

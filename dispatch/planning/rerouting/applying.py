@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from dispatch.engine.replanning import linked
-from dispatch.engine.trip import BREAK, Stop, Trip
+from dispatch.engine.plans.replanning import linked
+from dispatch.engine.plans.trip import BREAK, Stop, Trip
 from dispatch.planning.rerouting.placing import is_feasible
 from dispatch.planning.rerouting.search import Order
 from routing.graph.search_spaces import SearchSpaces

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from dispatch.engine.legs import bound_legs
-from dispatch.engine.outlook import DELAY_PERCENT, final_return, return_time
-from dispatch.engine.schedule import fits, is_well_ordered, schedule
-from dispatch.engine.trip import BREAK, NEVER
+from dispatch.engine.index.leg_bounds import bound_legs
+from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return, return_time
+from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
+from dispatch.engine.plans.trip import BREAK, NEVER
 from dispatch.planning.chance import uniform
 from dispatch.planning.rerouting.state import NOWHERE, Fleet, cost_in, time_between
 from routing.graph.kernel import Record, Records, kernel
@@ -68,9 +68,9 @@ def _drive(fleet: Fleet, stops: Records, count: int) -> int:
         before, stop = stops[at - 1], stops[at]
         if stop.floats:
             stop.node = before.node
-        stop.travel = time_between(fleet.clock, before.node, stop.node)
+        stop.travel = time_between(fleet.roads, before.node, stop.node)
         driving += stop.travel
-    return driving + final_return(fleet.clock.spaces, fleet.returns, stops, count)
+    return driving + final_return(fleet.roads.spaces, fleet.returns, stops, count)
 
 
 @kernel
@@ -97,7 +97,7 @@ def is_feasible(stops: Records, count: int, seats: int, mode: int) -> bool:
 def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
     """Only what passes the bounds of the legs, and could be the best, is scheduled."""
     vehicle, stops, legs = fleet.now.vehicles[number], fleet.now.stops[number], fleet.legs[number]
-    clock, pickup, dropoff = fleet.clock, fleet.ends[rider, 0], fleet.ends[rider, 1]
+    roads, pickup, dropoff = fleet.roads, fleet.ends[rider, 0], fleet.ends[rider, 1]
     fixed_cost, direct = cost_in(fleet, rider, number), fleet.riders[rider].direct
     if vehicle.count + 2 > len(stops):
         return best
@@ -107,7 +107,7 @@ def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
             break
         if legs[boarding].closes < pickup.earliest:
             continue
-        to_pickup = time_between(clock, before.node, pickup.node)
+        to_pickup = time_between(roads, before.node, pickup.node)
         picked_up = max(legs[boarding].opens + _gap(before, to_pickup), pickup.earliest)
         if picked_up > pickup.latest + pickup.excused:
             break
@@ -121,25 +121,25 @@ def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
                     break
                 drive = stop.travel
                 if alighting == boarding + 1:
-                    drive = time_between(clock, pickup.node, stop.node)
+                    drive = time_between(roads, pickup.node, stop.node)
                     added += drive
                 aboard += _gap(last, drive)
                 last, reached = stop, max(reached + _gap(last, drive), legs[alighting].opens)
                 if reached > legs[alighting - 1].closes:
                     break
-                to_dropoff = time_between(clock, stop.node, dropoff.node)
+                to_dropoff = time_between(roads, stop.node, dropoff.node)
                 replaced = stops[alighting + 1].travel
             dropped_off = max(reached + _gap(last, to_dropoff), dropoff.earliest)
             ride = aboard + _gap(last, to_dropoff)
             if max(dropped_off - dropoff.latest, ride - dropoff.max_ride) > dropoff.excused:
                 break
             after = stops[alighting + 1]
-            onward = 0 if after.floats else time_between(clock, dropoff.node, after.node)
+            onward = 0 if after.floats else time_between(roads, dropoff.node, after.node)
             # A drop-off before a break moves the break, and may shorten the leg after it.
             cost = -NEVER if after.kind == BREAK else added + to_dropoff + onward - replaced
             if after.floats and len(fleet.returns):
-                cost += return_time(clock.spaces, fleet.returns, dropoff.node)
-                cost -= return_time(clock.spaces, fleet.returns, after.node)
+                cost += return_time(roads.spaces, fleet.returns, dropoff.node)
+                cost -= return_time(roads.spaces, fleet.returns, after.node)
             if cost < best.cost and dropped_off + _gap(dropoff, onward) <= legs[alighting].closes:
                 best = _tried(fleet, rider, Position(fixed_cost, number, boarding, alighting), best)
     return best

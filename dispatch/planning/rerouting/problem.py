@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dispatch.engine.legs import LEG
-from dispatch.engine.outlook import NO_SHORTAGE, Outlook
-from dispatch.engine.trip import DROPOFF, NEVER, NOBODY, PICKUP, START, STOP, Stop, Trip
+from dispatch.engine.index.leg_bounds import LEG
+from dispatch.engine.insertion.outlook import NO_SHORTAGE, Outlook
+from dispatch.engine.plans.trip import DROPOFF, NEVER, NOBODY, PICKUP, START, STOP, Stop, Trip
 from dispatch.planning.chance import new_chance
 from dispatch.planning.rerouting.placing import reckon
 from dispatch.planning.rerouting.state import (
@@ -15,17 +15,15 @@ from dispatch.planning.rerouting.state import (
     RIDER,
     UNSERVED,
     VEHICLE,
-    Clock,
     Fleet,
     Routes,
+    TravelTimes,
 )
 from routing.graph.csr import offsets
 from routing.graph.kernel import Ints, Records, kernel
 from routing.graph.matrix import travel_matrix
 from routing.graph.queries import travel_times
 from routing.graph.units import HOUR, UNREACHABLE
-
-IMMINENT_S, MIN_GAIN_S = 60, 30
 
 _MAX_CANDIDATES = 48
 _SPARE_STOPS = 12
@@ -47,7 +45,7 @@ class Problem:
     excluded: Mapping[int, Collection[int]] = field(default_factory=dict)
 
 
-def fleet_of(problem: Problem, clock: Clock, seed: int) -> tuple[Fleet, Ints]:
+def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, Ints]:
     """With the request of each rider."""
     routes = _routes(problem)
     waiting = np.array([stop for ends in problem.waiting for stop in ends], STOP).reshape(-1, 2)
@@ -64,7 +62,7 @@ def fleet_of(problem: Problem, clock: Clock, seed: int) -> tuple[Fleet, Ints]:
     riders["home"] = NOWHERE
     riders["home"][rider] = vehicle
     riders["vehicle"] = riders["home"]
-    riders["direct"] = travel_times(clock.spaces, *ends["node"].T.astype(np.int64, order="C"))
+    riders["direct"] = travel_times(roads.spaces, *ends["node"].T.astype(np.int64, order="C"))
     _value(problem, riders, ends, requests)
     scratch = np.zeros(routes.stops.shape, LEG), riders, ends
     none, trial = np.zeros(0, np.int64), np.zeros(routes.stops.shape[1], STOP)
@@ -73,7 +71,7 @@ def fleet_of(problem: Problem, clock: Clock, seed: int) -> tuple[Fleet, Ints]:
         mode,
         problem.move_cost,
         problem.outlook.returns,
-        clock,
+        roads,
         routes,
         *scratch,
         none,
@@ -134,7 +132,7 @@ def _freeze(fleet: Fleet, until: int) -> None:
 
 def _candidates(problem: Problem, fleet: Fleet, requests: Ints) -> tuple[Ints, Ints]:
     """For each free rider, their own vehicle and the nearest that could make it in time."""
-    vehicles, spaces = fleet.now.vehicles, fleet.clock.spaces
+    vehicles, spaces = fleet.now.vehicles, fleet.roads.spaces
     every = np.arange(len(vehicles))
     start, end = (fleet.now.stops[every, at] for at in (vehicles["frozen"], vehicles["count"] - 1))
     ready = np.where(start["kind"] == START, start["earliest"], start["time"])

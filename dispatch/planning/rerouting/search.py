@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from dispatch.engine.trip import NOBODY, PICKUP
+from dispatch.engine.plans.trip import NOBODY, PICKUP
 from dispatch.planning.rerouting.problem import Problem, fleet_of
-from dispatch.planning.rerouting.state import NOWHERE, Clock, Fleet, Routes
+from dispatch.planning.rerouting.state import NOWHERE, Fleet, Routes, TravelTimes
 from dispatch.planning.rerouting.steps import (
     MAX_REMOVED,
     REMOVED,
@@ -44,11 +44,11 @@ def steps_for_each(steps: float) -> Budget:
     return lambda taken, riders: taken / (steps * riders)
 
 
-def reroute(problem: Problem, clock: Clock, budget: Budget, seed: int = 0) -> list[Group]:
+def reroute(problem: Problem, roads: TravelTimes, budget: Budget, seed: int = 0) -> list[Group]:
     """Each group serves somebody, or saves driving."""
     if not problem.trips:
         return []
-    fleet, requests = fleet_of(problem, clock, seed)
+    fleet, requests = fleet_of(problem, roads, seed)
     riders, count = fleet.riders, len(problem.trips)
     original, before, best = (Routes(*(each.copy() for each in fleet.now)) for _ in range(3))
     touched, stale = np.zeros((2, count), np.int64)

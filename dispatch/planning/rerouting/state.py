@@ -35,7 +35,7 @@ RIDER = record(
 _MEMO = record(tag="i4", time="i4")
 
 
-class Clock(NamedTuple):
+class TravelTimes(NamedTuple):
     """Travel times, with the latest of them remembered."""
 
     spaces: SearchSpaces
@@ -51,7 +51,7 @@ class Fleet(NamedTuple):
     mode: int
     move_cost: int  # Of giving a rider another vehicle.
     returns: Ints  # The outlook's.
-    clock: Clock
+    roads: TravelTimes
     now: Routes
     legs: Records  # The bounds of `now`.
     riders: Records
@@ -62,16 +62,16 @@ class Fleet(NamedTuple):
     chance: Ints
 
 
-def new_clock(spaces: SearchSpaces) -> Clock:
-    return Clock(spaces, np.zeros(min(len(spaces.rank) ** 2, 1 << _MEMO_BITS), _MEMO))
+def new_travel_times(spaces: SearchSpaces) -> TravelTimes:
+    return TravelTimes(spaces, np.zeros(min(len(spaces.rank) ** 2, 1 << _MEMO_BITS), _MEMO))
 
 
 @kernel
-def time_between(clock: Clock, source: int, target: int) -> int:
-    pair = source * len(clock.spaces.rank) + target
-    memo, tag = clock.memo[unsigned(pair & (1 << _MEMO_BITS) - 1)], (pair >> _MEMO_BITS) + 1
+def time_between(roads: TravelTimes, source: int, target: int) -> int:
+    pair = source * len(roads.spaces.rank) + target
+    memo, tag = roads.memo[unsigned(pair & (1 << _MEMO_BITS) - 1)], (pair >> _MEMO_BITS) + 1
     if memo.tag != tag:
-        memo.tag, memo.time = tag, travel_time(clock.spaces, source, target)
+        memo.tag, memo.time = tag, travel_time(roads.spaces, source, target)
     return int(memo.time)
 
 

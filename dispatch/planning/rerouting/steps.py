@@ -6,7 +6,7 @@ The ruin follows Christiaens and Vanden Berghe's string removals.
 from math import log
 from typing import NamedTuple
 
-from dispatch.engine.trip import NOBODY
+from dispatch.engine.plans.trip import NOBODY
 from dispatch.planning.chance import below, uniform
 from dispatch.planning.rerouting.placing import (
     best_position,

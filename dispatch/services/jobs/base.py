@@ -6,11 +6,9 @@ from time import monotonic
 from typing import Any
 
 from dispatch.models import OptimisationRun, RunChange
-from dispatch.services.change import Change
-
-
-class OutdatedError(Exception):
-    """A change no longer fits. Its text says why, and its transaction rolls back."""
+from dispatch.planning.jobs import JobRules
+from dispatch.services.store.change import Change
+from routing.models import Area
 
 
 @dataclass
@@ -33,6 +31,10 @@ class Optimiser:
 
     def finish(self, change: Change) -> None:
         """After the last change."""
+
+
+def rules_of(area: Area) -> JobRules:
+    return JobRules._make(getattr(area, name) for name in JobRules._fields)
 
 
 def countdown(seconds: float) -> Callable[[], float]:

@@ -7,21 +7,22 @@ from typing import Any
 
 from django.utils import timezone
 
-from dispatch.engine.features import feature_bits
 from dispatch.engine.meeting.spots import access_rates
-from dispatch.engine.refusals import Refusal
+from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Pool, PoolEntry, RunChange
 from dispatch.planning.batch.cars import Boarding, car_trip, cars_of
 from dispatch.planning.batch.pairs import User, pool_of
 from dispatch.planning.batch.solver import solve
-from dispatch.services.booking import open_match, seat_in, with_promise
-from dispatch.services.change import Change
-from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal, countdown
-from dispatch.services.journeys import copied_wish, set_window, wish_journey
-from dispatch.services.legs import stored_legs
-from dispatch.services.offers import open_offers
-from dispatch.services.options import Option, legs_around, named_stops
-from dispatch.services.plans import Plan
+from dispatch.planning.jobs import OutdatedError
+from dispatch.services.jobs.base import Optimiser, Proposal, countdown
+from dispatch.services.matching.booking import open_match, seat_in, with_promise
+from dispatch.services.matching.new_offers import open_offers
+from dispatch.services.matching.options import Option, legs_around, named_stops
+from dispatch.services.matching.shown_legs import stored_legs
+from dispatch.services.matching.wishes import copied_wish, set_window, wish_journey
+from dispatch.services.store.change import Change
+from dispatch.services.store.plan_rows import Plan
 from drivers.models import Offer
 from riders.models import RideRequest, Service
 from routing.graph.geometry import Place

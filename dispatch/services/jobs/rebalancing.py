@@ -3,26 +3,25 @@
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 from django.db.models import Min
 from django.utils import timezone
 
-from dispatch.engine.outlook import LASTS
-from dispatch.engine.search import PASSING_REFUSALS
+from dispatch.engine.insertion.outlook import LASTS
 from dispatch.models import RunChange, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.planning.rebalancing import MEMORY, Demand, rebalance
-from dispatch.services.change import Change
-from dispatch.services.jobs.base import Optimiser, OutdatedError, Proposal
-from dispatch.services.plans import current_plans
-from dispatch.services.shortages import stored_shortage
-from dispatch.services.signals import snapshot
+from dispatch.planning.jobs import Asked, OutdatedError, Snapshot, suggest_moves
+from dispatch.planning.rebalancing import MEMORY
+from dispatch.services.jobs.base import Optimiser, Proposal, rules_of
+from dispatch.services.store.change import Change
+from dispatch.services.store.plan_rows import current_plans
+from dispatch.services.store.shortages import stored_shortage
+from dispatch.services.store.signals import snapshot
 from riders.models import RideRequest, Service
 from routing.graph.geometry import Place
 from routing.graph.units import MINUTE
 from routing.models import Area
 from routing.network_files import network_of
-from routing.times import duration, moment, tenths
+from routing.times import moment, tenths
 
 
 class Rebalancer(Optimiser):
@@ -31,8 +30,10 @@ class Rebalancer(Optimiser):
             area, now = Area.objects.get(pk=self.run.area_id), tenths(timezone.now())
             network = network_of(area)
             trips = list(area.trips.filter(service=Service.TAXI, buckets__isnull=False))
-            plans, demand = current_plans(network, trips, now), _demand(area, now)
-        found = rebalance(network, list(plans.values()), demand, now, self.run.time_limit_s)
+            fleet = Snapshot(network, now, rules_of(area), current_plans(network, trips, now))
+            first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
+            recent = _recent(area, now)
+        found = suggest_moves(fleet, recent, tenths(first) or now, self.run.time_limit_s)
         moves = {
             trip: {"place": network.place(node)._asdict(), "street": network.street(node)}
             for trip, node in found.targets.items()
@@ -75,23 +76,20 @@ def suggestion_for(trip: Trip) -> dict[str, Any] | None:
     )
 
 
-def _demand(area: Area, now: int) -> Demand:
-    """The recent requests for a taxi soon, but for those that a private car has taken."""
+def _recent(area: Area, now: int) -> list[Asked]:
+    """But for those that a private car has taken."""
     requests = RideRequest.objects.filter(
         area=area,
         created_at__gte=moment(now - MEMORY),
-        opens_at__lte=moment(now + LASTS),
         services__contains=[Service.TAXI],
         service__in=["", Service.TAXI],
     )
     ends = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
-    rows = list(requests.order_by("pk").values_list(*ends, "reason"))
-    first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
+    rows = list(requests.order_by("pk").values_list(*ends, "opens_at", "reason"))
     snap = network_of(area).stopping_places.nearest_to_each
-    return Demand(
-        snap([Place(*row[:2]) for row in rows])[0],
-        snap([Place(*row[2:4]) for row in rows])[0],
-        np.array([row[4] in PASSING_REFUSALS for row in rows], bool),
-        min(MEMORY, now - tenths(first)) if first else 0,
-        duration(area.max_wait_s),
-    )
+    origins = snap([Place(*row[:2]) for row in rows])[0].tolist()
+    destinations = snap([Place(*row[2:4]) for row in rows])[0].tolist()
+    return [
+        Asked(origin, destination, tenths(row[4]), row[5])
+        for origin, destination, row in zip(origins, destinations, rows, strict=True)
+    ]

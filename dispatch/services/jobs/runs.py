@@ -6,17 +6,18 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
-from dispatch.engine.refusals import Refusal
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Alert, Event, Job, OptimisationRun, Pool, RunChange
 from dispatch.models.jobs import BUSY
-from dispatch.services.change import changing
-from dispatch.services.errors import ConflictError, FieldError
-from dispatch.services.jobs.base import Optimiser, OutdatedError
+from dispatch.planning.jobs import OutdatedError
+from dispatch.services.jobs.base import Optimiser
 from dispatch.services.jobs.batch import Batcher
 from dispatch.services.jobs.rebalancing import Rebalancer
 from dispatch.services.jobs.rerouting import Rerouter
-from dispatch.services.queueing import queue_run
-from dispatch.services.signals import named_lock
+from dispatch.services.store.change import changing
+from dispatch.services.store.errors import ConflictError, FieldError
+from dispatch.services.store.queueing import queue_run
+from dispatch.services.store.signals import named_lock
 from routing.models import Area
 
 logger = logging.getLogger(__name__)

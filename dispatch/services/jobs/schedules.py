@@ -9,10 +9,10 @@ from django.utils import timezone
 from dispatch.models import Job, Match, OptimisationRun, Pool
 from dispatch.models.jobs import BUSY
 from dispatch.models.trips import LIVE
-from dispatch.services.errors import ConflictError
 from dispatch.services.jobs.batch import MAX_RUNS
 from dispatch.services.jobs.runs import fail, start_run
-from dispatch.services.queueing import queue_run
+from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.queueing import queue_run
 from riders.models import Service
 from routing.models import Area
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
-from dispatch.services.change import Change
+from dispatch.services.store.change import Change
 from drivers.models import Driver
 from riders.models import Rider
 from routing.models import Area

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from dispatch.engine.features import FEATURES
-from dispatch.engine.places import snap
+from dispatch.engine.plans.features import FEATURES
+from dispatch.engine.plans.places import snap
 from dispatch.models.trips import LIVE
-from dispatch.services.change import Change
-from dispatch.services.shifts import open_shift
+from dispatch.services.driving.shifts import open_shift
+from dispatch.services.store.change import Change
 from dispatch.services.tables.base import (
     CHANGED,
     NEW,

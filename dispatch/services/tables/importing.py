@@ -4,11 +4,11 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from dispatch.engine.refusals import Refusal
-from dispatch.services.change import changing
-from dispatch.services.errors import ConflictError, FieldError
-from dispatch.services.signals import named_lock
-from dispatch.services.tables import fleet, journeys
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.services.store.change import changing
+from dispatch.services.store.errors import ConflictError, FieldError
+from dispatch.services.store.signals import named_lock
+from dispatch.services.tables import fleet, offers_and_requests
 from dispatch.services.tables.base import CHANGED, NEW, UNCHANGED, Importer, Values
 from routing.errors import InputError
 from routing.graph.units import Progress, no_progress
@@ -18,8 +18,8 @@ from routing.readers.spelling import Spelling
 from routing.readers.tables import read_table
 
 KINDS: dict[str, type[Importer]] = {
-    "offers": journeys.Offers,
-    "requests": journeys.Requests,
+    "offers": offers_and_requests.Offers,
+    "requests": offers_and_requests.Requests,
     "taxis": fleet.Taxis,
     "drivers": fleet.Drivers,
     "riders": fleet.Riders,

@@ -1,0 +1,65 @@
+"""How much each leg of a trip can afford. Leg `i` runs from stop `i` to stop `i + 1`.
+
+The bounds here suppose that a vehicle may wait anywhere. They therefore hold for every mode and
+for every later insertion. They also make pruning safe: a scan that has lost a path's best hub gives
+too long a time, and a longer time never passes a bound that the true time failed.
+"""
+
+from dispatch.engine.plans.trip import NEVER, NO_LIMIT, START, boarding_of, is_shared
+from routing.graph.kernel import Records, kernel, record
+from routing.graph.units import HOUR
+
+MAX_BUDGET = 2**28
+
+# With more slack than this, a leg's ellipse holds a whole city and prunes nothing.
+_OPEN_SLACK = 2 * HOUR
+
+LEG = record(
+    opens="i8",  # The earliest time of the stop that it leaves.
+    closes="i8",  # The latest time of the stop that it reaches.
+    budget="i4",  # The longest that it may drive.
+    is_open="?",  # It has no fixed end or much slack, like the leg after a taxi's last stop.
+)
+
+
+@kernel
+def bound_legs(stops: Records, legs: Records) -> None:
+    """Fill in `legs`, which has a row for each stop. The last row stands for no leg."""
+    last = len(stops) - 1
+    opens = stops[0].earliest if stops[0].kind == START else stops[0].time
+    for at in range(last):
+        legs[at].opens = opens
+        opens = max(opens + _least_gap(stops, at), stops[at + 1].earliest)
+    closes = NEVER
+    for at in range(last - 1, -1, -1):
+        leg, stop, following = legs[at], stops[at], stops[at + 1]
+        leg.closes = min(closes, following.latest + following.excused)
+        slack = leg.closes - leg.opens - _least_gap(stops, at)
+        leg.budget = min(following.travel + slack, MAX_BUDGET)
+        # A drop-off before a stop that floats moves it, and may shorten the leg after it.
+        closes = NEVER if stop.floats and stop.kind != START else leg.closes - _least_gap(stops, at)
+    _bound_by_rides(stops, legs)
+    for at in range(last):
+        slack = legs[at].budget - stops[at + 1].travel
+        has_free_end = stops[at + 1].floats or (at == 0 and stops[0].floats)
+        legs[at].is_open = has_free_end or slack > _OPEN_SLACK
+
+
+@kernel
+def _bound_by_rides(stops: Records, legs: Records) -> None:
+    for end in range(1, len(stops)):
+        if stops[end].max_ride == NO_LIMIT:
+            continue
+        begin = boarding_of(stops, 0, end)
+        slack = stops[end].max_ride + stops[end].excused
+        for at in range(begin, end):
+            slack -= _least_gap(stops, at)
+        for at in range(begin, end):
+            legs[at].budget = min(legs[at].budget, stops[at + 1].travel + slack)
+
+
+@kernel
+def _least_gap(stops: Records, at: int) -> int:
+    if is_shared(stops[at], stops[at + 1]):
+        return 0
+    return int(stops[at].service + stops[at + 1].travel)

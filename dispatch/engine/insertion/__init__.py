@@ -1,0 +1,1 @@
+"""The search for the best insertion of one request, and its explanation."""

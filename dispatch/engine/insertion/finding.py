@@ -1,0 +1,179 @@
+"""Find the best insertion of a request over all trips, after Plate's chapter 4.
+
+The scans name the trips that come near. Bounds then discard most pairs of legs in constant time,
+and `trial` schedules the few that are left.
+"""
+
+from dispatch.engine.index.layout import Index
+from dispatch.engine.index.scanning import (
+    FROM_DROPOFF,
+    FROM_PICKUP,
+    TO_DROPOFF,
+    TO_PICKUP,
+    Visit,
+    scan_fixed_legs,
+    scan_open_legs,
+    scanned_time,
+    was_found,
+)
+from dispatch.engine.insertion.objectives import least_cost
+from dispatch.engine.insertion.outlook import return_time
+from dispatch.engine.insertion.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
+from dispatch.engine.insertion.trial import Placing, try_placing
+from dispatch.engine.plans.progress import cut, last_passed, move_on
+from dispatch.engine.plans.trip import CHAIN, END, NEVER, START, VIA
+from routing.graph.kernel import kernel, prefetch
+from routing.graph.queries import travel_time
+from routing.graph.search_spaces import SearchSpaces
+from routing.graph.units import UNREACHABLE
+
+
+@kernel
+def find_insertion(index: Index, search: Search, query: Query) -> None:
+    """Leaves its answer in `search.outcome` and `search.best`."""
+    start, end = search.ends[0], search.ends[1]
+    earliest = max(start.earliest, query.now)
+    pickup = Visit(start.node, earliest, start.latest)
+    dropoff = Visit(end.node, earliest + query.direct, end.latest)
+    if earliest <= pickup.latest:
+        for at in range(list_trips(index, search.spaces, query, pickup, dropoff)):
+            _try_trip(index, search, query, index.touched[at])
+
+
+@kernel
+def list_trips(
+    index: Index, spaces: SearchSpaces, query: Query, pickup: Visit, dropoff: Visit
+) -> int:
+    """Run the scans, and put the first legs of the trips that come near in `index.touched`."""
+    stamp, count = query.stamp, 0
+    # A chain never drives empty, so after its last stop it can only pick up on the spot. It can
+    # also pick up before its first stop, and is then found through the drop-off.
+    is_chain = query.mode == CHAIN
+    radius = 0 if is_chain else pickup.latest - query.now
+    opened = scan_open_legs(index, spaces, stamp, TO_PICKUP, pickup, radius, 0)
+    if is_chain:
+        radius = dropoff.latest - pickup.earliest
+        opened = scan_open_legs(index, spaces, stamp, TO_DROPOFF, dropoff, radius, opened)
+    boarding, alighting = scan_fixed_legs(
+        index, spaces, stamp, pickup, dropoff, query.direct, opened
+    )
+
+    for at in range(alighting if is_chain else boarding):
+        leg = index.touched[at]
+        leads_on = was_found(index, stamp, leg, FROM_DROPOFF) | was_found(
+            index, stamp, leg, FROM_PICKUP
+        )
+        if (at < opened or leads_on) and index.is_live[leg]:
+            first = index.owners[leg].first
+            # The row of a trip's last stop belongs to no leg, so it can mark the trip as tried.
+            last = first + index.owners[leg].count - 1
+            is_wanted = query.only == ANY_TRIP or query.only == index.owners[leg].trip
+            if is_wanted and not was_found(index, stamp, last, 0):
+                index.found[last, 0], index.touched[count] = stamp, first
+                count += 1
+                for row in range(first, last + 1):
+                    prefetch(index.stops, row)
+                    prefetch(index.legs, row)
+    return count
+
+
+@kernel
+def rest_of_trip(index: Index, search: Search, query: Query, first: int) -> tuple[int, int]:
+    """Put what is left of a trip in `search.present`. Returns its first leg and its size."""
+    passed = last_passed(index.stops, first, query.now, query.keeps_to_plan)
+    if _has_arrived(index, first, passed, query.now):
+        return passed, 0
+    count = cut(index.stops, first, passed, first + index.owners[first].count, search.present)
+    move_on(search.hierarchy, search.spaces, search.present, count, query.now)
+    return passed, count
+
+
+@kernel
+def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
+    """Try the pickup in each leg, and the drop-off in that leg or a later one."""
+    stops, legs, outcome = index.stops, index.legs, search.outcome[0]
+    pickup, dropoff, last = search.ends[0], search.ends[1], first + index.owners[first].count - 1
+    if outcome.stage == MATCHED and query.needs & ~index.owners[first].features:
+        return
+    passed, count = last_passed(stops, first, query.now, query.keeps_to_plan), 0
+    if _has_arrived(index, first, passed, query.now):
+        return
+    # A chain can have hundreds of legs, of which only the last few are still open.
+    first_open = last if query.mode == CHAIN else passed
+    while first_open > passed and legs[first_open - 1].closes >= pickup.earliest:
+        first_open -= 1
+    for boarding in range(first_open, last):
+        begins_free = boarding == first and stops[first].floats
+        to_pickup = 0 if begins_free else scanned_time(index, query.stamp, boarding, TO_PICKUP)
+        picked_up = max(legs[boarding].opens + to_pickup, pickup.earliest, query.now)
+        if to_pickup == UNREACHABLE or picked_up > min(pickup.latest, legs[boarding].closes):
+            continue
+        outcome.stage = max(outcome.stage, TOO_LATE)
+        if stops[boarding + 1].locked or (boarding > passed and stops[boarding].kind == VIA):
+            continue
+        from_pickup = to_dropoff = query.direct
+        reached, driving = picked_up, to_pickup - stops[boarding + 1].travel
+        for alighting in range(boarding, last):
+            if alighting == boarding + 1:
+                from_pickup = _time_onward(index, search, query, boarding, FROM_PICKUP)
+                reached, driving = reached + from_pickup, driving + from_pickup
+                if to_pickup + from_pickup > legs[boarding].budget:
+                    break
+            elif alighting > boarding:
+                reached += stops[alighting].travel
+            if alighting > boarding:
+                reached = max(reached, legs[alighting].opens)
+                too_late = reached > min(dropoff.latest, legs[alighting - 1].closes)
+                if too_late or stops[alighting].floats:
+                    break
+                # The drop-off adds no less than nothing, unless what follows it may move.
+                is_last = stops[alighting + 1].kind == END and not len(search.returns)
+                if is_last and least_cost(query.objective, driving, picked_up, 0) > outcome.cost:
+                    break
+                to_dropoff = _time_to_dropoff(index, search, query, alighting)
+            dropped_off = reached + to_dropoff
+            if to_dropoff == UNREACHABLE or dropped_off > dropoff.latest:
+                continue
+            from_dropoff = _time_onward(index, search, query, alighting, FROM_DROPOFF)
+            if from_dropoff == UNREACHABLE or dropped_off + from_dropoff > legs[alighting].closes:
+                continue
+            added = driving + to_dropoff + from_dropoff
+            added -= stops[alighting + 1].travel if alighting > boarding else 0
+            if stops[alighting + 1].floats and stops[alighting + 1].kind != END:
+                added = -NEVER  # The leg after a break or a move may get shorter.
+            elif stops[alighting + 1].floats and len(search.returns):
+                added += return_time(search.spaces, search.returns, dropoff.node)
+                added -= return_time(search.spaces, search.returns, stops[alighting].node)
+            if least_cost(query.objective, added, picked_up, dropped_off) > outcome.cost:
+                continue
+            if not count:
+                count = rest_of_trip(index, search, query, first)[1]
+            times = to_pickup, from_pickup, to_dropoff, from_dropoff
+            placing = Placing(passed - first, boarding - passed, alighting - passed, *times)
+            try_placing(search, query, index.owners[first], count, placing)
+
+
+@kernel
+def _has_arrived(index: Index, first: int, passed: int, now: int) -> bool:
+    """Whether the vehicle is by now at the place where its trip ends."""
+    following = index.stops[passed + 1]
+    is_due = following.kind == END and not following.floats and following.time <= now
+    return bool(is_due and index.stops[first].kind != START)
+
+
+@kernel
+def _time_to_dropoff(index: Index, search: Search, query: Query, leg: int) -> int:
+    if index.legs[leg].is_open and query.mode != CHAIN:
+        return travel_time(search.spaces, index.stops[leg].node, search.ends[1].node)
+    return scanned_time(index, query.stamp, leg, TO_DROPOFF)
+
+
+@kernel
+def _time_onward(index: Index, search: Search, query: Query, leg: int, scan: int) -> int:
+    """From one of the new stops to the end of a leg."""
+    if not index.legs[leg].is_open:
+        return scanned_time(index, query.stamp, leg, scan)
+    following = index.stops[leg + 1]
+    if following.floats:
+        return 0
+    return travel_time(search.spaces, search.ends[scan >> 1].node, following.node)

@@ -1,0 +1,81 @@
+"""The state of one search for an insertion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatch.engine.insertion.outlook import NO_SHORTAGE
+from dispatch.engine.plans.trip import NEVER, STOP
+from routing.graph.hierarchy import Hierarchy
+from routing.graph.kernel import Ints, Records, record
+from routing.graph.search_spaces import SearchSpaces
+
+# How far the best candidate got. Each is the refusal that is given if none gets further.
+NO_VEHICLE, TOO_LATE, NO_SAVING, NEEDS_UNMET, NO_SEATS, ADDS_DRIVING, DECLINED, MATCHED = range(8)
+REFUSALS = (
+    "no_vehicle",
+    "too_late",
+    "no_saving",
+    "needs_unmet",
+    "no_seats",
+    "adds_driving",
+    "declined",
+)
+# These may pass with time. `fleet_busy` comes after the search.
+PASSING_REFUSALS = (*REFUSALS, "fleet_busy")
+
+ANY_TRIP = -1
+
+OUTCOME = record(
+    stage="i8",
+    first="i8",  # The trip's first leg in the index.
+    count="i8",  # The number of stops in `Search.best`.
+    passed="i8",  # How many of the trip's stops lie behind it, the first not counted.
+    pickup="i8",  # The position of the new pickup.
+    driving="i8",
+    delay="i8",
+    cost="i8",
+    tie="i8",
+    trip="i8",
+)
+NOTHING_FOUND = NO_VEHICLE, 0, 0, 0, 0, 0, 0, NEVER, 0, 0
+
+
+class Query(NamedTuple):
+    stamp: int  # Rises with every search, in steps of 2 to the 32.
+    now: int
+    direct: int
+    needs: int
+    mode: int
+    objective: int
+    must_save_driving: bool
+    keeps_to_plan: bool
+    only: int  # The id of the one trip to try, or ANY_TRIP.
+
+
+class Search(NamedTuple):
+    hierarchy: Hierarchy
+    spaces: SearchSpaces
+    ends: Records  # The new pickup and drop-off.
+    excluded: Ints  # The ids of trips that the rider must not get.
+    returns: Ints  # The outlook's.
+    present: Records  # What is left of the trip that is being tried.
+    trial: Records  # The same with the new stops.
+    best: Records
+    outcome: Records
+
+
+def new_search(hierarchy: Hierarchy, spaces: SearchSpaces, max_stops: int) -> Search:
+    present, trial, best = np.zeros((3, max_stops + 2), STOP)
+    ends, nobody = np.zeros(2, STOP), np.zeros(0, np.int64)
+    return Search(
+        hierarchy,
+        spaces,
+        ends,
+        nobody,
+        NO_SHORTAGE.returns,
+        present,
+        trial,
+        best,
+        np.zeros(1, OUTCOME),
+    )

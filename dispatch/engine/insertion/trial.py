@@ -1,0 +1,119 @@
+"""Schedule one insertion in full, and keep it if it is the best so far."""
+
+from typing import NamedTuple
+
+from dispatch.engine.insertion.objectives import score, totals
+from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return
+from dispatch.engine.insertion.search import (
+    ADDS_DRIVING,
+    DECLINED,
+    MATCHED,
+    NEEDS_UNMET,
+    NO_SEATS,
+    Query,
+    Search,
+)
+from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
+from dispatch.engine.plans.trip import VIA
+from routing.graph.kernel import Record, kernel
+from routing.graph.queries import travel_time
+
+
+class Placing(NamedTuple):
+    passed: int
+    boarding: int  # The leg of `Search.present` that takes the pickup.
+    alighting: int
+    to_pickup: int
+    from_pickup: int
+    to_dropoff: int
+    from_dropoff: int
+
+
+@kernel
+def try_placing(search: Search, query: Query, owner: Record, count: int, placing: Placing) -> None:
+    outcome, trial, pickup = search.outcome[0], search.trial, placing.boarding + 1
+    splice(search, count, placing, owner)
+    if not (is_well_ordered(trial, count + 2) and schedule(trial, count + 2, query.mode)):
+        return
+    old_driving, old_delay = totals(search.present, count)
+    new_driving, new_delay = totals(trial, count + 2)
+    driving, delay = (
+        new_driving - old_driving,
+        new_delay - old_delay - ideal_delay(search, query.direct),
+    )
+    stage = stage_of(search, query, owner, count + 2, driving)
+    outcome.stage = max(outcome.stage, stage)
+    cost, tie = score(query.objective, trial, count + 2, pickup, driving, delay)
+    if len(search.returns):
+        cost += final_return(search.spaces, search.returns, trial, count + 2)
+        cost -= final_return(search.spaces, search.returns, search.present, count)
+        cost += max(0, delay) * DELAY_PERCENT // 100
+    if stage == MATCHED and (cost, tie, owner.trip) < (outcome.cost, outcome.tie, outcome.trip):
+        keep(search, owner, count + 2, placing, (cost, tie), driving, delay)
+
+
+@kernel
+def keep(
+    search: Search,
+    owner: Record,
+    count: int,
+    placing: Placing,
+    rank: tuple[int, int],
+    driving: int,
+    delay: int,
+) -> None:
+    """The trial is the best so far."""
+    outcome = search.outcome[0]
+    outcome.cost, outcome.tie, outcome.trip = rank[0], rank[1], owner.trip
+    outcome.first, outcome.count, outcome.passed = owner.first, count, placing.passed
+    outcome.pickup, outcome.driving, outcome.delay = placing.boarding + 1, driving, delay
+    for at in range(count):
+        search.best[at] = search.trial[at]
+
+
+@kernel
+def splice(search: Search, count: int, placing: Placing, owner: Record) -> None:
+    """Write the present stops and the new ones into `search.trial`, each with its travel time."""
+    trial, pickup, dropoff = search.trial, placing.boarding + 1, placing.alighting + 2
+    for at in range(count):
+        trial[at + (at > placing.boarding) + (at > placing.alighting)] = search.present[at]
+    trial[pickup], trial[dropoff] = search.ends[0], search.ends[1]
+    trial[pickup].service = trial[dropoff].service = max(trial[pickup].service, owner.stop_time)
+    trial[pickup].patience = min(trial[pickup].patience, owner.patience)
+    trial[pickup].travel, trial[pickup + 1].travel = placing.to_pickup, placing.from_pickup
+    trial[dropoff].travel, trial[dropoff + 1].travel = placing.to_dropoff, placing.from_dropoff
+    if pickup == 1 and trial[0].floats:
+        trial[0].node = trial[1].node
+    elif pickup == 1 and trial[0].kind == VIA:
+        # The scan measured from the last stop, which the vehicle has since left.
+        trial[1].travel = travel_time(search.spaces, trial[0].node, trial[1].node)
+    at = dropoff + 1
+    while at < count + 2 and trial[at].floats:
+        trial[at].node = trial[dropoff].node
+        at += 1
+    if dropoff + 1 < at < count + 2:
+        trial[at].travel = travel_time(search.spaces, trial[dropoff].node, trial[at].node)
+
+
+@kernel
+def ideal_delay(search: Search, direct: int) -> int:
+    """What the newcomer's stops add to the sum of delays on a direct ride at the wished time."""
+    pickup, dropoff = search.ends[0], search.ends[1]
+    if dropoff.weight:
+        return int(pickup.earliest + direct)
+    return int(direct - dropoff.latest)
+
+
+@kernel
+def stage_of(search: Search, query: Query, owner: Record, count: int, driving: int) -> int:
+    """How far an insertion gets that keeps everyone's times."""
+    if query.needs & ~owner.features:
+        return NEEDS_UNMET
+    if not fits(search.trial, count, owner.seats, query.mode):
+        return NO_SEATS
+    if query.must_save_driving and driving > query.direct:
+        return ADDS_DRIVING
+    for trip in search.excluded:
+        if trip == owner.trip:
+            return DECLINED
+    return MATCHED

@@ -1,0 +1,1 @@
+"""Trips and journeys as values, and the rules that time them."""

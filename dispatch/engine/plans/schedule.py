@@ -1,0 +1,180 @@
+"""Give a list of stops its times, and check its limits and seats.
+
+Each kernel takes the first `count` stops of an array, whose `travel` is already set.
+"""
+
+from dispatch.engine.plans.trip import (
+    BREAK,
+    CHAIN,
+    DROPOFF,
+    NO_LIMIT,
+    PICKUP,
+    START,
+    TAXI,
+    boarding_of,
+    is_shared,
+)
+from routing.graph.kernel import Records, kernel
+
+
+@kernel
+def schedule(stops: Records, count: int, mode: int) -> bool:
+    """Time the stops by the rule of the mode. False if that breaks a limit."""
+    if mode == TAXI:
+        return schedule_with_waits(stops, count)
+    for at in range(count):
+        if stops[at].patience:
+            return _schedule_with_patience(stops, count)
+    return _schedule_without_waits(stops, count)
+
+
+@kernel
+def _schedule_without_waits(stops: Records, count: int) -> bool:
+    """Leave at the earliest time at which no pickup comes too early."""
+    _start_over(stops, count)
+    for at in range(1, count):
+        stops[at].time = stops[0].time
+    push_later(stops, count)
+    too_early = 0
+    for at in range(1, count):
+        too_early = max(too_early, stops[at].earliest - stops[at].time)
+    if too_early and stops[0].kind != START:
+        return False
+    for at in range(count):
+        stops[at].time += too_early
+    return _is_punctual(stops, count) and not _postpone_boardings(stops, count)
+
+
+@kernel
+def _schedule_with_patience(stops: Records, count: int) -> bool:
+    """The earliest times at which the driver waits nowhere longer than that stop allows."""
+    _start_over(stops, count)
+    for _ in range(count * count):
+        push_later(stops, count)
+        if not _is_punctual(stops, count):
+            return False
+        at, excess = _first_long_wait(stops, count)
+        if excess and stops[0].kind != START and at == 1:
+            return False
+        if excess:
+            stops[at - 1].time += excess
+        elif not _postpone_boardings(stops, count):
+            leave_just_in_time(stops)
+            return True
+    return False
+
+
+@kernel
+def _first_long_wait(stops: Records, count: int) -> tuple[int, int]:
+    """Its position, and by how much it is too long."""
+    free = stops[0].time + stops[0].service
+    for at in range(1, count):
+        before, stop = stops[at - 1], stops[at]
+        arrival = before.time if is_shared(before, stop) else free + stop.travel
+        if stop.time > arrival + stop.patience:
+            return at, stop.time - arrival - stop.patience
+        free = max(free, stop.time + stop.service)
+    return 0, 0
+
+
+@kernel
+def leave_just_in_time(stops: Records) -> None:
+    """A driver who has not set out leaves later, rather than wait at the first stop."""
+    if stops[0].kind == START:
+        stops[0].time = max(stops[0].time, min(stops[1].time - stops[1].travel, stops[0].latest))
+
+
+@kernel
+def schedule_with_waits(stops: Records, count: int) -> bool:
+    """The earliest times that keep every limit. A pickup waits if its ride would be too long."""
+    _start_over(stops, count)
+    # This is Bellman-Ford on difference constraints: it settles within `count` rounds, or never.
+    for _ in range(count):
+        push_later(stops, count)
+        if not _is_punctual(stops, count):
+            return False
+        if not _postpone_boardings(stops, count):
+            return True
+    return False
+
+
+@kernel
+def schedule_regardless(stops: Records, count: int) -> None:
+    """Every stop as early as it can be, with whatever is late excused."""
+    _start_over(stops, count)
+    push_later(stops, count)
+    for at in range(count):
+        late = max(stops[at].time - stops[at].latest, _overlong(stops, at))
+        stops[at].excused = min(max(0, late), NO_LIMIT)
+
+
+@kernel
+def push_later(stops: Records, count: int) -> None:
+    """Move each stop that the vehicle cannot reach by its time."""
+    free = stops[0].time + stops[0].service
+    for at in range(1, count):
+        before, stop = stops[at - 1], stops[at]
+        stop.time = max(stop.time, before.time if is_shared(before, stop) else free + stop.travel)
+        free = max(free, stop.time + stop.service)
+
+
+@kernel
+def is_well_ordered(stops: Records, count: int) -> bool:
+    """At one place, riders get out before others get in."""
+    for at in range(1, count):
+        before, stop = stops[at - 1], stops[at]
+        if before.kind == PICKUP and stop.kind == DROPOFF and before.node == stop.node:
+            return False
+    return True
+
+
+@kernel
+def fits(stops: Records, count: int, seats: int, mode: int) -> bool:
+    """Whether everyone has a seat. Counted from the end, where the vehicle is empty."""
+    taken = parties = loners = 0
+    for at in range(count - 1, 0, -1):
+        stop = stops[at]
+        if stop.kind == BREAK and parties:
+            return False
+        change = (stop.kind == DROPOFF) - (stop.kind == PICKUP)
+        taken, parties = taken + change * stop.seats, parties + change
+        loners += change * stop.alone
+        if taken > seats or (loners and parties > 1):
+            return False
+        if mode == CHAIN and not parties and stop.travel:
+            return False
+    return True
+
+
+@kernel
+def _start_over(stops: Records, count: int) -> None:
+    for at in range(0 if stops[0].kind == START else 1, count):
+        stops[at].time = stops[at].earliest
+
+
+@kernel
+def _is_punctual(stops: Records, count: int) -> bool:
+    for at in range(count):
+        if stops[at].time > stops[at].latest + stops[at].excused:
+            return False
+    return True
+
+
+@kernel
+def _postpone_boardings(stops: Records, count: int) -> bool:
+    """Make each ride that is too long begin later. False if there was none."""
+    postponed = False
+    for at in range(1, count):
+        excess = _overlong(stops, at) - stops[at].excused
+        if excess > 0:
+            stops[boarding_of(stops, 0, at)].time += excess
+            postponed = True
+    return postponed
+
+
+@kernel
+def _overlong(stops: Records, at: int) -> int:
+    """By how much the ride that ends at this stop exceeds its limit."""
+    if stops[at].max_ride == NO_LIMIT:
+        return 0
+    return int(stops[at].time - stops[boarding_of(stops, 0, at)].time - stops[at].max_ride)

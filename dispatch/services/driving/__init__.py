@@ -1,0 +1,1 @@
+"""What drivers and their vehicles do and report."""

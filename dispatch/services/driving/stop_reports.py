@@ -1,0 +1,143 @@
+"""What a driver says about one rider, from accepting them to dropping them off."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hmac import compare_digest
+
+from django.contrib.auth.models import User
+
+from dispatch.engine.plans.replanning import after_stop, arrived_for
+from dispatch.engine.plans.trip import DROPOFF, PICKUP
+from dispatch.models import Match, Trip
+from dispatch.services.driving.offers import depart
+from dispatch.services.driving.shifts import mark_working
+from dispatch.services.store.change import Change, changing
+from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.seats import end_match, release
+from drivers.models import Taxi
+from riders.models import RideRequest, Service
+
+Status = RideRequest.Status
+
+# Each report may be repeated: a phone that missed the answer will send it again.
+
+
+def accept(match: Match, actor: User | None = None) -> None:
+    with _reporting(match, actor) as (change, trip):
+        if match.status == Match.Status.CONFIRMED:
+            return
+        _require(match, Match.Status.PROPOSED)
+        if match.expires_at and match.expires_at < change.moment:
+            raise ConflictError("proposal_expired", "The time to accept this rider has passed.")
+        match.status = Match.Status.CONFIRMED
+        match.save(update_fields=["status"])
+        change.set_status(match.request, Status.MATCHED, trip)
+
+
+def decline(match: Match, actor: User | None = None) -> None:
+    with _reporting(match, actor) as (change, _):
+        if match.status != Match.Status.DECLINED:
+            _require(match, Match.Status.PROPOSED)
+            release(change, match, Match.Status.DECLINED)
+
+
+def report_arrival(match: Match, actor: User | None = None) -> None:
+    """The vehicle is at the pickup, and stays there until the rider is in or is a no-show."""
+    with _reporting(match, actor) as (change, trip):
+        if match.arrived_at:
+            return
+        _require(match, Match.Status.CONFIRMED)
+        _note_on_the_road(change, trip)
+        change.replan(
+            trip,
+            arrived_for(change.network, change.plan(trip), match.request_id, PICKUP, change.now),
+        )
+        match.arrived_at = change.moment
+        match.save(update_fields=["arrived_at"])
+        change.log("match.arrived", trip, match.request)
+
+
+def report_pickup(match: Match, code: str | None, actor: User | None = None) -> None:
+    """A `code` of None skips the boarding code, as staff may."""
+    with _reporting(match, actor) as (change, trip):
+        if match.picked_up_at:
+            return
+        _require(match, Match.Status.CONFIRMED)
+        if (
+            match.boarding_code
+            and code is not None
+            and not compare_digest(code.encode(), match.boarding_code.encode())
+        ):
+            raise ConflictError("wrong_boarding_code", "That is not this rider's boarding code.")
+        _make_stop(change, trip, match, PICKUP)
+        match.picked_up_at, match.arrived_at = change.moment, match.arrived_at or change.moment
+        stops = change.plan(trip).stop_list()
+        match.seats_taken = sum(
+            stop.seats * ((stop.kind == DROPOFF) - (stop.kind == PICKUP)) for stop in stops
+        )
+        match.save(update_fields=["picked_up_at", "arrived_at", "seats_taken"])
+        change.set_status(match.request, Status.ON_BOARD, trip)
+
+
+def report_dropoff(match: Match, actor: User | None = None) -> None:
+    with _reporting(match, actor) as (change, trip):
+        if match.dropped_off_at:
+            return
+        _require(match, Match.Status.CONFIRMED)
+        if not match.picked_up_at:
+            raise ConflictError("not_on_board", "This rider has not been picked up.")
+        _make_stop(change, trip, match, DROPOFF)
+        match.dropped_off_at = change.moment
+        end_match(change, match, Match.Status.COMPLETED, Status.COMPLETED)
+        # The rider may have missed the next vehicle.
+        if (
+            (parent := match.request.parent)
+            and change.moment > match.arrive_by
+            and not parent.is_over
+        ):
+            change.set_status(parent, Status.PENDING)
+
+
+def report_no_show(match: Match, actor: User | None = None) -> None:
+    with _reporting(match, actor) as (change, trip):
+        if match.status == Match.Status.NO_SHOW:
+            return
+        _require(match, Match.Status.CONFIRMED)
+        if match.picked_up_at:
+            raise ConflictError("on_board", "This rider is on board.")
+        if change.moment < match.pickup_from:
+            raise ConflictError("too_early", "The rider is not due at the pickup yet.")
+        _note_on_the_road(change, trip)
+        release(change, match, Match.Status.NO_SHOW, Status.NO_SHOW)
+
+
+@contextmanager
+def _reporting(match: Match, actor: User | None) -> Iterator[tuple[Change, Trip]]:
+    with changing(match.trip.area_id, actor) as change:
+        match.refresh_from_db(from_queryset=Match.objects.select_related("request"))
+        yield change, change.trip(match.trip_id)
+
+
+def _require(match: Match, status: str) -> None:
+    if match.status != status:
+        raise ConflictError(f"match_{match.status}", f"The match is {match.status}, not {status}.")
+
+
+def _note_on_the_road(change: Change, trip: Trip) -> None:
+    """A report from the road shows that the driver has set out, and that a taxi is not silent."""
+    if trip.service == Service.CARPOOL:
+        depart(change, trip)
+        return
+    Taxi.objects.filter(shifts=trip.shift_id).update(heard_at=change.moment)
+    trip.tracked_at = change.moment
+    trip.save(update_fields=["tracked_at"])
+    mark_working(change, trip)
+
+
+def _make_stop(change: Change, trip: Trip, match: Match, kind: int) -> None:
+    _note_on_the_road(change, trip)
+    plan = change.plan(trip)
+    made = plan.stop_of(match.request_id, kind)
+    change.record_stop(trip, made)
+    plan = after_stop(change.network, plan, match.request_id, kind, change.now)
+    change.replan(trip, plan, has_room=change.now < made.time)

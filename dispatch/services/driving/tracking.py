@@ -1,0 +1,84 @@
+"""Keep plans true to where the vehicles are: by their fixes, and by stops that are overdue."""
+
+from datetime import timedelta
+
+from django.db.models import F, Q
+from django.utils import timezone
+
+from dispatch.engine.plans.prediction import Fix, tracked
+from dispatch.engine.plans.replanning import as_of, retime
+from dispatch.models import Stop, Trip
+from dispatch.models.trips import LIVE
+from dispatch.services.store.change import changing
+from dispatch.services.store.plan_rows import Plan, read_plans
+from drivers.models import Position
+from riders.models import Service
+from routing.graph.units import SECOND
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import tenths
+
+# A plan that is within this of the truth is left alone, so that ETAs do not flicker.
+TOLERANCE_S = 20
+
+
+def follow_fixes(area: Area) -> None:
+    """The work is done before the lock is taken. A trip that has changed since waits its turn."""
+    taxis = Trip.objects.filter(area=area, service=Service.TAXI, status__in=LIVE)
+    fresh = taxis.filter(shift__taxi__fixed_at__gt=F("tracked_at"))
+    trips = list(fresh.annotate(taxi_id=F("shift__taxi")))
+    if not trips:
+        return
+    newest = Position.objects.filter(
+        taxi__in=[trip.taxi_id for trip in trips], time=F("taxi__fixed_at")
+    )
+    positions, plans = {position.taxi_id: position for position in newest}, read_plans(trips)
+    # Nodes belong to one network, so the plans are of no use if the area has just switched.
+    if not Area.objects.filter(pk=area.pk, network=area.network_id).exists():
+        return
+
+    network, now = network_of(area), tenths(timezone.now())
+    moved: dict[int, Plan] = {}
+    for trip in trips:
+        position, plan = positions.get(trip.taxi_id), plans[trip.pk]
+        if (
+            position
+            and len(plan.stops)
+            and network.any_road.nearest(position.place)[1] <= area.max_snap_m
+        ):
+            fix = Fix(
+                position.place, min(tenths(position.time), now), position.speed, position.heading
+            )
+            if plan_now := tracked(network, plan, fix, now, TOLERANCE_S * SECOND):
+                moved[trip.pk] = plan_now
+        trip.tracked_at = position.time if position else trip.tracked_at
+
+    with changing(area.pk) as change:
+        current = Trip.objects.in_bulk([trip.pk for trip in trips])
+        unchanged = [trip for trip in trips if current[trip.pk].revision == trip.revision]
+        Trip.objects.bulk_update(unchanged, ["tracked_at"], batch_size=200)
+        for trip in unchanged:
+            if trip.pk in moved:
+                change.replan(current[trip.pk], moved[trip.pk], has_room=True)
+                change.log("trip.retimed", current[trip.pk], cause="position")
+
+
+def retime_overdue(area: Area) -> None:
+    """A stop that has not been reported cannot be made before now, nor can those after it."""
+    overdue = Stop.objects.filter(
+        Q(position=1, request__isnull=False)
+        | Q(position=0, kind=Stop.Kind.START, trip__stops__position=2),
+        position__lte=1,
+        trip__area=area,
+        time__lt=timezone.now() - timedelta(seconds=TOLERANCE_S),
+    )
+    if not overdue.exists():
+        return
+    with changing(area.pk) as change:
+        trips = list(Trip.objects.filter(pk__in=overdue.values("trip")))
+        plans = read_plans(trips)
+        for trip in trips:
+            change.replan(
+                trip, retime(change.network, as_of(change.network, plans[trip.pk], change.now))
+            )
+            change.log("trip.retimed", trip, cause="overdue")

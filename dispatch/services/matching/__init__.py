@@ -1,0 +1,1 @@
+"""From a rider's wish to options, and from an option to a seat."""

@@ -1,0 +1,104 @@
+"""Book an option: all of its seats in one transaction."""
+
+import secrets
+from datetime import timedelta
+
+from dispatch.engine.matcher import Insertion
+from dispatch.engine.plans.replanning import linked, promised
+from dispatch.engine.plans.trip import DROPOFF, PICKUP
+from dispatch.models import Alert, Match
+from dispatch.services.matching.options import Asking, Option
+from dispatch.services.matching.pricing import Seat, priced
+from dispatch.services.matching.quotes import worse_than
+from dispatch.services.matching.shown_legs import stored_legs
+from dispatch.services.matching.wishes import wish_journey
+from dispatch.services.store.alerts import resolve
+from dispatch.services.store.change import Change
+from dispatch.services.store.mirror import Mirror
+from dispatch.services.store.plan_rows import Plan
+from riders.models import RideRequest, Service
+from routing.graph.units import SECOND
+from routing.times import duration, moment
+
+Status = RideRequest.Status
+
+
+def book(change: Change, asking: Asking, request: RideRequest, option: Option) -> None:
+    """For the services with one vehicle."""
+    request.service = option.service
+    request.legs = (
+        stored_legs(asking.area, asking.mirror.modes, option) if len(option.legs) > 1 else []
+    )
+    request.worse_than_quoted = worse_than(request.quoted, option)
+    take_seat(change, asking.mirror, request, option.seats[0])
+
+
+def take_seat(change: Change, mirror: Mirror, request: RideRequest, seat: Seat) -> None:
+    plan = seat.insertion.trip
+    plan.stops["request"][plan.stops["request"] == seat.journey.id] = request.pk
+    plan = with_promise(change, plan, request.pk)
+    change.insert(change.trip(plan.id), plan, mirror.put(plan))
+    open_match(change, request, plan, seat)
+
+
+def with_promise(change: Change, plan: Plan, request_id: int) -> Plan:
+    window = change.area.promise_window_s
+    return plan if window is None else promised(plan, request_id, duration(window))
+
+
+def move_match(change: Change, match: Match, plan: Plan) -> None:
+    """The rider's stops are now in this plan. The promise stays, and the fare cannot rise."""
+    match.status = Match.Status.MOVED
+    match.save(update_fields=["status"])
+    resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
+    change.log("match.moved", change.trip(match.trip_id), match.request)
+    seat = seat_in(change, match.request, plan).at_most(match.fare)
+    open_match(change, match.request, plan, seat, match.boarding_code)
+
+
+def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -> Seat:
+    """For a rider whose stops no insertion has put there."""
+    network, others = (
+        change.network,
+        [stop for stop in plan.stop_list() if stop.request != request.pk],
+    )
+    added = int(plan.stops["travel"][1:].sum()) - sum(
+        stop.travel for stop in linked(network.spaces, others)[1:]
+    )
+    pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
+    delay = dropoff.time - pickup.earliest if dropoff.weight else dropoff.latest - pickup.time
+    insertion = Insertion(plan, 0, 0, added, delay - network.travel_time(pickup.node, dropoff.node))
+    return priced(change.area, wish_journey(request, change.area, network), insertion, access)
+
+
+def open_match(
+    change: Change, request: RideRequest, plan: Plan, seat: Seat, code: str = ""
+) -> None:
+    area, trip = change.area, change.trip(plan.id)
+    pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
+    match = Match(
+        request=request,
+        trip=trip,
+        status=Match.Status.CONFIRMED if trip.auto_accept else Match.Status.PROPOSED,
+        pickup_from=moment(max(pickup.earliest, change.now)),
+        pickup_by=moment(pickup.latest),
+        arrive_by=moment(dropoff.latest),
+        added_delay_s=seat.insertion.added_delay / SECOND,
+        added_driving_s=seat.insertion.added_driving / SECOND,
+        direct_s=change.network.travel_time(pickup.node, dropoff.node) / SECOND,
+        fare=seat.price,
+        saving=seat.saving,
+        driver_gain=seat.driver_gain,
+        currency=area.currency,
+    )
+    if (pickup.node, dropoff.node) != (seat.journey.origin, seat.journey.destination):
+        match.meeting_places = [
+            *change.network.place(pickup.node),
+            *change.network.place(dropoff.node),
+        ]
+    if not trip.auto_accept:
+        match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
+    if trip.service == Service.TAXI:
+        match.boarding_code = code or f"{secrets.randbelow(10_000):04}"
+    status = Status.MATCHED if trip.auto_accept else Status.PROPOSED
+    change.set_status(request, status, trip, new_match=match)

@@ -1,0 +1,140 @@
+"""Every service's answer to one question. A quote holds nothing, and takes no lock."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.models import Trip
+from dispatch.models.trips import LIVE
+from dispatch.services.matching.options import Asking, Option
+from dispatch.services.matching.shown_legs import Stored, is_ride, stored_legs, written
+from dispatch.services.matching.wishes import wish_fields
+from dispatch.services.store.mirror import mirror_of, one_thread
+from dispatch.services.store.queueing import queue_quote
+from dispatch.services.store.signals import listening, notify, snapshot
+from riders.models import Quote, Service
+from routing.graph.geometry import Place
+from routing.graph.modes import MODES
+from routing.graph.units import MINUTE, SECOND
+from routing.models import Area
+from routing.times import tenths
+
+TRANSIT_WITH_CARPOOL = "transit-carpool"
+KINDS = [*Service.values, TRANSIT_WITH_CARPOOL]
+# A booking comes a little after its quote, and so may its arrival.
+TOLERANCE = MINUTE
+
+
+def request_quote(user: User, origin: Place, destination: Place, **given: Any) -> Quote:
+    """`given` are fields of Quote."""
+    is_for_now = not any(given.get(name) for name in ("depart_after", "depart_before", "arrive_by"))
+    fields = wish_fields(origin, destination, timezone.now(), {"services": Service.values, **given})
+    quote = Quote.objects.create(user=user, is_for_now=is_for_now, **fields)
+    queue_quote(quote)
+    return quote
+
+
+def await_options(quote_id: int, seconds: float) -> None:
+    with listening(_channel(quote_id)) as wait:
+        if Quote.objects.filter(pk=quote_id, options__isnull=True).exists():
+            wait(seconds)
+
+
+def answer_quote(quote_id: int) -> None:
+    """The worker's job."""
+    if not (quote := Quote.objects.filter(pk=quote_id, options__isnull=True).first()):
+        return
+    # So that the buckets belong to the network and the revision that were read.
+    with one_thread[quote.area_id], snapshot():
+        area = Area.objects.get(pk=quote.area_id)
+        own = Trip.objects.filter(status__in=LIVE, driver__user=quote.user_id).values_list(
+            "pk", flat=True
+        )
+        options, unavailable = _answers(
+            Asking(area, mirror_of(area), quote, tenths(timezone.now()), set(own))
+        )
+    with transaction.atomic():
+        unanswered = Quote.objects.filter(pk=quote_id, options__isnull=True)
+        unanswered.update(options=options, unavailable=unavailable)
+        notify([_channel(quote_id)])
+
+
+def brief(option: Option) -> dict[str, Any]:
+    """What a booking is held to."""
+    own = sum(leg.arrives - leg.departs for leg in option.legs if leg.mode in MODES)
+    return {
+        "arrives": option.legs[-1].arrives,
+        "price": sum(seat.price for seat in option.seats),
+        "own_way": own,
+        "vehicles": sum(leg.mode not in MODES for leg in option.legs),
+    }
+
+
+def worse_than(quoted: dict[str, Any] | None, option: Option) -> list[str]:
+    """The ways in which an option falls short of the one that was quoted."""
+    if quoted is None:
+        return []
+    found = brief(option)
+    names = {"arrives": "arrival", "price": "price", "own_way": "walking", "vehicles": "changes"}
+    slack = {"arrives": TOLERANCE, "own_way": TOLERANCE}
+    return [
+        shown for name, shown in names.items() if found[name] > quoted[name] + slack.get(name, 0)
+    ]
+
+
+def _answers(asking: Asking) -> tuple[list[Stored], list[dict[str, str]]]:
+    options, unavailable = [], []
+    for service in asking.wish.services:
+        kind = service
+        try:
+            if service == Service.TRANSIT:
+                substituter, start, legs = asking.by_transit()
+                options.append(_shown(asking, kind, Option(service, legs, [])))
+                kind = TRANSIT_WITH_CARPOOL
+                if not (option := asking.with_cars(substituter, start, legs)).seats:
+                    raise Refusal("no_faster_car")
+            else:
+                option = asking.best(service)
+            options.append(_shown(asking, kind, option))
+        except Refusal as refusal:
+            for each in (kind, TRANSIT_WITH_CARPOOL) if kind == Service.TRANSIT else (kind,):
+                unavailable.append(
+                    {
+                        "kind": each,
+                        "service": service,
+                        "code": refusal.code,
+                        "message": refusal.sentence,
+                    }
+                )
+    return options, unavailable
+
+
+def _shown(asking: Asking, kind: str, option: Option) -> Stored:
+    legs, held_to = stored_legs(asking.area, asking.mirror.modes, option), brief(option)
+    is_priced = all(leg.mode in MODES or is_ride(leg.mode) for leg in option.legs)
+    saving = option.seats[0].saving if option.service != Service.TRANSIT else None
+
+    def money(amount: int | None) -> dict[str, Any] | None:
+        return None if amount is None else {"amount": amount, "currency": asking.area.currency}
+
+    walks = [leg for leg in option.legs if leg.mode == "foot"]
+    return {
+        "id": f"{asking.wish.pk}-{kind}",
+        "kind": kind,
+        "service": option.service,
+        "departs_at": written(option.legs[0].departs),
+        "arrives_at": written(option.legs[-1].arrives),
+        "price": money(held_to["price"] if is_priced else None),
+        "saving": money(saving),
+        "walk_m": sum(leg["metres"] for leg in legs if leg["mode"] == "foot"),
+        "walk_s": round(sum(leg.arrives - leg.departs for leg in walks) / SECOND),
+        "legs": legs,
+        "brief": {**held_to, "kind": kind},
+    }
+
+
+def _channel(quote_id: int) -> str:
+    return f"jitney_quote_{quote_id}"

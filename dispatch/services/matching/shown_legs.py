@@ -1,0 +1,101 @@
+"""A journey's legs as they are stored and shown, with their route lines."""
+
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from dispatch.engine.plans.trip import DROPOFF, PICKUP
+from dispatch.services.matching.options import VEHICLES, Option
+from dispatch.services.matching.pricing import Seat
+from routing.graph.geometry import Place, metres_between
+from routing.graph.modes import CAR, MODES, Modes
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import moment, tenths
+from routing.transit.legs import Leg, Point
+
+Stored = dict[str, Any]
+
+
+def stored_legs(area: Area, modes: Modes, option: Option) -> list[Stored]:
+    seats = iter(option.seats)
+    return [
+        _stored(area, modes, leg, next(seats) if is_ride(leg.mode) else None) for leg in option.legs
+    ]
+
+
+def restored(leg: Stored) -> Leg:
+    start, end = (
+        Point(Place(each["lat"], each["lon"]), each["name"]) for each in (leg["from"], leg["to"])
+    )
+    calls = (
+        ()
+        if leg["mode"] in MODES
+        else tuple(Place(lat, lon) for lon, lat in leg["route"]["coordinates"])
+    )
+    times = time_of(leg, "departs_at"), time_of(leg, "arrives_at")
+    return Leg(leg["mode"], start, end, *times, leg["line"], leg["headsign"], calls)
+
+
+def time_of(leg: Stored, name: str) -> int:
+    return tenths(datetime.fromisoformat(leg[name]))
+
+
+def written(time: int) -> str:
+    return moment(time).isoformat().replace("+00:00", "Z")
+
+
+def is_ride(mode: str) -> bool:
+    return mode in VEHICLES.values()
+
+
+def with_live_times(legs: list[Stored], rides: list[tuple[int, int] | None]) -> list[Stored]:
+    """`rides` has each ride's present pickup and drop-off. The rider's own legs follow them."""
+    times = [[time_of(leg, "departs_at"), time_of(leg, "arrives_at")] for leg in legs]
+    positions = [at for at, leg in enumerate(legs) if is_ride(leg["mode"])]
+    for at, ride in zip(positions, rides, strict=True):
+        if ride is None:
+            continue
+        if at == 1 and legs[0]["mode"] in MODES and times[0][1] == times[1][0]:
+            times[0] = [time + ride[0] - times[1][0] for time in times[0]]
+        shift, times[at] = ride[1] - times[at][1], list(ride)
+        for later in range(at + 1, len(legs)):
+            if legs[later]["mode"] not in MODES:
+                break
+            times[later] = [time + shift for time in times[later]]
+    return [
+        {**leg, "departs_at": written(departs), "arrives_at": written(arrives)}
+        for leg, (departs, arrives) in zip(legs, times, strict=True)
+    ]
+
+
+def _stored(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> Stored:
+    line = _line(area, modes, leg, seat)
+    return {
+        "mode": leg.mode,
+        "from": {**leg.start.place._asdict(), "name": leg.start.name},
+        "to": {**leg.end.place._asdict(), "name": leg.end.name},
+        "departs_at": written(leg.departs),
+        "arrives_at": written(leg.arrives),
+        "line": leg.line,
+        "headsign": leg.headsign,
+        "metres": round(
+            float(metres_between(*zip(*line[:-1], strict=True), *zip(*line[1:], strict=True)).sum())
+        ),
+        "price": seat and {"amount": seat.price, "currency": area.currency},
+        "route": {"type": "LineString", "coordinates": [[lon, lat] for lat, lon in line]},
+    }
+
+
+def _line(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> list[Place]:
+    network, ends = network_of(area), [leg.start.place, leg.end.place]
+    if seat:  # The direct way, because the vehicle's own would show where fellow riders go.
+        stops = (seat.insertion.trip.stop_of(seat.journey.id, kind) for kind in (PICKUP, DROPOFF))
+        return network.line([stop.node for stop in stops])
+    if leg.mode == CAR:
+        return network.line(network.stopping_places.nearest_to_each(ends)[0].tolist())
+    if leg.mode not in MODES:
+        return list(leg.calls)
+    mode = modes[leg.mode]
+    way = [ends[0], *mode.way(*mode.snapper.nearest_to_each(ends)[0].tolist()), ends[1]]
+    return [way[0], *(then for first, then in pairwise(way[:-1]) if then != first), way[-1]]

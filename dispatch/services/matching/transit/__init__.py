@@ -1,0 +1,1 @@
+"""Journeys with public transport, and the cars within them."""

@@ -1,0 +1,154 @@
+"""From stored requests and offers to the engine's journeys."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from dispatch.engine.plans.costs import rates_of
+from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.journey import Access, Journey, limits_of, rider_stops
+from dispatch.engine.plans.places import snap_ends
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL, Stop
+from dispatch.services.roads.areas import area_of
+from dispatch.services.store.errors import FieldError
+from dispatch.services.store.plan_rows import MODES
+from drivers.models import Offer
+from riders.models import Quote, RideRequest, Wish
+from routing.graph.geometry import Place
+from routing.graph.modes import BICYCLE, FOOT, has_mode
+from routing.graph.network import RoadNetwork
+from routing.models import Area
+from routing.network_files import network_of
+from routing.times import TENTH, duration, moment, tenths
+
+_RULES = ("max_wait_s", "detour", "cost_per_minute", "cost_per_km", "min_saving")
+_WISH_RULES = (
+    *("stop_s", "max_ride_s", "max_early_s", "sharing", "access_cost_per_minute"),
+    *("walk_kmh", "cycle_kmh", "transfer_s"),
+)
+
+
+def wish_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
+    """Its id is the request's, and 0 for a quote."""
+    is_cycling, is_walking = wish.access == BICYCLE, wish.access == FOOT
+    usual = area.max_walk_m if is_walking else area.max_access_m
+    journey = replace(
+        _journey(wish, *snap_ends(network, wish.boarding_place, wish.destination, area.max_snap_m)),
+        max_early=duration(wish.max_early_s),
+        features=feature_bits(wish.needs),
+        alone=not wish.sharing,
+        access=Access(
+            wish.access,
+            wish.cycle_kmh if is_cycling else wish.walk_kmh,
+            usual if wish.max_walk_m is None else wish.max_walk_m,
+            wish.access_cost_per_minute,
+        ),
+    )
+    if not isinstance(wish, RideRequest):
+        return replace(journey, id=0)
+    if wish.restarted_at is None:
+        return journey
+    return replace(
+        journey, depart_after=tenths(wish.restarted_at), depart_before=None, arrive_by=None
+    )
+
+
+def request_stops(area: Area, request: RideRequest, service: str) -> list[Stop]:
+    """From door to door."""
+    network = network_of(area)
+    journey = wish_journey(request, area, network)
+    direct = network.travel_time(journey.origin, journey.destination)
+    return rider_stops(journey, limits_of(journey, direct, MODES[service]))
+
+
+def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
+    ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
+    own = {"features": feature_bits(offer.features), "patience": duration(offer.driver_wait_s)}
+    return replace(_journey(offer, *ends), **own)  # type: ignore[arg-type]
+
+
+def wish_fields(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+) -> dict[str, Any]:
+    """The columns of a new quote or pool entry. Refused if it could never be served."""
+    fields = journey_fields(origin, destination, now, given, _WISH_RULES)
+    _checked(Quote(**fields), now, given)
+    return fields
+
+
+def new_request(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+) -> RideRequest:
+    """The same for a request, which is not yet stored."""
+    request = RideRequest(**journey_fields(origin, destination, now, given, _WISH_RULES))
+    _set_window(request, *_checked(request, now, given))
+    return request
+
+
+def set_window(request: RideRequest) -> None:
+    _set_window(request, *_with_direct(request))
+
+
+def _set_window(request: RideRequest, journey: Journey, direct: int) -> None:
+    limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
+    request.opens_at = moment(min(each.earliest for each in limits))
+    request.closes_at = moment(max(each.leave_by for each in limits))
+
+
+def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> tuple[Journey, int]:
+    if "access" in given and not has_mode(network_of(wish.area).roads, wish.access):
+        sentence = f"The map of {wish.area.name} has no ways for the mode {wish.access}."
+        raise FieldError("access", sentence)
+    journey, direct = _with_direct(wish)
+    if limits_of(journey, direct, CARPOOL).arrive_by < tenths(now):
+        raise Refusal("in_the_past")
+    return journey, direct
+
+
+def _with_direct(wish: Wish) -> tuple[Journey, int]:
+    network = network_of(wish.area)
+    journey = wish_journey(wish, wish.area, network)
+    return journey, network.travel_time(journey.origin, journey.destination)
+
+
+def copied_wish(wish: Wish) -> dict[str, Any]:
+    """The columns that requests and quotes have in common."""
+    names = {field.attname for field in Wish._meta.fields} - {"created_at"}
+    return {name: getattr(wish, name) for name in names}
+
+
+def journey_fields(
+    origin: Place, destination: Place, now: datetime, given: dict[str, Any], rules: tuple[str, ...]
+) -> dict[str, Any]:
+    """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
+    area = given.get("area") or area_of(origin, destination)
+    fields = {"area": area, **{name: getattr(area, name) for name in (*_RULES, *rules)}, **given}
+    after, before = fields.get("depart_after"), fields.get("depart_before")
+    if after:
+        # Up to a whole tenth, so that no planned time is a hair before the one that was given.
+        fields["depart_after"] = moment(tenths(after + TENTH - timedelta.resolution))
+        fields["depart_before"] = before and max(before, fields["depart_after"])
+    elif before or not fields.get("arrive_by"):
+        fields["depart_after"] = moment(tenths(min(now, before or now)))
+    fields["origin_lat"], fields["origin_lon"] = origin
+    fields["destination_lat"], fields["destination_lon"] = destination
+    return fields
+
+
+def _journey(row: Wish | Offer, origin: int, destination: int) -> Journey:
+    return Journey(
+        row.pk or 0,
+        origin,
+        destination,
+        tenths(row.depart_after),
+        tenths(row.depart_before),
+        tenths(row.arrive_by),
+        duration(row.max_wait_s),
+        row.detour,
+        duration(row.max_ride_s),
+        stop_time=duration(row.stop_s),
+        seats=row.seats,
+        rates=rates_of(row.cost_per_minute, row.cost_per_km),
+        min_saving=row.min_saving,
+    )

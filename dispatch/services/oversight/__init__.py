@@ -1,0 +1,1 @@
+"""Reads for staff. Nothing here writes."""

@@ -1,0 +1,1 @@
+"""Accounts, and what is stored about a person."""

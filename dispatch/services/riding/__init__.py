@@ -1,0 +1,1 @@
+"""What is done to a ride: by its rider, or by staff."""

@@ -1,0 +1,60 @@
+"""Entering a pool, and leaving it."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from dispatch.engine.plans.journey import limits_of
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL
+from dispatch.models import Pool, PoolEntry
+from dispatch.services.matching.wishes import wish_fields, wish_journey
+from dispatch.services.store.change import changing
+from dispatch.services.store.errors import ConflictError, FieldError
+from riders.models import Service
+from routing.graph.geometry import Place
+from routing.times import tenths
+
+Status = PoolEntry.Status
+
+
+def enter_pool(
+    pool: Pool,
+    user: User,
+    origin: Place,
+    destination: Place,
+    actor: User | None = None,
+    **given: Any,
+) -> PoolEntry:
+    """`given` are fields of PoolEntry."""
+    own = {name: given.pop(name) for name in ("role", "features", "vehicle") if name in given}
+    fields = wish_fields(origin, destination, timezone.now(), given) | own
+    entry = PoolEntry(pool=pool, user=user, services=[Service.MEETING_POINTS], **fields)
+    if entry.area_id != pool.area_id:
+        raise FieldError("origin", f"The journey is not in the pool's area, {pool.area}.")
+    with changing(pool.area_id, actor) as change:
+        pool.refresh_from_db()
+        if pool.cutoff_at <= change.moment or pool.planned_at:
+            raise ConflictError("pool_closed", "The pool's cut-off has passed.")
+        if pool.entries.filter(user=user).exclude(status=Status.WITHDRAWN).exists():
+            raise ConflictError("already_entered", "This account has an entry in the pool.")
+        journey = wish_journey(entry, change.area, change.network)
+        direct = change.network.travel_time(journey.origin, journey.destination)
+        if limits_of(journey, direct, CARPOOL).leave_by < tenths(pool.cutoff_at):
+            raise Refusal("in_the_past", "The journey would have to leave before the cut-off.")
+        entry.save()
+        change.log("entry.entered", entry=entry.pk)
+    return entry
+
+
+def withdraw_entry(entry: PoolEntry, actor: User | None = None) -> None:
+    with changing(entry.area_id, actor) as change:
+        entry.refresh_from_db()
+        if entry.status in (Status.DRIVES, Status.RIDES):
+            sentence = "The entry has been planned. Withdraw its offer, or cancel its ride."
+            raise ConflictError("entry_planned", sentence)
+        if entry.status != Status.WITHDRAWN:
+            entry.status = Status.WITHDRAWN
+            entry.save(update_fields=["status"])
+            change.log("entry.withdrawn", entry=entry.pk)

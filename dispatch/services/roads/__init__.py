@@ -1,0 +1,1 @@
+"""Writes what an area drives on: maps, speeds, traffic and timetables."""

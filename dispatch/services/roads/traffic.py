@@ -1,0 +1,188 @@
+"""Speeds and closures: store an update, and bring the area's network into line with its updates."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from dispatch.engine.plans.places import snap
+from dispatch.models import Alert, Event
+from dispatch.services.roads.networks import building, switch_network
+from dispatch.services.store.change import changing
+from dispatch.services.store.queueing import queue_traffic
+from routing import network_files
+from routing.errors import InputError
+from routing.graph.geometry import Place
+from routing.graph.locating import segments_near
+from routing.graph.network import RoadNetwork, build_network
+from routing.graph.roads import Roads
+from routing.graph.traffic import Speeds, speeds_by_segment, with_speeds
+from routing.graph.units import Progress, no_progress
+from routing.models import Area, Network, SpeedUpdate
+from routing.readers.decoding import read_bytes
+from routing.readers.speed_files import read_speeds, speeds_of
+
+Status = SpeedUpdate.Status
+DEFAULT_LIFETIME = timedelta(hours=1)
+_OPEN = (Status.QUEUED, Status.ACTIVE)
+
+
+def parse_speeds(area: Area, name: str, data: bytes) -> Speeds:
+    numeric_ids = network_files.network_of(area).roads.nodes.id.dtype.kind == "i"
+    return read_speeds(name, data, numeric_ids)
+
+
+def closure_at(area: Area, places: Sequence[Place]) -> Speeds:
+    """Both directions of the road segment nearest to each place."""
+    network = _map_of(area)[1]
+    segments, tails, heads = network.roads.segments, [], []
+    for place in places:
+        snap(network.any_road, place, "closure", area.max_snap_m)
+        near = segments_near(network, place)
+        nearest = near.segment[near.metres_off.argmin()]
+        tails += [segments.from_id[nearest], segments.to_id[nearest]]
+        heads += [segments.to_id[nearest], segments.from_id[nearest]]
+    both_ways = speeds_of(tails, heads, [0] * len(tails))
+    exists = speeds_by_segment(network.roads, both_ways)[1]
+    return Speeds._make(column[exists] for column in both_ways)
+
+
+def add_speeds(
+    area: Area,
+    name: str,
+    parts: Sequence[Speeds],
+    expires_at: datetime | None = None,
+    actor: User | None = None,
+) -> SpeedUpdate:
+    """Check an update and store it. `apply_traffic` gives it effect."""
+    now, speeds, roads = timezone.now(), _joined(parts), _map_of(area)[1].roads
+    if expires_at and expires_at <= now:
+        raise InputError("The expiry has already passed.")
+    matched = int(speeds_by_segment(roads, speeds)[1].sum())
+    if not matched:
+        raise InputError(f"No row of {name} names two neighbouring nodes of a road in {area.name}.")
+    _with_traffic(roads, [speeds])
+    with transaction.atomic():
+        update = area.speed_updates.create(
+            name=name[:255],
+            data=SpeedUpdate.encode(speeds),
+            matched_rows=matched,
+            unmatched_rows=len(speeds.kmh) - matched,
+            expires_at=expires_at or now + DEFAULT_LIFETIME,
+        )
+        Event.objects.create(
+            area=area, time=now, kind="traffic.added", actor=actor, data={"update": update.pk}
+        )
+        queue_traffic(area)
+    return update
+
+
+def import_speeds(
+    area: Area,
+    path: Path,
+    until: datetime,
+    actor: User | None = None,
+    progress: Progress = no_progress,
+) -> list[str]:
+    """Add a speed file, give it effect, and say what came of it."""
+    update = add_speeds(
+        area, path.name, [parse_speeds(area, path.name, read_bytes(path))], until, actor
+    )
+    apply_traffic(area.pk, wait=True, progress=progress)
+    update.refresh_from_db()
+    if update.status == Status.FAILED:
+        raise InputError(update.problem)
+    end = until.astimezone(area.zone).isoformat(timespec="seconds")
+    lines = [f"{update.matched_rows:,} segments have new speeds in {area.name} until {end}."]
+    if update.unmatched_rows:
+        lines.append(
+            f"Rows skipped, because the map has no such segment: {update.unmatched_rows:,}"
+        )
+    return lines
+
+
+def lift(update: SpeedUpdate, actor: User | None = None) -> None:
+    """End an update before its time."""
+    now = timezone.now()
+    with transaction.atomic():
+        if SpeedUpdate.objects.filter(pk=update.pk, expires_at__gt=now).update(expires_at=now):
+            Event.objects.create(
+                area=update.area,
+                time=now,
+                kind="traffic.lifted",
+                actor=actor,
+                data={"update": update.pk},
+            )
+            queue_traffic(update.area)
+
+
+def is_out_of_date(area: Area) -> bool:
+    """Whether the network in use has other updates in it than those that now apply."""
+    included = Network.objects.values_list("speed_updates", flat=True).get(pk=area.network_id or 0)
+    unsettled = Q(status=Status.QUEUED) | Q(expires_at__lte=timezone.now()) | ~Q(pk__in=included)
+    return area.speed_updates.filter(unsettled, status__in=_OPEN).exists()
+
+
+def apply_traffic(area_id: int, wait: bool = False, progress: Progress = no_progress) -> None:
+    """Build outside the area's lock, and take it only to switch."""
+    area = Area.objects.get(pk=area_id)
+    with building(area, wait) as is_held:
+        area.refresh_from_db()
+        if not (is_held and is_out_of_date(area)):
+            return
+        now = timezone.now()
+        updates = list(area.speed_updates.filter(status__in=_OPEN).order_by("pk"))
+        current = [update for update in updates if update.expires_at > now]
+        row, problem = _build(area, current, progress)
+        with changing(area.pk) as change:
+            if row.pk != area.network_id:
+                switch_network(change, row)
+            settled = SpeedUpdate.objects.filter(pk__in=[update.pk for update in updates])
+            settled.filter(pk__in=row.speed_updates).update(status=Status.ACTIVE)
+            left_out = settled.exclude(pk__in=row.speed_updates)
+            if left_out.filter(pk__in=[update.pk for update in current]).update(
+                status=Status.FAILED, problem=problem, data=b""
+            ):
+                change.alert(Alert.Kind.FAULT, f"A traffic update was left out. {problem}")
+            left_out.exclude(status=Status.FAILED).update(status=Status.EXPIRED, data=b"")
+
+
+def _build(area: Area, updates: list[SpeedUpdate], progress: Progress) -> tuple[Network, str]:
+    """The network with these updates, less the newest if together they close everything."""
+    base, network = _map_of(area)
+    problem = ""
+    for count in range(len(updates), 0, -1):
+        try:
+            roads = _with_traffic(network.roads, [update.speeds() for update in updates[:count]])
+        except InputError as error:
+            problem = str(error)
+            continue
+        built = build_network(roads, network.spaces.rank, progress)
+        ids = [update.pk for update in updates[:count]]
+        return network_files.store(
+            area, built, name=base.name, base=base, speed_updates=ids
+        ), problem
+    return base, problem
+
+
+def _with_traffic(roads: Roads, parts: Sequence[Speeds]) -> Roads:
+    roads = with_speeds(roads, _joined(parts))
+    if roads.nodes.can_stop.sum() < 2:
+        raise InputError("These closures would leave no road to drive on.")
+    return roads
+
+
+def _map_of(area: Area) -> tuple[Network, RoadNetwork]:
+    """The area's map without traffic."""
+    network = network_files.network_of(area)
+    row = Network.objects.select_related("base").get(pk=area.network_id or 0)
+    return (row.base, network_files.load(row.base)) if row.base else (row, network)
+
+
+def _joined(parts: Sequence[Speeds]) -> Speeds:
+    return Speeds._make(np.concatenate(columns) for columns in zip(*parts, strict=True))

@@ -1,0 +1,144 @@
+"""Between a trip's rows and the engine's value for it, which is called its plan here."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from dispatch.engine.index.packing import pack
+from dispatch.engine.plans import trip as engine
+from dispatch.engine.plans.costs import Terms
+from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.replanning import as_of
+from dispatch.engine.plans.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
+from dispatch.models import Stop, Trip
+from dispatch.services.store.sql.writes import TripRows
+from riders.models import Service
+from routing.graph.kernel import Records
+from routing.graph.network import RoadNetwork
+from routing.graph.units import SECOND, Rates
+from routing.times import duration, moment, tenths
+
+Plan = engine.Trip
+MODES: dict[str, int] = dict.fromkeys(Service.values, engine.CARPOOL) | {
+    Service.TAXI.value: engine.TAXI
+}
+
+
+class _Row(NamedTuple):
+    """The columns of a Stop. No model, because a new map rewrites the stops of every live trip."""
+
+    trip_id: int
+    position: int | None
+    kind: str
+    request_id: int | None
+    node: int
+    lat: float
+    lon: float
+    street: str
+    time: datetime
+    earliest: datetime | None
+    latest: datetime | None
+    max_ride_s: float | None
+    late_s: float
+    travel_s: float
+    service_s: float
+    seats: int
+    patience_s: float
+    weight: int
+    floats: bool
+    alone: bool
+    locked: bool
+
+
+def read_plans(trips: Collection[Trip]) -> dict[int, Plan]:
+    stops = defaultdict(list)
+    rows = Stop.objects.filter(trip__in=[trip.pk for trip in trips], position__isnull=False)
+    for values in rows.values_list(*_Row._fields):
+        stops[values[0]].append(_stop(_Row._make(values)))
+    return {
+        trip.pk: Plan(
+            trip.pk,
+            MODES[trip.service],
+            trip.seats,
+            feature_bits(trip.features),
+            engine.stop_array(stops[trip.pk]),
+            duration(trip.stop_s),
+            duration(trip.patience_s),
+            Terms(Rates(*trip.terms[:2]), trip.terms[2]) if trip.terms else Terms(),
+        )
+        for trip in trips
+    }
+
+
+def current_plans(network: RoadNetwork, trips: Collection[Trip], now: int) -> dict[int, Plan]:
+    """From where the vehicles are predicted to be."""
+    return {number: as_of(network, plan, now) for number, plan in read_plans(trips).items()}
+
+
+def trip_rows(
+    network: RoadNetwork,
+    trip_ids: list[int],
+    plans: list[Plan],
+    entries: dict[int, Records],
+    made: Iterable[tuple[int, engine.Stop]],
+) -> TripRows:
+    """The stops and buckets of some trips. Those without entries take no riders."""
+    rows = [_row(network, trip_id, None, stop) for trip_id, stop in made]
+    rows += [
+        _row(network, plan.id, *numbered)
+        for plan in plans
+        for numbered in enumerate(plan.stop_list())
+    ]
+    packed = {plan.id: pack(plan, entries[plan.id]) for plan in plans if plan.id in entries}
+    return TripRows(trip_ids, [row._asdict() for row in rows], packed)
+
+
+def limit(time: int) -> datetime | None:
+    return None if abs(time) >= NEVER else moment(time)
+
+
+def _row(network: RoadNetwork, trip_id: int, position: int | None, stop: engine.Stop) -> _Row:
+    return _Row(
+        trip_id,
+        position,
+        KIND_NAMES[stop.kind],
+        None if stop.request == NOBODY else stop.request,
+        stop.node,
+        *network.place(stop.node),
+        network.street(stop.node),
+        moment(stop.time),
+        limit(stop.earliest),
+        limit(stop.latest),
+        None if stop.max_ride == NO_LIMIT else stop.max_ride / SECOND,
+        stop.excused / SECOND,
+        stop.travel / SECOND,
+        stop.service / SECOND,
+        stop.seats,
+        stop.patience / SECOND,
+        stop.weight,
+        stop.floats,
+        stop.alone,
+        stop.locked,
+    )
+
+
+def _stop(row: _Row) -> engine.Stop:
+    return engine.Stop(
+        KIND_NAMES.index(row.kind),
+        row.node,
+        NOBODY if row.request_id is None else row.request_id,
+        tenths(row.time),
+        -NEVER if row.earliest is None else tenths(row.earliest),
+        NEVER if row.latest is None else tenths(row.latest),
+        NO_LIMIT if row.max_ride_s is None else duration(row.max_ride_s),
+        duration(row.late_s),
+        duration(row.travel_s),
+        duration(row.service_s),
+        row.seats,
+        duration(row.patience_s),
+        row.weight,
+        row.floats,
+        row.alone,
+        row.locked,
+    )

@@ -1,0 +1,153 @@
+"""Tables of offers and requests. A row that was imported before is left as it is."""
+
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from dispatch.engine.plans.features import FEATURES
+from dispatch.engine.plans.new_trips import offer_trip
+from dispatch.engine.plans.refusals import Refusal
+from dispatch.services.matching.new_offers import open_offers
+from dispatch.services.matching.wishes import journey_fields, new_request, offer_journey
+from dispatch.services.riding.rides import DEFAULT_SERVICES
+from dispatch.services.store.change import Change
+from dispatch.services.store.queueing import queue_matching
+from dispatch.services.tables.base import NEW, UNCHANGED, Importer, Parsers, Values, people, text
+from drivers.models import Driver, Offer
+from riders.models import AccessMode, Rider, RideRequest, Service
+from routing.errors import InputError
+from routing.graph.geometry import Place
+from routing.models import journey as limits
+from routing.network_files import network_of
+from routing.readers.cells import (
+    flag,
+    latitude,
+    longitude,
+    one_of,
+    some_of,
+    time_in,
+    whole_number,
+)
+from routing.rules.parsers import table_parsers
+from routing.times import tenths
+
+_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_TIMES = ("depart_after", "depart_before", "arrive_by")
+
+
+class _Journeys(Importer):
+    required = ("id", *_PLACES)
+    model: Any
+    related: tuple[str, ...] = ("area",)
+    person = ""  # The column with the account. Without it, each row gets an account of its own.
+
+    def parsers(self) -> Parsers:
+        return {
+            **{"id": text(100), self.person: text(150), "seats": whole_number(1, limits.MAX_SEATS)},
+            **dict(zip(_PLACES, (latitude, longitude) * 2, strict=True)),
+            **dict.fromkeys(_TIMES, time_in(self.area.zone)),
+            **table_parsers("max_wait_s", "max_ride_s", "detour", "stop_s"),
+            **table_parsers("cost_per_minute", "cost_per_km", "min_saving"),
+        }
+
+    def load(self, rows: list[Values]) -> None:
+        self._earlier = defaultdict(list)
+        stored = self.model.objects.filter(
+            area=self.area, import_id__in=[row["id"] for row in rows]
+        )
+        for each in stored.exclude(import_id="").select_related(*self.related):
+            self._earlier[each.import_id].append(each)
+
+    def check(self, row: Values) -> str:
+        if not (row.get("depart_after") or row.get("arrive_by")):
+            raise InputError("depart_after is empty, and there is no arrive_by.")
+        for name in _TIMES:
+            if name in row and row[name] < row.get("depart_after", row[name]):
+                raise InputError(f"{name} is before depart_after.")
+            if name in row and row[name] > timezone.now() + limits.HORIZON:
+                raise InputError(f"{name} is over {limits.HORIZON.days} days ahead.")
+        given = {
+            name: value for name, value in row.items() if name not in ("id", self.person, "new")
+        }
+        earlier = self._earlier[row["id"]]
+        if any(
+            all(_is_same(getattr(each, name), given[name]) for name in given) for each in earlier
+        ):
+            return UNCHANGED
+        if live := next((each for each in earlier if self.is_live(each)), None):
+            raise InputError(
+                f"id {row['id']!r} is {live}, which differs. Cancel that, or use a new id."
+            )
+        ends = Place(*map(given.pop, _PLACES[:2])), Place(*map(given.pop, _PLACES[2:]))
+        row["new"] = self.made(ends, given | {"area": self.area})
+        row["new"].import_id = row["id"]
+        row.setdefault(self.person, f"{self.person}-{row['id']}")
+        return NEW
+
+    def is_live(self, stored: Any) -> bool:
+        raise NotImplementedError
+
+    def made(self, ends: tuple[Place, Place], given: Values) -> Offer | RideRequest:
+        raise NotImplementedError
+
+
+class Offers(_Journeys):
+    model, person, related = Offer, "driver", ("trip",)
+
+    def parsers(self) -> Parsers:
+        own: Parsers = {"features": some_of(*FEATURES), "vehicle": text(100), "auto_accept": flag}
+        return super().parsers() | own | table_parsers("driver_wait_s")
+
+    def is_live(self, stored: Offer) -> bool:
+        return stored.trip.is_live
+
+    def made(self, ends: tuple[Place, Place], given: Values) -> Offer:
+        now, network = timezone.now(), network_of(self.area)
+        offer = Offer(**{"stop_s": 0, **journey_fields(*ends, now, given, ("driver_wait_s",))})
+        if offer_trip(network, offer_journey(offer, self.area, network)).stops["latest"][
+            -1
+        ] < tenths(now):
+            raise Refusal("in_the_past")
+        return offer
+
+    def store(self, change: Change, rows: list[Values]) -> None:
+        drivers = people(Driver, [row["driver"] for row in rows])
+        for row in rows:
+            row["new"].driver = drivers[row["driver"]]
+        open_offers(change, [row["new"] for row in rows])
+
+
+class Requests(_Journeys):
+    model, person = RideRequest, "rider"
+
+    def parsers(self) -> Parsers:
+        own: Parsers = {
+            "needs": some_of(*FEATURES),
+            "services": some_of(*Service.values),
+            "access": one_of(*AccessMode.values),
+        }
+        return super().parsers() | own | table_parsers("sharing", "max_walk_m")
+
+    def is_live(self, stored: RideRequest) -> bool:
+        return not stored.is_over
+
+    def made(self, ends: tuple[Place, Place], given: Values) -> RideRequest:
+        services = given.get("services") or DEFAULT_SERVICES
+        return new_request(*ends, timezone.now(), given | {"services": services})
+
+    def store(self, change: Change, rows: list[Values]) -> None:
+        riders = people(Rider, [row["rider"] for row in rows])
+        for row in rows:
+            row["new"].rider = riders[row["rider"]]
+        for request in RideRequest.objects.bulk_create((row["new"] for row in rows), 1000):
+            change.log("request.created", request=request)
+        queue_matching(self.area)
+
+
+def _is_same(stored: Any, given: Any) -> bool:
+    """A time is stored in whole tenths of a second."""
+    if hasattr(stored, "tzinfo"):
+        return bool(abs(stored - given) <= timedelta(seconds=0.1))
+    return bool(stored == given)

@@ -1,0 +1,1 @@
+"""What falls due with time, with an upload, or with a new release."""
