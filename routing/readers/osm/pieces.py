@@ -12,6 +12,8 @@ from routing.readers.report import Report
 
 # Nodes are about this far apart along a road, and never twice as far.
 SPACING_M = 100.0
+# A longer segment leads to a misplaced node, such as one at 0, 0.
+_LONGEST_ROAD_M, _LONGEST_FERRY_M = 50_000, 500_000
 
 
 class Points(NamedTuple):
@@ -56,7 +58,17 @@ def pieces_of(scan: Scan, report: Report) -> tuple[Points, Pieces]:
     ids, first_seen, point = np.unique(node_ids, return_index=True, return_inverse=True)
     metres = metres_between(lat[at], lon[at], lat[at + 1], lon[at + 1])
     segments = Pieces(point[at], point[at + 1], way[at], metres, node_ids[at], node_ids[at + 1])
-    return _shorten(Points(ids, lat[first_seen], lon[first_seen]), segments)
+    points = Points(ids, lat[first_seen], lon[first_seen])
+    return _shorten(points, _credible(scan, segments, report))
+
+
+def _credible(scan: Scan, segments: Pieces, report: Report) -> Pieces:
+    is_ferry = np.array([use.kind == "ferry" for use in scan.uses], bool)[segments.way]
+    too_long = segments.metres > np.where(is_ferry, _LONGEST_FERRY_M, _LONGEST_ROAD_M)
+    for way, metres in zip(segments.way[too_long], segments.metres[too_long], strict=True):
+        remark = "Segments skipped, because they are so long that a node must be misplaced"
+        report.note(remark, f"{metres / 1000:,.0f} km in way {scan.way_ids[way]}")
+    return segments.only(~too_long)
 
 
 def _shorten(points: Points, segments: Pieces) -> tuple[Points, Pieces]:

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,12 @@ from osmium.osm import NODE, RELATION, WAY
 from routing.errors import InputError
 from routing.graph.units import Progress
 from routing.readers.osm.access import Use, blocks_cars, blocks_walkers, use_of
+from routing.readers.osm.annotations import Deleted, deleted_objects
+from routing.readers.osm.formats import DAMAGE, format_of
 from routing.readers.osm.restrictions import Restriction, restriction_of
 from routing.readers.report import Report
+
+Places = dict[int, tuple[float, float]]  # By node.
 
 
 @dataclass
@@ -32,46 +37,46 @@ class Scan:
 
 
 def scan_file(path: Path, report: Report, progress: Progress) -> Scan:
-    scan = Scan()
     try:
-        file = osmium.io.File(str(path.absolute()), _format(path))
-        locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        locations.ignore_errors()
-        for node in _objects(file, NODE, locations, KeyFilter("barrier")):
-            if blocks_cars(dict(node.tags)):
-                scan.car_barriers.append(node.id)
-            if blocks_walkers(dict(node.tags)):
-                scan.foot_barriers.append(node.id)
-        for way in _objects(file, WAY, KeyFilter("highway", "route"), locations):
-            _add_way(scan, way, report)
-            if len(scan.way_ids) % 2000 == 1:
-                progress("Reading", len(scan.way_ids), 0)
-        for relation in _objects(file, RELATION, KeyFilter("type"), _restrictions_only()):
-            members = [(member.role, member.type, member.ref) for member in relation.members]
-            if found := restriction_of(relation.id, dict(relation.tags), members, report):
-                scan.restrictions.append(found)
-        if min(scan.node_ids, default=0) < 0:
-            _locate_unsaved_nodes(scan, file)
-    except (RuntimeError, ValueError, OSError, osmium.InvalidLocationError) as error:
+        file_format = format_of(path)
+        deleted = deleted_objects(path, file_format)
+        report.note("Deleted objects left out", count=sum(map(len, deleted.values())))
+        return _scan(osmium.io.File(str(path.absolute()), file_format), deleted, report, progress)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, osmium.InvalidLocationError, *DAMAGE) as error:
         raise InputError(
             f"{path.name} is truncated, damaged or not an OpenStreetMap file ({error})."
         ) from None
+
+
+def _scan(file: osmium.io.File, deleted: Deleted, report: Report, progress: Progress) -> Scan:
+    scan = Scan()
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    for node in _present(_objects(file, NODE, locations, KeyFilter("barrier")), deleted["node"]):
+        if blocks_cars(dict(node.tags)):
+            scan.car_barriers.append(node.id)
+        if blocks_walkers(dict(node.tags)):
+            scan.foot_barriers.append(node.id)
+    for way in _present(_ways(file, locations), deleted["way"]):
+        _add_way(scan, way, deleted["node"], report)
+        if len(scan.way_ids) % 2000 == 1:
+            progress("Reading", len(scan.way_ids), 0)
+    relations = _objects(file, RELATION, KeyFilter("type"), _restrictions_only())
+    for relation in _present(relations, deleted["relation"]):
+        members = [(member.role, member.type, member.ref) for member in relation.members]
+        if found := restriction_of(relation.id, dict(relation.tags), members, report):
+            scan.restrictions.append(found)
+    if min(scan.node_ids, default=0) < 0:
+        _locate(scan, _unsaved_nodes(file))
+    if any(map(math.isnan, scan.lat)):
+        _locate(scan, _nodes_within_ways(file))
     return scan
 
 
 def _restrictions_only() -> TagFilter:
     return TagFilter(("type", "restriction"), ("type", "restriction:motorcar"))
-
-
-def _format(path: Path) -> str:
-    """By content, because a download's name often says nothing."""
-    with path.open("rb") as file:
-        start = file.read(32)
-    if b"OSMHeader" in start:
-        return "pbf"
-    if start.startswith(b"\x1f\x8b"):
-        return "osm.gz"
-    return "osm.bz2" if start.startswith(b"BZh") else "osm"
 
 
 def _objects(file: osmium.io.File, kind: Any, *filters: Any) -> Any:
@@ -81,7 +86,20 @@ def _objects(file: osmium.io.File, kind: Any, *filters: Any) -> Any:
     return processor
 
 
-def _add_way(scan: Scan, way: Any, report: Report) -> None:
+def _ways(file: osmium.io.File, *filters: Any) -> Any:
+    return _objects(file, WAY, KeyFilter("highway", "route"), *filters)
+
+
+def _present(objects: Any, deleted: set[int]) -> Iterator[Any]:
+    """Each object once: extracts that were joined both hold what crosses their border."""
+    passed = set(deleted)
+    for each in objects:
+        if each.visible and each.id not in passed:
+            passed.add(each.id)
+            yield each
+
+
+def _add_way(scan: Scan, way: Any, deleted_nodes: set[int], report: Report) -> None:
     use = use_of(dict(way.tags), report)
     if use is None:
         return
@@ -90,19 +108,32 @@ def _add_way(scan: Scan, way: Any, report: Report) -> None:
     scan.sizes.append(len(way.nodes))
     for node in way.nodes:
         location = node.location
-        known = location.valid()
+        known = location.valid() and node.ref not in deleted_nodes
         scan.node_ids.append(node.ref)
         scan.lat.append(location.lat if known else math.nan)
         scan.lon.append(location.lon if known else math.nan)
 
 
-def _locate_unsaved_nodes(scan: Scan, file: osmium.io.File) -> None:
+def _unsaved_nodes(file: osmium.io.File) -> Places:
     """Editors give new nodes negative ids, which osmium's index does not hold."""
-    places = {
+    return {
         node.id: (node.lat, node.lon)
         for node in _objects(file, NODE)
         if node.id < 0 and node.location.valid()
     }
-    for position, node_id in enumerate(scan.node_ids):
+
+
+def _nodes_within_ways(file: osmium.io.File) -> Places:
+    """Overpass's `out geom` writes places into every way, so the first way tells."""
+    places: Places = {}
+    for way in _ways(file):
+        places |= {node.ref: (node.lat, node.lon) for node in way.nodes if node.location.valid()}
+        if not places:
+            break
+    return places
+
+
+def _locate(scan: Scan, places: Places) -> None:
+    for position, node_id in enumerate(scan.node_ids if places else ()):
         if node_id in places:
             scan.lat[position], scan.lon[position] = places[node_id]
