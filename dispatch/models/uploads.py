@@ -18,6 +18,7 @@ class Upload(models.Model):
     class Status(models.TextChoices):
         QUEUED = "queued"
         RUNNING = "running"
+        REVIEW = "review", "To confirm"
         DONE = "done"
         FAILED = "failed"
 
@@ -29,6 +30,7 @@ class Upload(models.Model):
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     step = models.CharField(max_length=40, blank=True)
     percent = models.PositiveSmallIntegerField(null=True, help_text="Of the step.")
+    preview = models.JSONField(null=True, help_text="How a table is read, until it is confirmed.")
     outcome = models.TextField(blank=True)
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
@@ -37,6 +39,11 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_in_hand(self) -> bool:
+        """Whether it is a worker's turn."""
+        return self.status in (self.Status.QUEUED, self.Status.RUNNING)
 
     @property
     def is_over(self) -> bool:

@@ -24,14 +24,32 @@ from routing.graph.network import RoadNetwork
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
 from routing.graph.units import Rates
 from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in
+from routing.readers.columns.layout import Layout
 from routing.readers.report import Report
-from routing.readers.tables import Table
+from routing.readers.tables import Table, read_table
 from routing.rules.subjects import RULES
 from routing.times import duration, tenths
 
 DEFAULT_TAXI_SEATS = 4
 _feature_names = some_of(*FEATURES)
 _ACCESS_RULES = ("access", "max_walk_m", "access_cost_per_minute", "walk_kmh", "cycle_kmh")
+_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_JOURNEY = ("id", *_PLACES, "depart_after", "depart_before", "arrive_by", *JOURNEY_RULES, "sharing")
+_SHIFT = ("shift_start", "break_start", "break_end", "shift_end")
+_LAYOUTS = {
+    each.kind: each
+    for each in (
+        Layout("requests", (*_JOURNEY, "needs", "announced_at"), _PLACES),
+        Layout("offers", (*_JOURNEY, "features"), _PLACES),
+        Layout("users", (*_JOURNEY, "needs", "features", "role", "announced_at"), _PLACES),
+        Layout(
+            "taxis",
+            ("id", "lat", "lon", "seats", "features", *_SHIFT, "end_lat", "end_lon"),
+            ("id", "lat", "lon"),
+        ),
+        Layout("meeting_points", ("lat", "lon", "id", "name"), ("lat", "lon")),
+    )
+}
 
 
 @dataclass
@@ -54,7 +72,7 @@ class Vehicles:
 
 
 def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> Requests:
-    table = scenario.table("users" if scenario.service == "batch" else "requests", report)
+    table = _table(scenario, "users" if scenario.service == "batch" else "requests", report)
     zone: tzinfo | None = scenario.zone
     if new_york.is_trip_record(table):
         table, zone = new_york.as_requests(table, report), zone or new_york.ZONE
@@ -79,7 +97,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
     """Which nodes riders may be met at, if the scenario names any."""
     if "meeting_points" not in scenario.tables:
         return None
-    table = scenario.table("meeting_points", report)
+    table = _table(scenario, "meeting_points", report)
     places = list(map(Place, table.column("lat", latitude), table.column("lon", longitude)))
     nodes, metres = network.stopping_places.nearest_to_each(places)
     is_far = metres > scenario.rule("max_snap_m")
@@ -88,7 +106,7 @@ def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report
 
 
 def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Vehicles:
-    table = scenario.table("offers", report)
+    table = _table(scenario, "offers", report)
     # The rule `stop_s` reaches every stop through its rider.
     defaults = {"driver_wait_s": scenario.rule("driver_wait_s"), **scenario.rules, "stop_s": 0}
     journeys, refused, _ = _journeys(table, network, defaults, scenario.zone or UTC, "features")
@@ -106,7 +124,7 @@ def read_offers(scenario: Scenario, network: RoadNetwork, report: Report) -> Veh
 
 def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> list[User]:
     """The rows of `requests` again, each in its role. A shifter takes one seat as a rider."""
-    table, rules = scenario.table("users"), {**scenario.rules, "stop_s": 0}
+    table, rules = _table(scenario, "users", Report()), {**scenario.rules, "stop_s": 0}
     offers = _journeys(table, network, rules, scenario.zone or UTC, "features")[0]
     roles = table.column("role", one_of(*ROLES))
     return [
@@ -123,8 +141,7 @@ def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> 
 def read_taxis(
     scenario: Scenario, network: RoadNetwork, run_starts: int, report: Report
 ) -> Vehicles:
-    table = scenario.table("taxis", report)
-    table.require("id", "lat", "lon")
+    table = _table(scenario, "taxis", report)
     vehicles = Vehicles(table.ids(), [])
     for row in range(len(table.rows)):
         try:
@@ -134,15 +151,23 @@ def read_taxis(
     return vehicles
 
 
+def _table(scenario: Scenario, key: str, report: Report) -> Table:
+    return read_table(scenario.tables[key], scenario.spelling, report, _LAYOUTS[key])
+
+
 def _journeys(
     table: Table, network: RoadNetwork, defaults: dict[str, Any], zone: tzinfo, features: str
 ) -> tuple[list[Journey], dict[int, str], list[tuple[Place, Place]]]:
-    table.require("id", "origin_lat", "origin_lon", "destination_lat", "destination_lon")
+    table.require("id")
     if "arrive_by" not in table.header:
         table.require("depart_after")
     times = dict.fromkeys(("depart_after", "depart_before", "arrive_by"), time_in(zone))
     parsers: dict[str, Parser] = {**JOURNEY_RULES, **times, features: _features, "sharing": flag}
-    parsers = {name: parse for name, parse in parsers.items() if name in table.header}
+    columns = {
+        name: table.optional_column(name, parse)
+        for name, parse in parsers.items()
+        if name in table.header
+    }
     origins, destinations = (
         list(
             map(Place, table.column(f"{end}_lat", latitude), table.column(f"{end}_lon", longitude))
@@ -159,8 +184,7 @@ def _journeys(
 
     journeys = []
     for row, (source, target) in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
-        own = {name: table.optional_cell(row, name, parse) for name, parse in parsers.items()}
-        given = defaults | {name: value for name, value in own.items() if value is not None}
+        given = defaults | {name: own[row] for name, own in columns.items() if own[row] is not None}
         _require_order(table, row, given, "depart_after", "depart_before")
         _require_order(table, row, given, "depart_after", "arrive_by")
         if not (given.get("depart_after") or given.get("arrive_by")):
@@ -220,12 +244,11 @@ def _access(
 def _shift(
     scenario: Scenario, network: RoadNetwork, table: Table, row: int, run_starts: int
 ) -> Trip:
-    names = ("shift_start", "break_start", "break_end", "shift_end")
-    times = {name: table.optional_cell(row, name, time_in(scenario.zone or UTC)) for name in names}
-    for position, first in enumerate(names):
-        for then in names[position + 1 :]:
+    times = {name: table.optional_cell(row, name, time_in(scenario.zone or UTC)) for name in _SHIFT}
+    for position, first in enumerate(_SHIFT):
+        for then in _SHIFT[position + 1 :]:
             _require_order(table, row, times, first, then)
-    starts, rests, resumes, ends = (tenths(times[name]) for name in names)
+    starts, rests, resumes, ends = (tenths(times[name]) for name in _SHIFT)
     if (rests is None) != (resumes is None):
         raise table.fault(row, "a break needs both break_start and break_end.")
 

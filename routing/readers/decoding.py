@@ -9,9 +9,11 @@ from pathlib import Path
 from charset_normalizer import from_bytes
 
 from routing.errors import InputError
+from routing.readers.limits import MAX_TABLE_BYTES, require_size
 from routing.readers.report import Report
+from routing.readers.spelling import NoOptions, Spelling
 
-MAX_UNPACKED = 512 << 20
+_USUAL_BYTES, _SAMPLE_BYTES = 48 << 20, 1 << 19
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,48 +24,60 @@ _MARKS = {
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "mac_roman"]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
     try:
+        require_size(path.name, path.stat().st_size, limit)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def unpacked(name: str, data: bytes) -> bytes:
+def unpacked(name: str, data: bytes, limit: int = MAX_TABLE_BYTES) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED + 1)
+        file = gzip.GzipFile(fileobj=io.BytesIO(data))
+        start = file.read(min(limit, _USUAL_BYTES))
+        # The rest is measured before it is kept.
+        require_size(name, file.seek(limit + 1), limit)
+        if file.tell() == len(start):
+            return start
+        file.seek(0)
+        return file.read()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name} is truncated or damaged: {error}.") from None
-    if len(data) > MAX_UNPACKED:
-        raise InputError(f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB.")
-    return data
 
 
 def decode(
-    name: str, data: bytes, encoding: str | None = None, report: Report | None = None
+    name: str, data: bytes, spelling: Spelling | None = None, report: Report | None = None
 ) -> str:
     """By its byte-order mark, or as UTF-8. A code page is a guess, which goes in the report."""
-    data = unpacked(name, data)
-    known = encoding or _marked(data)
+    data, spelling = unpacked(name, data), spelling or NoOptions()
+    known = spelling.encoding or marked_encoding(data)
+    advice = spelling.advice("encoding", "save it as UTF-8")
     try:
         text = data.decode(known or "utf-8")
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        if known or not (guess := _code_page(data)):
-            sentence = f"not {known or 'UTF-8'}. Save it as UTF-8, or set the option encoding."
-            raise InputError(f"{name}, line {line}: {sentence}") from None
-        text = data.decode(guess)
-        sample = text.splitlines()[line - 1][:80]
-        remark = (
-            f"Files read as {guess}, which is a guess. If that is wrong, set the option encoding"
-        )
+        at = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, at) + 1
+        try:
+            guess = None if known else _code_page(_around(data, at))
+            text = data.decode(guess or known or "utf-8")
+        except UnicodeError:
+            raise InputError(f"{name}, line {line}: not {known or 'UTF-8'}; {advice}.") from None
+        sample = text.split("\n", line)[line - 1][:80].strip()
+        remark = f"Files read as {guess}, which is a guess. If that is wrong, {advice}"
         (report or Report()).note(remark, f"{name} line {line}: {sample}")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _marked(data: bytes) -> str | None:
+def _around(data: bytes, at: int) -> bytes:
+    """Whole lines, and enough of them to tell a code page by."""
+    start = data.rfind(b"\n", 0, max(0, at - _SAMPLE_BYTES)) + 1
+    return data[start : data.find(b"\n", at + _SAMPLE_BYTES) + 1 or None]
+
+
+def marked_encoding(data: bytes) -> str | None:
     """Without a mark, UTF-16 still shows in the zeros of its first letters."""
     if found := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
         return found

@@ -8,11 +8,16 @@ from routing.errors import InputError
 from routing.graph.roads import Roads, plain_roads
 from routing.graph.units import SECOND
 from routing.readers.cells import latitude, longitude, number
+from routing.readers.columns.layout import Layout
+from routing.readers.spelling import NoOptions
 from routing.readers.tables import read_table, typed_ids
+
+_NODES = Layout("nodes", ("id", "lat", "lon"))
+_EDGES = Layout("edges", ("from", "to", "seconds", "metres"))
 
 
 def read_edge_list(folder: Path) -> Roads:
-    nodes = read_table(folder / "nodes.csv")
+    nodes = read_table(folder / "nodes.csv", NoOptions(), layout=_NODES)
     names = nodes.ids()
     lat, lon = np.array(nodes.column("lat", latitude)), np.array(nodes.column("lon", longitude))
     index = {name: position for position, name in enumerate(names)}
@@ -22,7 +27,7 @@ def read_edge_list(folder: Path) -> Roads:
             raise ValueError(f"is not an id in {nodes.name}")
         return index[name]
 
-    edges = read_table(folder / "edges.csv")
+    edges = read_table(folder / "edges.csv", NoOptions(), layout=_EDGES)
     if not edges.rows:
         raise InputError(f"{edges.name} has no edges.")
     tail, head = np.array(edges.column("from", node)), np.array(edges.column("to", node))

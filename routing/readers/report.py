@@ -12,6 +12,12 @@ class Report:
 
     counts: Counter[str] = field(default_factory=Counter)
     examples: dict[str, list[str]] = field(default_factory=dict)
+    sentences: list[str] = field(default_factory=list)
+
+    def say(self, sentence: str) -> None:
+        """A remark that has nothing to count."""
+        if sentence not in self.sentences:
+            self.sentences.append(sentence)
 
     def note(self, remark: str, example: str = "", count: int = 1) -> None:
         if not count:
@@ -22,7 +28,7 @@ class Report:
             examples.append(example)
 
     def lines(self) -> list[str]:
-        return [
+        return self.sentences + [
             f"{remark}: {count:,}"
             + (f" (such as {', '.join(self.examples[remark])})" if self.examples[remark] else "")
             for remark, count in self.counts.most_common()

@@ -6,13 +6,17 @@ from routing.errors import InputError
 from routing.graph.traffic import Speeds
 from routing.readers.cells import number
 from routing.readers.decoding import decode
-from routing.readers.tables import Table, read_rows, typed_ids
+from routing.readers.grids.delimited import Row, read_rows
+from routing.readers.grids.workbooks import is_workbook, sheets_of
+from routing.readers.limits import MAX_ROWS
+from routing.readers.report import Report
+from routing.readers.tables import Table, typed_ids
 
 _COLUMNS = ["from_osm_node", "to_osm_node", "km/h"]
 
 
 def read_speeds(name: str, data: bytes, numeric_ids: bool = True) -> Speeds:
-    found = list(read_rows(name, decode(name, data)))
+    found = _sheet(name, data) if is_workbook(data) else list(read_rows(name, decode(name, data)))
     if not found:
         raise InputError(f"{name} is empty.")
     rows = [[*row, "", ""][:3] for _, row in found]
@@ -30,6 +34,13 @@ def read_speeds(name: str, data: bytes, numeric_ids: bool = True) -> Speeds:
 def speeds_of(from_id: list[object], to_id: list[object], kmh: list[object]) -> Speeds:
     tails, heads = np.split(typed_ids([str(each) for each in from_id + to_id]), 2)
     return Speeds(tails, heads, np.array(kmh, np.float64))
+
+
+def _sheet(name: str, data: bytes) -> list[Row]:
+    filled = [each for each in sheets_of(name, data) if each.is_visible and each.top()]
+    if len(filled) > 1:
+        raise InputError(f"{name} is a workbook of several sheets. Save the speeds by themselves.")
+    return filled[0].rows(MAX_ROWS, Report()) if filled else []
 
 
 def _node_id(text: str) -> str:

@@ -3,34 +3,32 @@
 A fault is named by file, line and column.
 """
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import repeat
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
 from routing.errors import InputError
 from routing.graph.kernel import Ids
-from routing.readers.cells import SHORT_DATE, Spelled
-from routing.readers.decoding import decode, read_bytes, unpacked
-from routing.readers.headers import header_of, known_count, plain
+from routing.readers.cells import NOTHING, Spelled
+from routing.readers.columns.combining import combine, refuse_errors
+from routing.readers.columns.layout import ANY, Layout
+from routing.readers.columns.meanings import Column
+from routing.readers.columns.vocabulary import WHEELCHAIR, letters, plain
+from routing.readers.grids.body import read_body
+from routing.readers.grids.delimited import read_rows
+from routing.readers.grids.grid import Grid, read_grid
+from routing.readers.limits import MAX_ROWS
 from routing.readers.report import Report
 from routing.readers.spelling import Spelling
-from routing.readers.spreadsheets import is_workbook, sheets_of
+from routing.readers.times import order_of
 
 Value = TypeVar("Value")
-
-_SEPARATORS = ",;\t|"
-_MAX_TITLE_ROWS, _SAMPLED_ROWS = 30, 2000
-# A number whose mark cannot stand for thousands.
-_DECIMAL = re.compile(r"[-+\u2212]?(?:0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,}))")
-
-Rows = Iterable[tuple[int, list[str]]]  # Each with its line.
 
 
 @dataclass(frozen=True)
@@ -40,20 +38,27 @@ class Table:
     rows: list[list[str]]
     lines: list[int]  # Where each row is in the file.
     spelling: Spelling = field(default_factory=lambda: Spelling(decimal="point"))
+    columns: list[Column] = field(default_factory=list)  # The file's own, with their meanings.
+    faults: dict[str, dict[int, str]] = field(default_factory=dict)  # By column and row.
+    dated_by: dict[str, str] = field(default_factory=dict)  # Whence a time has its date.
+    _time_spellings: dict[str, Spelling] = field(default_factory=dict, init=False, compare=False)
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {problem}")
 
     def require(self, *columns: str) -> None:
         if missing := [column for column in columns if column not in self.header]:
+            present = [each.heading for each in self.columns] or self.header
             raise InputError(
-                f"{self.name} has no column {', '.join(missing)}. It has: {', '.join(self.header)}."
+                f"{self.name} has no column {', '.join(missing)}. "
+                f"It has: {', '.join(filter(None, present))}."
             )
 
     def column(self, name: str, parse: Callable[[str], Value]) -> list[Value]:
         """A column with a value in every row."""
         self.require(name)
-        return [self.cell(row, name, parse) for row in range(len(self.rows))]
+        rows = range(len(self.rows))
+        return self._at_once(name, parse) or [self.cell(row, name, parse) for row in rows]
 
     def cell(self, row: int, name: str, parse: Callable[[str], Value]) -> Value:
         value = self.optional_cell(row, name, parse)
@@ -62,16 +67,25 @@ class Table:
         return value
 
     def optional_cell(self, row: int, name: str, parse: Callable[[str], Value]) -> Value | None:
+        if name in self.faults and row in self.faults[name]:
+            raise self.fault(row, self.faults[name][row])
         text = self.rows[row][self.header.index(name)].strip() if name in self.header else ""
         if not text:
             return None
         try:
-            return parse.parse(text, self.spelling) if isinstance(parse, Spelled) else parse(text)
+            if isinstance(parse, Spelled):
+                return cast(Value, parse.parse(text, self._spelling(name, parse)))
+            return parse(text)
         except ValueError as error:
+            if text.lower() in NOTHING:
+                return None
             raise self.fault(row, f"{name} {text!r} {error}.") from None
 
     def optional_column(self, name: str, parse: Callable[[str], Value]) -> list[Value | None]:
-        return [self.optional_cell(row, name, parse) for row in range(len(self.rows))]
+        if name not in self.header:
+            return [None] * len(self.rows)
+        cells = (self.optional_cell(row, name, parse) for row in range(len(self.rows)))
+        return list(self._at_once(name, parse) or cells)
 
     def ids(self, column: str = "id") -> list[str]:
         """A column in which no value comes twice."""
@@ -83,100 +97,95 @@ class Table:
                 raise self.fault(row, f"{column} {name!r} is also on line {line}.")
         return ids
 
+    def only(self, rows: list[int]) -> "Table":
+        faults = {
+            name: {new: own[old] for new, old in enumerate(rows) if old in own}
+            for name, own in self.faults.items()
+        }
+        cells, lines = [self.rows[row] for row in rows], [self.lines[row] for row in rows]
+        return replace(self, rows=cells, lines=lines, faults=faults)
 
-def read_table(path: Path, spelling: Spelling | None = None, report: Report | None = None) -> Table:
-    """A missing file may be there as `NAME.gz`."""
-    zipped, spelling = path.with_name(path.name + ".gz"), spelling or Spelling()
-    path = zipped if zipped.is_file() and not path.exists() else path
-    name, data = path.name, unpacked(path.name, read_bytes(path))
-    usual: str | None
-    if is_workbook(data):
-        rows, usual = _sheet(name, sheets_of(name, data), spelling.sheet), "point"
-    else:
-        text = decode(name, data, spelling.encoding, report)
-        start = "".join(islice(io.StringIO(text, newline=""), 2 * _MAX_TITLE_ROWS))
-        separator = max(
-            _SEPARATORS, key=lambda each: (_header(_lenient(start, each))[0], start.count(each))
-        )
-        rows, usual = read_rows(name, text, separator), "point" if separator == "," else None
-    first = list(islice(rows := iter(rows), _MAX_TITLE_ROWS))
-    table = _table(name, chain(first[_header([row for _, row in first])[1] :], rows), header_of)
-    if twice := [
-        each for each in table.header if table.header.count(each) > 1 and known_count([each])
-    ]:
-        raise InputError(f"{name} has two columns for {twice[0]}.")
-    return replace(table, spelling=_spelling_of(table, spelling, usual))
+    def _texts(self, name: str) -> list[str]:
+        at = self.header.index(name)
+        return [row[at].strip() for row in self.rows]
+
+    def _at_once(self, name: str, parse: Callable[[str], Value]) -> list[Value] | None:
+        """The quick way, for a column with no gap and no fault."""
+        if name not in self.faults and all(texts := self._texts(name)):
+            with suppress(ValueError):
+                if isinstance(parse, Spelled):
+                    return list(map(parse.parse, texts, repeat(self._spelling(name, parse))))
+                return list(map(parse, texts))
+        return None
+
+    def _spelling(self, name: str, parse: Spelled[Value]) -> Spelling:
+        if not parse.is_time or self.spelling.date_order:
+            return self.spelling
+        if name not in self._time_spellings:
+            order = order_of(self._texts(name)) or order_of(
+                self._texts(self.dated_by.get(name, name))
+            )
+            self._time_spellings[name] = replace(self.spelling, date_order=order)
+        return self._time_spellings[name]
+
+
+def read_table(
+    path: Path, spelling: Spelling | None = None, report: Report | None = None, layout: Layout = ANY
+) -> Table:
+    """Given a layout, it knows that kind's headings, and reports the columns that it leaves."""
+    report = report or Report()
+    return table_of(read_grid(path, layout, spelling or Spelling(), report), layout, report)
+
+
+def table_of(grid: Grid, layout: Layout, report: Report) -> Table:
+    if doubt := next((each.doubt for each in grid.columns if each.doubt), None):
+        raise InputError(f"{grid.name} {doubt}")
+    if layout is not ANY:
+        _report_columns(grid, report)
+    draft = combine(grid.columns, grid.body.rows, layout, report)
+    if grid.may_hold_errors:
+        refuse_errors(draft)
+    table = Table(
+        grid.name,
+        draft.header,
+        draft.rows,
+        grid.body.lines,
+        grid.spelling,
+        grid.columns,
+        draft.faults,
+        draft.dated_by,
+    )
+    table.require(*layout.required)
+    return table
+
+
+def _report_columns(grid: Grid, report: Report) -> None:
+    renamed, unread = [], []
+    for at, column in enumerate(grid.columns):
+        heading = column.heading or f"column {at + 1}"
+        if column.meaning:
+            is_plain = letters(heading) == letters(column.meaning)
+            renamed += [] if is_plain else [f"{heading} as {column.meaning}"]
+        elif column.heading or column.samples:
+            unread.append(heading)
+            mentions = re.compile(f"{WHEELCHAIR}|♿", re.IGNORECASE).search
+            for row, line in zip(grid.body.rows, grid.body.lines, strict=True):
+                if mentions(row[at]):
+                    remark = f"Rows with a wheelchair in {heading}, which was not read"
+                    report.note(remark, f"{grid.name} line {line}")
+    if renamed:
+        report.say(f"Columns of {grid.name} that were read by another name: {', '.join(renamed)}")
+    if unread:
+        report.say(f"Columns that were not read: {', '.join(unread)} (in {grid.name})")
 
 
 def parse_table(name: str, text: str) -> Table:
     """For a format with fixed names, whose header is its first row."""
-    return _table(name, read_rows(name, text), lambda cells: list(map(plain, cells)))
-
-
-def _table(name: str, rows: Rows, names: Callable[[list[str]], list[str]]) -> Table:
-    found = iter(rows)
-    if not (header := names(next(found, (0, []))[1])):
+    rows = read_rows(name, text)
+    if not (header := list(map(plain, next(rows, (0, []))[1]))):
         raise InputError(f"{name} is empty.")
-    table = Table(name, header, [], [])
-    for line, row in found:
-        table.lines.append(line)
-        table.rows.append(row)
-        if len(row) < len(header):
-            row += [""] * (len(header) - len(row))
-        elif len(row) > len(header) and "".join(row[len(header) :]).strip():
-            raise table.fault(-1, f"{len(row)} values stand under {len(header)} column names.")
-    return table
-
-
-def _header(rows: list[list[str]]) -> tuple[int, int]:
-    """The likeliest header's number of known names, and its position. Titles may precede it."""
-    counts = [known_count(row) for row in rows[:_MAX_TITLE_ROWS]] or [0]
-    return max(counts), counts.index(max(counts))
-
-
-def _lenient(text: str, separator: str) -> list[list[str]]:
-    return [line.split(separator) for line in text.splitlines() if line.strip()]
-
-
-def _sheet(name: str, sheets: dict[str, list[list[str]]], wanted: str | None) -> Rows:
-    filled = {
-        title: [(line, row) for line, row in enumerate(rows, 1) if "".join(row).strip()]
-        for title, rows in sheets.items()
-    }
-    counts = {title: _header([row for _, row in rows])[0] for title, rows in filled.items()}
-    likely = [
-        title for title, count in counts.items() if count == max(counts.values()) and filled[title]
-    ]
-    if wanted not in sheets and (wanted or len(likely) > 1):
-        raise InputError(f"{name} has the sheets {', '.join(sheets)}. Set the option sheet to one.")
-    return filled[wanted or likely[0]] if wanted or likely else []
-
-
-def _spelling_of(table: Table, given: Spelling, usual_decimal: str | None) -> Spelling:
-    """One cell that can be read in only one way settles it for the table."""
-    sample = [cell.strip() for row in table.rows[:_SAMPLED_ROWS] for cell in row]
-    marks = {found[1] or found[2] for cell in sample if (found := _DECIMAL.fullmatch(cell))}
-    decimal = {",": "comma", ".": "point", "": usual_decimal}.get("".join(marks))
-    orders = set()
-    for column in range(len(table.header)):
-        if any(SHORT_DATE.match(row[column].strip()) for row in table.rows[:_SAMPLED_ROWS]):
-            dates = filter(None, (SHORT_DATE.match(row[column].strip()) for row in table.rows))
-            orders |= {int(each[1]) > 12 for each in dates if max(int(each[1]), int(each[3])) > 12}
-    order = None if not orders else "day-first" if True in orders else "month-first"
-    return replace(given, decimal=given.decimal or decimal, date_order=given.date_order or order)
-
-
-def read_rows(name: str, text: str, separator: str = "") -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, each with its line number."""
-    first_line = text.lstrip().partition("\n")[0]
-    separator = separator or max(_SEPARATORS, key=first_line.count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            if "".join(row).strip("`").strip():  # The fence around pasted text is nothing.
-                yield reader.line_num, row
-    except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: {error}.") from None
+    body = read_body(name, rows, len(header), MAX_ROWS)
+    return Table(name, header, body.rows, body.lines)
 
 
 def typed_ids(names: list[str]) -> Ids:

@@ -104,6 +104,10 @@ def test_uploading_a_file(site, admin, tmp_path):
     expect(admin.get_by_label("Time zone")).to_be_hidden()
     admin.get_by_label("File").set_input_files(tmp_path / "riders.csv")
     admin.get_by_role("button", name="Upload").click()
+    expect(admin.get_by_role("cell", name="Zoë", exact=True)).to_be_visible()
+    expect(admin.get_by_label("Full name")).to_have_value("name")
+    admin.get_by_role("button", name="Confirm and import").click()
+    expect(admin.locator("#status")).to_have_text("Done")
     expect(admin.get_by_text("Riders: 2 new")).to_be_visible()
 
 

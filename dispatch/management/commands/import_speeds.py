@@ -8,6 +8,7 @@ from dispatch.management.base import JitneyCommand, progress_bars
 from dispatch.services.roads import traffic
 from dispatch.services.roads.areas import area_named
 from routing.errors import InputError
+from routing.readers.limits import MAX_TABLE_BYTES
 from routing.readers.sources import local_path
 
 
@@ -30,7 +31,10 @@ class Command(JitneyCommand):
         area = area_named(options["area"])
         if not 0 < options["minutes"] <= 10**7:
             raise InputError("--minutes must be above 0, and at most 10,000,000.")
-        with progress_bars() as progress, local_path(options["file"], progress) as path:
+        with (
+            progress_bars() as progress,
+            local_path(options["file"], progress, MAX_TABLE_BYTES) as path,
+        ):
             until = timezone.now() + timedelta(minutes=options["minutes"])
             lines = traffic.import_speeds(area, path, until, progress=progress)
         self.say("\n  ".join(lines))

@@ -13,13 +13,16 @@ from dispatch.services.store.change import changing
 from dispatch.services.store.queueing import queue_matching
 from routing.array_files import copy_source, load_arrays, store_arrays, store_source
 from routing.errors import InputError
+from routing.graph.geometry import Place
 from routing.graph.modes import FOOT, Mode, has_mode
 from routing.graph.units import Progress, no_progress
 from routing.models import Area, Feed, Network
 from routing.network_files import network_of
+from routing.readers.gtfs import assembly
 from routing.readers.gtfs.assembly import read_feed, timetable_of
 from routing.readers.report import Report
 from routing.readers.sources import local_path
+from routing.transit.footpaths import MAX_OFF_STREET_M
 from routing.transit.planner import Planner
 from routing.transit.timetable import Timetable
 
@@ -44,6 +47,7 @@ def import_feeds(
         for count, path in enumerate(paths):
             progress("Reading", count, len(paths))
             feeds.append(read_feed(path, today, report))
+            _note_stops_off_the_map(feeds[-1], area, report)
         progress("Reading", len(paths), len(paths))
         stack.enter_context(building(area, wait=True))
         area.refresh_from_db()
@@ -82,6 +86,15 @@ def import_feeds(
             change.log("feed.switched", feed=row.pk)
             queue_matching(area)  # So that a worker has it ready for the first rider.
     return row
+
+
+def _note_stops_off_the_map(feed: assembly.Feed, area: Area, report: Report) -> None:
+    places = [Place(stop.lat, stop.lon) for stop in feed.stops.values()]
+    metres = Mode(network_of(area).roads, FOOT).snapper.nearest_to_each(places)[1]
+    if (off_map := int((metres > MAX_OFF_STREET_M).sum())) == len(places):
+        report.say(f"No stop of {feed.name} is on the map of {area.name}, so nobody can board.")
+    else:
+        report.note("Stops that cannot be walked to, because they are off the map", count=off_map)
 
 
 def planner_of(area: Area) -> Planner:

@@ -1,6 +1,7 @@
 """What the kinds of table share."""
 
 from collections.abc import Callable, Iterable
+from datetime import tzinfo
 from typing import Any, TypeVar
 
 from django.contrib.auth.hashers import make_password
@@ -10,23 +11,40 @@ from dispatch.services.store.change import Change
 from drivers.models import Driver
 from riders.models import Rider
 from routing.models import Area
+from routing.readers.cells import NOTHING, require_unrounded
+from routing.readers.columns.layout import Layout
+from routing.readers.report import Report
 from routing.readers.tables import Table
 
 Values = dict[str, Any]
 Parsers = dict[str, Callable[[str], Any]]
 Person = TypeVar("Person", Rider, Driver)
 
+MAX_ROWS, MAX_BYTES = 200_000, 100 << 20
 NEW, CHANGED, UNCHANGED = "new", "changed", "unchanged"
 
 
 class Importer:
+    """One kind of table. Its columns are those that it has parsers for."""
+
+    kind: str
     required: tuple[str, ...] = ("id",)
 
-    def __init__(self, area: Area, table: Table) -> None:
-        self.area, self.table = area, table
+    def __init__(self, zone: tzinfo) -> None:
+        self.zone = zone
 
     def parsers(self) -> Parsers:
         raise NotImplementedError
+
+    def layout(self) -> Layout:
+        return Layout(self.kind, tuple(self.parsers()), self.required, MAX_ROWS, MAX_BYTES)
+
+    def begin(self, area: Area, table: Table, report: Report) -> None:
+        self.area, self.table, self.report = area, table, report
+
+    def key(self, row: Values) -> object:
+        """What no two rows may share."""
+        return row["id"]
 
     def load(self, rows: list[Values]) -> None:
         """Read what is stored for these rows."""
@@ -42,6 +60,9 @@ class Importer:
 def text(longest: int) -> Callable[[str], str]:
     def parse(value: str) -> str:
         value = " ".join(value.split())
+        require_unrounded(value)
+        if value.lower() in NOTHING:
+            raise ValueError("names nothing")
         if len(value) > longest:
             raise ValueError(f"is longer than {longest} characters")
         # Some scripts, and emoji, are spelled with these two joiners.

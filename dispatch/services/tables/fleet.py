@@ -1,5 +1,6 @@
 """Tables of riders, drivers and taxis. A row adds one, or updates the one with its id."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.utils import timezone
@@ -27,13 +28,16 @@ from routing.graph.geometry import Place
 from routing.models.journey import MAX_SEATS
 from routing.network_files import network_of
 from routing.readers.cells import latitude, longitude, some_of, time_in, whole_number
+from routing.readers.phones import phone
+from routing.readers.tables import Table
 
 
 class Riders(Importer):
+    kind = "riders"
     role: Any = Rider
 
     def parsers(self) -> Parsers:
-        return {"id": text(150), "name": text(150), "phone": text(30)}
+        return {"id": text(150), "name": text(150), "phone": lambda cell: text(30)(phone(cell))}
 
     def load(self, rows: list[Values]) -> None:
         self._known = known_people(self.role, [row["id"] for row in rows])
@@ -49,24 +53,33 @@ class Riders(Importer):
 
 
 class Drivers(Riders):
-    role = Driver
+    kind, role = "drivers", Driver
 
 
 class Taxis(Importer):
-    """With a place, a taxi that is not on a shift starts one."""
+    """With a place, a row starts a shift. A roster has a row for each shift of a taxi."""
+
+    kind = "taxis"
 
     def parsers(self) -> Parsers:
         return {
             **{"id": text(100), "driver": text(150), "lat": latitude, "lon": longitude},
             **{"seats": whole_number(1, MAX_SEATS), "features": some_of(*FEATURES)},
-            **dict.fromkeys(("shift_start", "shift_end"), time_in(self.area.zone)),
+            **dict.fromkeys(("shift_start", "shift_end"), time_in(self.zone)),
         }
+
+    def key(self, row: Values) -> object:
+        return row["id"], row.get("shift_start")
 
     def load(self, rows: list[Values]) -> None:
         names = [row["id"] for row in rows]
         self._known = Taxi.objects.in_bulk(names, field_name="name")
         shifts = Shift.objects.filter(taxi__name__in=names, trip__status__in=LIVE)
-        self._on_shift = set(shifts.values_list("taxi__name", flat=True))
+        self._shifts = defaultdict(list)
+        for shift in shifts.select_related("taxi", "driver__user"):
+            self._shifts[shift.taxi.name].append(shift)
+        self._unmentioned = _unmentioned_features(self.table)
+        self._described: dict[str, Values] = {}
         allowed = Taxi.drivers.through.objects.filter(taxi__name__in=names)
         self._drivers = set(allowed.values_list("taxi__name", "driver__user__username"))
 
@@ -76,31 +89,64 @@ class Taxis(Importer):
             raise InputError(f"the taxi {taxi} belongs to another area.")
         if ("lat" in row) != ("lon" in row):
             raise InputError("a place needs both lat and lon.")
+        self._settle_vehicle(taxi, row)
         if "lat" in row:
-            row.setdefault("driver", f"driver-{row['id']}")
-            row["place"] = Place(row["lat"], row["lon"])
-            snap(network_of(self.area).any_road, row["place"], "taxi", self.area.max_snap_m)
-            starts = max(timezone.now(), row.get("shift_start") or timezone.now())
-            if "shift_end" in row and row["shift_end"] <= starts:
-                raise InputError("shift_end is before shift_start, or has passed.")
+            row["starts"] = self._starts_a_shift(row)
+        elif "shift_start" in row or "shift_end" in row:
+            remark = "Rows for which no shift was started, because they have no lat and lon"
+            self.report.note(remark, row["id"])
         state = _state(taxi, row, ("seats", "features"))
         has_new_driver = "driver" in row and (row["id"], row["driver"]) not in self._drivers
-        return CHANGED if state == UNCHANGED and (has_new_driver or self._starts(row)) else state
+        return CHANGED if state == UNCHANGED and (has_new_driver or row.get("starts")) else state
 
     def store(self, change: Change, rows: list[Values]) -> None:
         drivers = people(Driver, [row["driver"] for row in rows if "driver" in row])
         for row in rows:
-            taxi = self._known.get(row["id"]) or Taxi(area=self.area, name=row["id"])
-            _update(taxi, row, ("seats", "features"))
+            taxi = self._known.setdefault(row["id"], Taxi(area=self.area, name=row["id"]))
+            _update(taxi, self._described[row["id"]], ("seats", "features"))
             taxi.save(update_fields=["seats", "features"] if taxi.pk else None)
             if "driver" in row:
                 taxi.drivers.add(drivers[row["driver"]])
-            if self._starts(row):
+            if row.get("starts"):
                 times = row.get("shift_start"), row.get("shift_end")
                 open_shift(change, taxi, drivers[row["driver"]], row["place"], *times)
 
-    def _starts(self, row: Values) -> bool:
-        return "lat" in row and row["id"] not in self._on_shift
+    def _settle_vehicle(self, taxi: Taxi | None, row: Values) -> None:
+        if taxi and "features" in row:
+            features = {*row["features"], *self._unmentioned.intersection(taxi.features)}
+            kept = [each for each in taxi.features if each in features]
+            row["features"] = list(dict.fromkeys([*kept, *row["features"]]))
+        described = self._described.setdefault(row["id"], {})
+        for name in row.keys() & ("seats", "features"):
+            if described.setdefault(name, row[name]) != row[name]:
+                raise InputError(f"an earlier row gives {row['id']} other {name}.")
+
+    def _starts_a_shift(self, row: Values) -> bool:
+        """Not if the taxi has this one already."""
+        named_driver, now = row.get("driver"), timezone.now()
+        row.setdefault("driver", f"driver-{row['id']}")
+        row["place"] = Place(row["lat"], row["lon"])
+        snap(network_of(self.area).any_road, row["place"], "taxi", self.area.max_snap_m)
+        starts, ends = max(now, row.get("shift_start", now)), row.get("shift_end")
+        if ends and ends <= starts:
+            raise InputError("shift_end is before shift_start, or has passed.")
+        for shift in self._shifts[row["id"]]:
+            if (shift.ends_at and shift.ends_at <= starts) or (ends and ends <= shift.starts_at):
+                continue
+            if "shift_start" not in row and not ends:
+                self.report.note("Taxis that have a shift already, and keep it", row["id"])
+            elif (max(now, shift.starts_at), shift.ends_at) != (starts, ends or shift.ends_at) or (
+                named_driver not in (None, shift.driver.user.username)
+            ):
+                raise InputError(f"{row['id']} has shift {shift.pk} at that time, which differs.")
+            return False
+        return True
+
+
+def _unmentioned_features(table: Table) -> set[str]:
+    """A column for wheelchairs says nothing about pets."""
+    meanings = {each.meaning for each in table.columns}
+    return set() if "features" in meanings else set(FEATURES) - meanings
 
 
 def _state(stored: object, row: Values, names: tuple[str, ...]) -> str:

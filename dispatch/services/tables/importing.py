@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from django.contrib.auth.models import User
@@ -10,21 +10,26 @@ from dispatch.services.store.errors import ConflictError, FieldError
 from dispatch.services.store.signals import named_lock
 from dispatch.services.tables import fleet, offers_and_requests
 from dispatch.services.tables.base import CHANGED, NEW, UNCHANGED, Importer, Values
+from dispatch.services.tables.preview import Preview
 from routing.errors import InputError
 from routing.graph.units import Progress, no_progress
 from routing.models import Area
+from routing.readers.grids.grid import read_grid
 from routing.readers.report import Report
 from routing.readers.spelling import Spelling
-from routing.readers.tables import read_table
+from routing.readers.tables import table_of
 
 KINDS: dict[str, type[Importer]] = {
-    "offers": offers_and_requests.Offers,
-    "requests": offers_and_requests.Requests,
-    "taxis": fleet.Taxis,
-    "drivers": fleet.Drivers,
-    "riders": fleet.Riders,
+    each.kind: each
+    for each in (
+        offers_and_requests.Offers,
+        offers_and_requests.Requests,
+        fleet.Taxis,
+        fleet.Drivers,
+        fleet.Riders,
+    )
 }
-MAX_ROWS = 200_000
+_LISTED_FAULTS = 1000
 
 
 def import_table(
@@ -35,15 +40,18 @@ def import_table(
     is_dry: bool = False,
     actor: User | None = None,
     progress: Progress = no_progress,
+    preview: Preview | None = None,
 ) -> list[str]:
-    """Says what it has done, or raises an InputError with a line for every bad row."""
-    table = read_table(path, spelling, report := Report())
-    if len(table.rows) > MAX_ROWS:
-        raise InputError(f"{table.name} has {len(table.rows):,} rows. The limit is {MAX_ROWS:,}.")
-    importer = KINDS[kind](area, table)
-    table.require(*importer.required)
+    """Says what it has done, or raises an InputError with a line for every bad row.
+
+    Either way, `preview` gets as much as could be understood.
+    """
+    importer, report, preview = KINDS[kind](area.zone), Report(), preview or Preview()
+    grid = read_grid(path, layout := importer.layout(), spelling or Spelling(), report)
+    preview.show_columns(grid.columns)
+    importer.begin(area, table := table_of(grid, layout, report), report)
     with named_lock(f"tables of {area.pk}", wait=True):
-        rows, states = _checked(importer, progress)
+        rows, states = _checked(importer, progress, preview)
         progress("Storing", 0, 0)
         due = [row for row, state in zip(rows, states, strict=True) if state != UNCHANGED]
         # A dry run stores them too, and rolls back, so that it finds whatever the real one would.
@@ -58,45 +66,50 @@ def import_table(
         progress("Storing", 1, 1)
     counts = Counter(states)
     figures = ", ".join(f"{counts[state]:,} {state}" for state in (NEW, CHANGED, UNCHANGED))
-    unread = [name for name in table.header if name and name not in importer.parsers()]
     return [
         f"{kind.capitalize()}: {figures}." + " This was a dry run: nothing is stored." * is_dry,
-        *([f"Columns that were not read: {', '.join(unread)}"] if unread else []),
         *report.lines(),
     ]
 
 
-def _checked(importer: Importer, progress: Progress) -> tuple[list[Values], list[str]]:
-    table, rows, lines = importer.table, {}, dict[str, int]()
+def _checked(
+    importer: Importer, progress: Progress, preview: Preview
+) -> tuple[list[Values], list[str]]:
+    table, faults = importer.table, defaultdict[int, list[str]](list)
+    rows = _parsed(importer, faults)
+    importer.load(list(rows.values()))
+    states = {}
+    for count, (at, row) in enumerate(rows.items(), 1):
+        try:
+            states[at] = importer.check(row)
+        except (InputError, Refusal, FieldError) as error:
+            faults[at].append(str(table.fault(at, str(error))))
+        progress("Checking", count, len(rows))
+    preview.show_rows(importer, rows, states)
+    if faults:
+        lines = [line for at in sorted(faults) for line in dict.fromkeys(faults[at])]
+        summary = f"Nothing was imported. Bad rows: {len(faults):,} of {len(table.rows):,}."
+        more = [f"And {len(lines) - _LISTED_FAULTS:,} more."] * (len(lines) > _LISTED_FAULTS)
+        raise InputError("\n".join([summary, *lines[:_LISTED_FAULTS], *more]))
+    return list(rows.values()), list(states.values())
+
+
+def _parsed(importer: Importer, faults: defaultdict[int, list[str]]) -> dict[int, Values]:
+    """The rows whose every cell can be read. The others go among the faults."""
+    table, rows, first_with = importer.table, {}, dict[object, int]()
     parsers = {name: parse for name, parse in importer.parsers().items() if name in table.header}
-    faults: list[tuple[int, InputError]] = []
     for at in range(len(table.rows)):
-        row, before = {}, len(faults)
+        row = {}
         for name, parse in parsers.items():
             try:
                 read = table.cell if name in importer.required else table.optional_cell
                 if (value := read(at, name, parse)) is not None:
                     row[name] = value
             except InputError as error:
-                faults.append((at, error))
-        if (
-            "id" in row
-            and (line := lines.setdefault(row["id"], table.lines[at])) != table.lines[at]
-        ):
-            faults.append((at, table.fault(at, f"id {row['id']!r} is also on line {line}.")))
-        if len(faults) == before:
+                faults[at].append(str(error))
+        if "id" in row and (first := first_with.setdefault(importer.key(row), at)) != at:
+            problem = f"id {row['id']!r} is also on line {table.lines[first]}."
+            faults[at].append(str(table.fault(at, problem)))
+        if at not in faults:
             rows[at] = row
-    importer.load(list(rows.values()))
-    states = []
-    for count, (at, row) in enumerate(rows.items(), 1):
-        try:
-            states.append(importer.check(row))
-        except (InputError, Refusal, FieldError) as error:
-            faults.append((at, table.fault(at, str(error))))
-        progress("Checking", count, len(rows))
-    if faults:
-        faults.sort(key=lambda each: each[0])
-        count = len({at for at, _ in faults})
-        summary = f"Nothing was imported. Bad rows: {count:,} of {len(table.rows):,}."
-        raise InputError("\n".join([summary, *(str(error) for _, error in faults)]))
-    return list(rows.values()), states
+    return rows

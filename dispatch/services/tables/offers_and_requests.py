@@ -1,7 +1,7 @@
 """Tables of offers and requests. A row that was imported before is left as it is."""
 
 from collections import defaultdict
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -31,6 +31,7 @@ from routing.readers.cells import (
     whole_number,
 )
 from routing.rules.parsers import table_parsers
+from routing.rules.subjects import RULES
 from routing.times import tenths
 
 _PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
@@ -40,14 +41,14 @@ _TIMES = ("depart_after", "depart_before", "arrive_by")
 class _Journeys(Importer):
     required = ("id", *_PLACES)
     model: Any
-    related: tuple[str, ...] = ("area",)
+    related: tuple[str, ...]
     person = ""  # The column with the account. Without it, each row gets an account of its own.
 
     def parsers(self) -> Parsers:
         return {
             **{"id": text(100), self.person: text(150), "seats": whole_number(1, limits.MAX_SEATS)},
             **dict(zip(_PLACES, (latitude, longitude) * 2, strict=True)),
-            **dict.fromkeys(_TIMES, time_in(self.area.zone)),
+            **dict.fromkeys(_TIMES, time_in(self.zone)),
             **table_parsers("max_wait_s", "max_ride_s", "detour", "stop_s"),
             **table_parsers("cost_per_minute", "cost_per_km", "min_saving"),
         }
@@ -59,6 +60,8 @@ class _Journeys(Importer):
         )
         for each in stored.exclude(import_id="").select_related(*self.related):
             self._earlier[each.import_id].append(each)
+        optional = self.parsers().keys() - {*self.required, self.person}
+        self._if_blank = {name: self.usual(name) for name in optional if name in self.table.header}
 
     def check(self, row: Values) -> str:
         if not (row.get("depart_after") or row.get("arrive_by")):
@@ -72,9 +75,7 @@ class _Journeys(Importer):
             name: value for name, value in row.items() if name not in ("id", self.person, "new")
         }
         earlier = self._earlier[row["id"]]
-        if any(
-            all(_is_same(getattr(each, name), given[name]) for name in given) for each in earlier
-        ):
+        if any(self._is_same(each, self._if_blank | given, row) for each in earlier):
             return UNCHANGED
         if live := next((each for each in earlier if self.is_live(each)), None):
             raise InputError(
@@ -86,6 +87,18 @@ class _Journeys(Importer):
         row.setdefault(self.person, f"{self.person}-{row['id']}")
         return NEW
 
+    def _is_same(self, stored: Any, values: Values, row: Values) -> bool:
+        account = getattr(stored, self.person).user.username
+        if self.is_live(stored) and row.get(self.person, account) != account:
+            return False
+        return all(_is_equal(getattr(stored, name), value) for name, value in values.items())
+
+    def usual(self, name: str) -> Any:
+        """What a blank cell stands for."""
+        if name in RULES:
+            return getattr(self.area, name)
+        return self.model._meta.get_field(name).get_default()
+
     def is_live(self, stored: Any) -> bool:
         raise NotImplementedError
 
@@ -94,11 +107,14 @@ class _Journeys(Importer):
 
 
 class Offers(_Journeys):
-    model, person, related = Offer, "driver", ("trip",)
+    kind, model, person, related = "offers", Offer, "driver", ("trip", "driver__user")
 
     def parsers(self) -> Parsers:
         own: Parsers = {"features": some_of(*FEATURES), "vehicle": text(100), "auto_accept": flag}
         return super().parsers() | own | table_parsers("driver_wait_s")
+
+    def usual(self, name: str) -> Any:
+        return {"stop_s": 0, "max_ride_s": None}.get(name, super().usual(name))
 
     def is_live(self, stored: Offer) -> bool:
         return stored.trip.is_live
@@ -120,15 +136,18 @@ class Offers(_Journeys):
 
 
 class Requests(_Journeys):
-    model, person = RideRequest, "rider"
+    kind, model, person, related = "requests", RideRequest, "rider", ("rider__user",)
 
     def parsers(self) -> Parsers:
         own: Parsers = {
             "needs": some_of(*FEATURES),
-            "services": some_of(*Service.values),
+            "services": lambda cell: some_of(*Service.values)(cell) or None,
             "access": one_of(*AccessMode.values),
         }
         return super().parsers() | own | table_parsers("sharing", "max_walk_m")
+
+    def usual(self, name: str) -> Any:
+        return {"services": DEFAULT_SERVICES, "max_walk_m": None}.get(name, super().usual(name))
 
     def is_live(self, stored: RideRequest) -> bool:
         return not stored.is_over
@@ -146,8 +165,8 @@ class Requests(_Journeys):
         queue_matching(self.area)
 
 
-def _is_same(stored: Any, given: Any) -> bool:
-    """A time is stored in whole tenths of a second."""
-    if hasattr(stored, "tzinfo"):
+def _is_equal(stored: Any, given: Any) -> bool:
+    """A time is stored in whole tenths of a second, and a list has no order."""
+    if isinstance(stored, datetime) and given:
         return bool(abs(stored - given) <= timedelta(seconds=0.1))
-    return bool(stored == given)
+    return set(stored) == set(given) if isinstance(stored, list) else bool(stored == given)

@@ -3,9 +3,11 @@
 import logging
 import tempfile
 from collections.abc import Callable
+from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
@@ -19,6 +21,7 @@ from dispatch.services.roads.timetables import import_feeds
 from dispatch.services.store.queueing import UPKEEP_QUEUE, send
 from dispatch.services.store.signals import named_lock
 from dispatch.services.tables.importing import import_table
+from dispatch.services.tables.preview import Preview
 from routing.array_files import copy_source
 from routing.errors import InputError
 from routing.graph.units import Progress
@@ -28,6 +31,7 @@ logger = logging.getLogger(__name__)
 Kind, Status = Upload.Kind, Upload.Status
 
 _PROGRESS_EVERY_S = 0.3
+_TIME_TO_CONFIRM = timedelta(days=1)
 
 
 def queue_upload(upload_id: int) -> None:
@@ -35,26 +39,41 @@ def queue_upload(upload_id: int) -> None:
 
 
 def queue_lost_uploads() -> None:
-    for number in Upload.objects.filter(status__in=[Status.QUEUED, Status.RUNNING]).values_list(
-        "pk", flat=True
-    ):
-        queue_upload(number)
+    """Those that nobody confirmed are dropped, because their files hold people's details."""
+    for upload in Upload.objects.exclude(status__in=[Status.DONE, Status.FAILED]).defer("preview"):
+        if upload.is_in_hand:
+            queue_upload(upload.pk)
+        elif upload.created_at < timezone.now() - _TIME_TO_CONFIRM:
+            discard(upload, "Nobody confirmed it within a day, so nothing was imported.")
+
+
+def read_again(upload: Upload, options: dict[str, Any]) -> None:
+    """Without the option `review`, this confirms it."""
+    shown = Upload.objects.filter(pk=upload.pk, status=Status.REVIEW, options=upload.options)
+    if shown.update(status=Status.QUEUED, options=options, step="", percent=None):
+        queue_upload(upload.pk)
+
+
+def discard(upload: Upload, reason: str) -> None:
+    row = Upload.objects.filter(pk=upload.pk, status=Status.REVIEW)
+    if row.update(status=Status.FAILED, outcome=reason, file="", preview=None):
+        upload.file.delete(save=False)
 
 
 def process_upload(upload_id: int) -> None:
     """Safe to run at any time, and any number of times."""
     row = Upload.objects.filter(pk=upload_id)
     with named_lock(f"upload {upload_id}", wait=False) as is_held:
-        if not is_held or not (upload := row.first()) or upload.is_over:
+        if not is_held or not (upload := row.first()) or not upload.is_in_hand:
             return
-        status = Status.FAILED
+        status, preview = Status.FAILED, Preview()
         try:
             if upload.status == Status.RUNNING:  # It may be what killed its worker.
                 raise InputError("The worker stopped during the import. Upload the file again.")
             row.update(status=Status.RUNNING)
             with tempfile.TemporaryDirectory() as folder:
                 path = copy_source(str(upload.file.name), Path(folder, upload.name))
-                lines, status = _import(upload, path, _progress(row.update)), Status.DONE
+                lines, status = _import(upload, path, _progress(row.update), preview), Status.DONE
         except (InputError, Refusal) as error:
             lines = [str(error)]
         except (OperationalError, InterfaceError):
@@ -62,11 +81,16 @@ def process_upload(upload_id: int) -> None:
         except Exception:
             logger.exception("The import of upload %s failed.", upload_id)
             lines = ["A fault in the system stopped the import. See the log."]
-        row.update(status=status, outcome="\n".join(lines), file="")
-        upload.file.delete(save=False)
+        outcome = "\n".join(lines).replace("\0", "")
+        if upload.options.get("review"):
+            shown = asdict(preview) | {"is_sound": status == Status.DONE}
+            row.update(status=Status.REVIEW, outcome=outcome, preview=shown)
+        else:
+            row.update(status=status, outcome=outcome, file="", preview=None)
+            upload.file.delete(save=False)
 
 
-def _import(upload: Upload, path: Path, progress: Progress) -> list[str]:
+def _import(upload: Upload, path: Path, progress: Progress, preview: Preview) -> list[str]:
     options, now = dict(upload.options), timezone.now()
     if upload.kind == Kind.MAP:
         network = import_network(str(path), upload.area_name, options.get("timezone"), progress)
@@ -79,9 +103,9 @@ def _import(upload: Upload, path: Path, progress: Progress) -> list[str]:
     if upload.kind == Kind.SPEEDS:
         until = now + timedelta(minutes=options["minutes"])
         return traffic.import_speeds(area, path, until, upload.actor, progress)
-    is_dry = options.pop("dry_run", False)
+    is_dry = options.pop("dry_run", False) | options.pop("review", False)
     return import_table(
-        upload.kind, path, area, Spelling(**options), is_dry, upload.actor, progress
+        upload.kind, path, area, Spelling(**options), is_dry, upload.actor, progress, preview
     )
 
 

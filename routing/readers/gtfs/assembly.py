@@ -42,7 +42,7 @@ def read_feed(path: Path, today: date, report: Report) -> Feed:
         raise InputError(f"{agencies.name} names no agency.")
     runs = [run for run in read_runs(files, stops, services) if services[run.service]]
     if not runs:
-        raise InputError(f"{files.name} has no trip that runs on any day.")
+        raise InputError(f"{files.name} has no trip that runs on any day up to five years ahead.")
     services = {run.service: services[run.service] for run in runs}
     days = set().union(*services.values())
     return Feed(

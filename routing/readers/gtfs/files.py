@@ -5,7 +5,8 @@ from pathlib import Path, PurePosixPath
 from zipfile import BadZipFile, ZipFile
 
 from routing.errors import InputError
-from routing.readers.decoding import MAX_UNPACKED, read_bytes
+from routing.readers.decoding import marked_encoding, read_bytes
+from routing.readers.limits import MAX_UNPACKED, require_size
 from routing.readers.report import Report
 from routing.readers.tables import Table, parse_table
 
@@ -21,6 +22,8 @@ class FeedFiles:
         folders = {name.parent for name in found if name.name in _REQUIRED}
         folder = min(folders, key=lambda each: (len(each.parts), each), default=None)
         self._members = {name.name: str(name) for name in found if name.parent == folder}
+        if "stops.txt" not in self._members and "booking_rules.txt" in self._members:
+            raise InputError(f"{self.name} lacks stops.txt, so it has only flexible trips.")
         if missing := [name for name in _REQUIRED if name not in self._members]:
             raise InputError(f"{self.name} lacks {', '.join(missing)}.")
         if self._members.keys().isdisjoint(("calendar.txt", "calendar_dates.txt")):
@@ -32,12 +35,17 @@ class FeedFiles:
         data = self._read(self._members[name]) if name in self._members else b""
         if not data.strip() and name not in _REQUIRED:
             return Table(label, [], [], [])
+        return parse_table(label, self._text(label, data))
+
+    def _text(self, label: str, data: bytes) -> str:
+        if encoding := marked_encoding(data):
+            self.report.note(f"Files read as {encoding.upper()}, though GTFS asks for UTF-8", label)
+            return data.decode(encoding, errors="replace")
         try:
-            text = data.decode("utf-8-sig")
+            return data.decode("utf-8-sig")
         except UnicodeDecodeError:
             self.report.note("Files read as Windows-1252, because they are not UTF-8", label)
-            text = data.decode("cp1252", errors="replace")
-        return parse_table(label, text)
+            return data.decode("cp1252", errors="replace")
 
     def note(self, remark: str, table: Table, row: int) -> None:
         self.report.note(remark, f"{table.name} line {table.lines[row]}")
@@ -53,11 +61,11 @@ class FeedFiles:
 
     def _read(self, member: str) -> bytes:
         if self._path.is_dir():
-            return read_bytes(self._path / member)
+            return read_bytes(self._path / member, MAX_UNPACKED)
         try:
             with ZipFile(self._path) as archive:
-                if archive.getinfo(member).file_size > MAX_UNPACKED:
-                    raise InputError(f"{self.name}, {member} is over {MAX_UNPACKED >> 20} MB.")
+                size = archive.getinfo(member).file_size
+                require_size(f"{self.name}/{member}", size, MAX_UNPACKED)
                 return archive.read(member)
         except (BadZipFile, OSError, EOFError, RuntimeError, zlib.error) as error:
             raise InputError(f"{self.name}, {member} is damaged ({error}).") from None

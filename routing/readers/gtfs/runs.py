@@ -4,19 +4,24 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from routing.errors import InputError
 from routing.graph.geometry import metres_between
 from routing.graph.kernel import Floats, Ints
 from routing.graph.units import HOUR, SECOND
 from routing.readers.cells import whole_number
 from routing.readers.gtfs.files import FeedFiles
 from routing.readers.gtfs.stops import FeedStop
+from routing.readers.limits import too_many
 from routing.readers.tables import Table
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?")
+MAX_RUNS, MAX_CALLS = 500_000, 20_000_000
+_FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window")
 _NOT_AVAILABLE = 1
 _GUESSED_KMH = 20  # In a straight line, before a trip's first time and after its last.
 # By `route_type`. The extended types go by their hundreds.
@@ -36,7 +41,10 @@ def read_runs(
     files: FeedFiles, stops: dict[str, FeedStop], services: Container[str]
 ) -> Iterator[FeedRun]:
     trips, lines = files.table("trips.txt"), _lines(files.table("routes.txt"))
-    names, table = trips.ids("trip_id"), files.table("stop_times.txt")
+    names = trips.ids("trip_id")
+    table, flexible = _fixed_part(files.table("stop_times.txt"))
+    if flexible and not table.rows:
+        raise InputError(f"{files.name} has only flexible trips, and none with fixed times.")
     routes = trips.column("route_id", _listed_in(lines, "routes.txt"))
     own_services = trips.column("service_id", _listed_in(services, "either calendar file"))
     starts = _frequencies(files, set(names))
@@ -45,6 +53,7 @@ def read_runs(
     order = table.column("stop_sequence", cache(whole_number(0, 2**31)))
     for row, name in enumerate(table.column("trip_id", _listed_in(set(names), "trips.txt"))):
         rows[name].append(row)
+    _require_few_runs(files.name, rows, starts)
     called = table.column("stop_id", _listed_in(stops, "stops.txt"))
     table.require("arrival_time", "departure_time")
     clock, rule = cache(_clock), cache(whole_number(0, 3))
@@ -58,6 +67,9 @@ def read_runs(
     places = np.array([stops[name][1:3] for name in called]).reshape(-1, 2)
 
     for row, name in enumerate(names):
+        if name in flexible:
+            files.note("Flexible trips skipped, because they run on demand", trips, row)
+            continue
         own = sorted(rows[name], key=order.__getitem__)
         if isinstance(timed := _completed(times[:, own], places[own]), str):
             files.note(f"Trips skipped, because {timed}", trips, row)
@@ -67,8 +79,32 @@ def read_runs(
         calls = tuple((called[at], boards[at], alights[at]) for at in own)
         headsign = trips.optional_cell(row, "trip_headsign", str) or stops[calls[-1][0]].name
         signs = *lines[routes[row]], headsign
-        for start in starts.get(name, [timed[1, 0]]):
+        for start in chain(*starts.get(name, [[timed[1, 0]]])):
             yield FeedRun(calls, timed + (start - timed[1, 0]), own_services[row], signs)
+
+
+def _fixed_part(stop_times: Table) -> tuple[Table, set[str]]:
+    """Without the flexible trips, which have a zone or a window at some stop. Then their ids."""
+    marks = (stop_times.optional_column(name, str) for name in _FLEXIBLE)
+    rows = {row for column in marks for row, mark in enumerate(column) if mark}
+    if not rows:
+        return stop_times, set()
+    trips = stop_times.column("trip_id", str)
+    flexible = {trips[row] for row in rows}
+    return stop_times.only(
+        [row for row, name in enumerate(trips) if name not in flexible]
+    ), flexible
+
+
+def _require_few_runs(
+    feed: str, rows: dict[str, list[int]], starts: dict[str, list[range]]
+) -> None:
+    """They are counted before they are made: one row of frequencies can ask for any number."""
+    runs = {name: sum(map(len, starts[name])) if name in starts else 1 for name in rows}
+    if sum(runs.values()) > MAX_RUNS:
+        raise too_many(feed, MAX_RUNS, "runs, counting each departure in frequencies.txt")
+    if sum(count * len(rows[name]) for name, count in runs.items()) > MAX_CALLS:
+        raise too_many(feed, MAX_CALLS, "calls at stops, counting those of every run")
 
 
 def _lines(routes: Table) -> dict[str, tuple[str, str]]:
@@ -82,14 +118,14 @@ def _lines(routes: Table) -> dict[str, tuple[str, str]]:
     return lines
 
 
-def _frequencies(files: FeedFiles, trips: set[str]) -> dict[str, list[int]]:
+def _frequencies(files: FeedFiles, trips: set[str]) -> dict[str, list[range]]:
     table = files.table("frequencies.txt")
-    starts: dict[str, list[int]] = defaultdict(list)
+    starts: dict[str, list[range]] = defaultdict(list)
     for row in range(len(table.rows)):
         first, end = (table.cell(row, name, _clock) for name in ("start_time", "end_time"))
         headway = table.cell(row, "headway_secs", whole_number(1, 10**6)) * SECOND
         name = table.cell(row, "trip_id", _listed_in(trips, "trips.txt"))
-        starts[name] += range(first, max(end, first + 1), headway)
+        starts[name].append(range(first, max(end, first + 1), headway))
     return starts
 
 

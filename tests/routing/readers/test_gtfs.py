@@ -175,3 +175,22 @@ def test_real_feeds_load(name):
     patterns = timetable_of([feed]).patterns
     assert len(patterns.service) == len(feed.runs) > 5
     assert (patterns.arrival <= patterns.departure).all()
+
+
+def test_flexible_trips_are_skipped_and_the_fixed_ones_read(tmp_path):
+    header = f"{STOP_TIMES},location_id,start_pickup_drop_off_window"
+    fixed = ["t0,8:00,8:00,A,1,,", "t0,8:05,8:05,C,2,,"]
+    flexible = ["t1,9:00,9:00,A,1,,", "t1,,,,2,zone,9:00", "t2,,,A,1,,9:00", "t2,,,C,2,,9:00"]
+    feed = write_feed(tmp_path / "f", *"111", stop_times=[header, *fixed, *flexible])
+    assert len(read_feed(feed, TODAY, report := Report()).runs) == 1
+    assert dict(report.counts) == {"Flexible trips skipped, because they run on demand": 2}
+    feed = write_feed(tmp_path / "g", *"111", stop_times=[header, *flexible])
+    with pytest.raises(InputError, match="only flexible trips"):
+        read_feed(feed, TODAY, Report())
+
+
+def test_a_feed_in_utf_16_is_read_and_named(tmp_path):
+    stops = (feed := write_feed(tmp_path / "f", "1 A 8:00 C 8:05")) / "stops.txt"
+    stops.write_bytes(stops.read_text().encode("utf-16-le"))
+    assert read_feed(feed, TODAY, report := Report()).stops["A"].name == "Stop A"
+    assert "UTF-16" in report.lines()[0]

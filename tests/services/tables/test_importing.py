@@ -82,3 +82,22 @@ def test_a_person_is_updated_but_a_live_journey_is_not(load):
     load("requests", journeys("r1 B E 8:30"))
     with pytest.raises(CommandError, match="which differs"):
         load("requests", journeys("r1 B F 8:30"))
+
+
+def test_a_roster_adds_shifts_and_refuses_one_that_overlaps(city, load):
+    def roster(*hours):
+        rows = (f"T1,{place('A')['lat']},{place('A')['lon']},14 May 2030,{each}" for each in hours)
+        return load("taxis", "\n".join(["Vehicle,Lat,Lon,Date,Shift", *rows]))
+
+    roster("9am-11am", "12:00 to 14:00")
+    assert "1 changed, 1 unchanged" in roster("9am-11am", "3pm-5pm")
+    assert Trip.objects.count() == 3
+    with pytest.raises(CommandError, match="at that time, which differs"):
+        roster("10am-11.30am")
+    assert "no shift was started" in load("taxis", "id,Start\nT2,2030-05-14 09:00")
+
+
+def test_a_wheelchair_column_leaves_a_taxis_other_features(load):
+    load("taxis", "id,features\nT1,pets")
+    load("taxis", "id,Wheelchair\nT1,x")
+    assert Taxi.objects.get().features == ["pets", "wheelchair"]

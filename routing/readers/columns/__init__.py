@@ -1,0 +1,1 @@
+"""What a table's columns mean: `meanings` tells by the `vocabulary`, `combining` joins parts."""
