@@ -2,21 +2,22 @@
 
 import gc
 import os
+from wsgiref.types import WSGIApplication
 
-from django.core.handlers.wsgi import WSGIHandler
 from django.core.wsgi import get_wsgi_application
 
 
-def _load() -> WSGIHandler:
+def _load() -> WSGIApplication:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     handler = get_wsgi_application()
     # Only now, because the settings choose the kernel cache.
     import config.urls  # noqa: F401
+    from config.chunks import reading_chunks
     from dispatch.engine.warming import warm_planning
 
     warm_planning()
     gc.freeze()  # Or a full collection would walk all the modules, and stall the calls meanwhile.
-    return handler
+    return reading_chunks(handler)
 
 
 application = _load()

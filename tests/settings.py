@@ -16,3 +16,4 @@ from config.settings import *  # noqa: E402, F403
 
 # In-process tests play the worker themselves, after the call has returned.
 JITNEY_WAIT_S = 0
+MIDDLEWARE = ["tests.support.openapi.checking_middleware", *MIDDLEWARE]  # noqa: F405

@@ -17,6 +17,7 @@ class CursorForm(serializers.Serializer[Any]):
 
 
 class EventSerializer(serializers.Serializer[Any]):
+    id = serializers.CharField(help_text="Never used again, even after a restore.")
     position = serializers.IntegerField()
     type = serializers.CharField()
     timestamp = serializers.DateTimeField()

@@ -1,3 +1,4 @@
+from collections import Counter
 from typing import Any
 
 from django.utils import timezone
@@ -11,7 +12,7 @@ from dispatch.api.fields import Number, Time
 from dispatch.models.trips import LIVE
 from dispatch.services.driving.positions import record_positions
 from dispatch.services.store.errors import ConflictError
-from drivers.models import Driver, Position, Shift, Taxi
+from drivers.models import Driver, Position, Shift
 
 MAX_BATCH = 5000
 
@@ -37,14 +38,17 @@ class ReceiptSerializer(serializers.Serializer[Any]):
     ignored = serializers.DictField(child=serializers.IntegerField(), help_text="By reason.")
 
 
-def store_fixes(taxi: Taxi, data: Any) -> Response:
+def receipt(counts: Counter[str]) -> dict[str, Any]:
+    ignored = {reason: count for reason, count in counts.items() if reason != "accepted"}
+    return {"accepted": counts["accepted"], "ignored": ignored}
+
+
+def _fixes(data: Any) -> list[Position]:
     """`data` is one fix, or a list of them."""
     many: dict[str, Any] = {"many": True, "max_length": MAX_BATCH} if isinstance(data, list) else {}
     form = PositionSerializer(data=data, **many)
     form.is_valid(raise_exception=True)
-    fixes = form.validated_data if many else [form.validated_data]
-    counts = record_positions(taxi, [Position(**fix) for fix in fixes])
-    return Response({"accepted": counts.pop("accepted"), "ignored": counts})
+    return [Position(**fix) for fix in (form.validated_data if many else [form.validated_data])]
 
 
 class Positions(Endpoint[Position]):
@@ -55,11 +59,11 @@ class Positions(Endpoint[Position]):
             None,
             many=False,
         ),
-        responses=ReceiptSerializer,
+        responses={200: ReceiptSerializer},
     )
     def create(self, request: Request) -> Response:
         """Report where the taxi of the driver's current shift is: one fix, or a list of them."""
         shifts = Shift.objects.filter(driver=self.acting_as(Driver, None), trip__status__in=LIVE)
         if not (shift := shifts.select_related("taxi").order_by("starts_at").first()):
             raise ConflictError("no_shift", "Start a shift before sending positions.")
-        return store_fixes(shift.taxi, request.data)
+        return Response(receipt(record_positions(shift.taxi, _fixes(request.data))))

@@ -51,7 +51,7 @@ def plain_problem(status: int, code: str, detail: str, **more: Any) -> JsonRespo
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     match error:
         case exceptions.ValidationError():
-            errors = list(_field_errors(error.detail, ""))
+            errors = list(field_errors(error.detail))
             detail = " ".join(
                 f"{each['field']}: {each['detail']}".removeprefix(": ") for each in errors[:10]
             )
@@ -106,7 +106,7 @@ def _document(status: int, code: str, detail: str, **more: Any) -> dict[str, Any
     }
 
 
-def _field_errors(detail: Any, path: str) -> Iterator[dict[str, str]]:
+def field_errors(detail: Any, path: str = "") -> Iterator[dict[str, str]]:
     if isinstance(detail, exceptions.ErrorDetail):
         yield {"field": path, "code": detail.code or "invalid", "detail": str(detail)}
         return
@@ -114,4 +114,4 @@ def _field_errors(detail: Any, path: str) -> Iterator[dict[str, str]]:
         is_named = key != "non_field_errors" and not (
             isinstance(detail, list) and isinstance(part, str)
         )
-        yield from _field_errors(part, f"{path}.{key}".lstrip(".") if is_named else path)
+        yield from field_errors(part, f"{path}.{key}".lstrip(".") if is_named else path)

@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -26,12 +28,22 @@ class Event(models.Model):
     position = models.BigIntegerField(
         null=True, unique=True, help_text="Given after its commit. An id may commit out of order."
     )
+    uuid = models.UUIDField(
+        default=uuid4,
+        null=True,
+        help_text="Empty for an event that receivers know by its position.",
+    )
 
     class Meta:
         indexes = [models.Index(fields=["trip", "revision"])]
 
     def __str__(self) -> str:
         return self.kind
+
+    @property
+    def public_id(self) -> str:
+        """Unlike a position, it is not given again after a restore."""
+        return f"msg_{self.uuid.hex if self.uuid else self.position}"
 
 
 class Alert(models.Model):

@@ -1,3 +1,4 @@
+import json
 from datetime import timedelta
 from urllib.parse import urlencode
 
@@ -103,11 +104,87 @@ def test_the_traccar_json(shift, device):
 
 
 @pytest.mark.parametrize(
-    "bad", [{"lat": "north"}, {"lon": ""}, {"timestamp": "soon"}, {"speed": "nan"}]
+    ("unit", "mps"), [({}, 5.14), ({"speed_unit": "mps"}, 10), ({"speed_unit": "kmh"}, 2.78)]
 )
-def test_a_bad_osmand_fix_names_its_field(device, bad):
-    response = APIClient().get("/api/v1/osmand/", {"id": device, **place("B"), **bad})
-    assert (response.status_code, response.json()["errors"][0]["field"]) == (400, *bad)
+def test_the_url_may_name_the_unit_of_speed(shift, device, unit, mps):
+    APIClient().get("/api/v1/osmand/", {"id": device, **place("B"), "speed": 10, **unit})
+    assert round(newest(shift)["speed"], 2) == mps
+
+
+def as_form(device, **fields):
+    kind = "application/x-www-form-urlencoded"
+    return APIClient().post(
+        "/api/v1/osmand/", urlencode({"id": device, **fields}), content_type=kind
+    )
+
+
+def as_json(device, **fields):
+    body = json.dumps({"device_id": device, **fields})
+    return APIClient().post("/api/v1/osmand/", body, content_type="application/json")
+
+
+@pytest.mark.parametrize(
+    "beat",
+    [
+        lambda device: as_form(device, timestamp=EIGHT + 100, batt=80),
+        lambda device: as_form(device, lat="", lon=""),
+        lambda device: APIClient().get("/api/v1/osmand/", {"id": device}),
+        lambda device: as_json(device, location={"timestamp": iso("8:01:40")}),
+        lambda device: as_json(device, location={"coords": {"latitude": None, "longitude": None}}),
+        lambda device: as_json(device),
+    ],
+)
+def test_a_heartbeat_keeps_a_parked_taxi_in_service(city, shift, device, beat):
+    city.rules(silent_after_s=120)
+    as_form(device, **place("B"))
+    city.wait_until("8:01:40")
+    assert beat(device).json() == {"accepted": 0, "ignored": {"heartbeat": 1}}
+    city.wait_until("8:03:30")
+    assert (shift["status"], hour(newest(shift)["time"])) == ("under_way", "8:00")
+    city.wait_until("8:03:41")
+    assert shift["status"] == "silent"
+
+
+def test_a_heartbeat_from_the_future_counts_only_for_now(city, shift, device):
+    city.rules(silent_after_s=120)
+    as_form(device, timestamp=EIGHT + 3600)
+    city.wait_until("8:02:01")
+    assert shift["status"] == "silent"
+
+
+@pytest.mark.parametrize(
+    ("bad", "accepted"),
+    [
+        *[(bad, 0) for bad in ({"lat": "north"}, {"lon": ""}, {"lat": 91}, {"timestamp": "soon"})],
+        ({"timestamp": "0001-01-01T00:00+10:00"}, 0),
+        ({"speed": "nan"}, 1),
+        ({"speed_unit": "furlongs"}, 1),
+        ({"heading": "east"}, 1),
+    ],
+)
+def test_a_bad_message_names_its_field_and_does_not_block_the_device(device, bad, accepted):
+    response = as_form(device, **place("B") | bad)
+    assert (response.status_code, response.json()["errors"][0]["field"]) == (200, *bad)
+    assert response.json()["accepted"] == Position.objects.count() == accepted
+
+
+def test_the_good_fixes_of_a_batch_are_kept(device):
+    good = {"coords": {"latitude": 47, "longitude": 8, "altitude": float("nan")}, "extras": "\0"}
+    locations = [{}] * 4999 + ["?", {"coords": {"latitude": 10**400, "longitude": 8}}, good]
+    answer = as_json(device, location=locations).json()
+    assert answer["accepted"] == Position.objects.count() == 1
+    assert answer["ignored"] == {"too_many": 2, "heartbeat": 4997, "invalid": 2}
+
+
+@pytest.mark.parametrize(
+    ("body", "status"), [("{", 400), (" " * 6_000_000, 413)], ids=["cut", "huge"]
+)
+def test_a_body_that_cannot_be_read_does_not_block_a_known_device(device, body, status):
+    for query, wanted in [(f"?id={device}", 200), ("", status)]:
+        response = APIClient().post(
+            f"/api/v1/osmand/{query}", body, content_type="application/json"
+        )
+        assert response.status_code == wanted
 
 
 def test_a_device_id_can_be_revoked(shift, device):

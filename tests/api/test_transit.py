@@ -1,10 +1,10 @@
 """Line 1 goes from A to D, and line 2 from D to H, with a long wait between them."""
 
 import pytest
-from dispatch.services.matching.pending.transit import itineraries
 from django.core.management import CommandError, call_command
 
 from dispatch.models import RiderBucket
+from dispatch.services.matching.transit import itineraries
 from dispatch.services.upkeep.sweeping import prune
 from tests.support.city import hour, iso, way
 from tests.support.gtfs import write_feed

@@ -15,11 +15,14 @@ import psycopg
 
 from config.embedded import postgres
 from config.processes import wait_until
+from tests.support.openapi import check_answer
 
 MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
 
 
 class Installation:
+    is_of_this_release = True
+
     def __init__(self, folder, program=(sys.executable, MANAGE)):
         self.program = program
         self.home, self.log, self.process = folder / "home", folder / "output.log", None
@@ -88,9 +91,12 @@ class Installation:
         try:
             connection.request(method, path, body and json.dumps(body), headers)
             response = connection.getresponse()
-            return response.status, json.load(response)
+            answer, kind = response.read(), response.headers["Content-Type"]
         finally:
             connection.close()
+        if self.is_of_this_release and path.startswith("/api/"):
+            check_answer(method, path.partition("?")[0], response.status, kind, answer)
+        return response.status, json.loads(answer)
 
     def get(self, path, token):
         status, answer = self.call("GET", path, token)

@@ -56,6 +56,8 @@ DESCRIBE = "import commands, json; print(json.dumps(commands.describe_commands()
 
 
 class Story(Town):
+    is_of_this_release = False
+
     def __init__(self, folder, checkout):
         super().__init__(folder, START, program=(sys.executable, checkout / "manage.py"))
         self.environment |= {"PYTHONPATH": str(Path(__file__).parent), "JITNEY_WAIT_S": "1"}

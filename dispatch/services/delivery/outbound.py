@@ -1,9 +1,12 @@
 """HTTP to a URL that came through the web. It cannot reach this network's own addresses."""
 
 import socket
-from contextlib import suppress
-from http.client import HTTPConnection, HTTPSConnection
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from http.client import HTTPConnection, HTTPMessage, HTTPSConnection
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from threading import Timer
+from time import monotonic
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,7 +14,7 @@ from django.conf import settings
 
 from routing.errors import InputError
 
-_TIMEOUT_S = 10
+TIMEOUT_S = 25  # Standard Webhooks asks for 15 to 30.
 # Their last 32 bits are an IPv4 address.
 _CARRYING_IPV4 = [ip_network(each) for each in ("::/96", "::ffff:0:0/96", "64:ff9b::/96")]
 
@@ -26,21 +29,38 @@ def is_public(text: str) -> bool:
     return address.is_global and not address.is_multicast
 
 
-def post(url: str, headers: dict[str, str], body: bytes) -> int:
-    """Returns the status. Redirects are not followed."""
-    parts = urlsplit(url)
+def post(url: str, headers: dict[str, str], body: bytes) -> tuple[int, HTTPMessage]:
+    """Returns the answer's status and headers. Redirects are not followed."""
+    parts, deadline = urlsplit(url), monotonic() + TIMEOUT_S
     kind = HTTPSConnection if parts.scheme == "https" else HTTPConnection
-    connection: Any = kind(
-        parts.hostname or "", parts.port or kind.default_port, timeout=_TIMEOUT_S
-    )
+    connection: Any = kind(parts.hostname or "", parts.port or kind.default_port, timeout=TIMEOUT_S)
     connection._create_connection = _connect
+    target = (parts.path or "/") + f"?{parts.query}" * bool(parts.query)
     try:
-        connection.request(
-            "POST", (parts.path or "/") + f"?{parts.query}" * bool(parts.query), body, headers
-        )
-        return int(connection.getresponse().status)
+        connection.connect()
+        with _cut_off_at(deadline, connection.sock):
+            connection.request("POST", target, body, headers)
+            with connection.getresponse() as response:
+                return response.status, response.headers
     finally:
         connection.close()
+
+
+@contextmanager
+def _cut_off_at(deadline: float, line: socket.socket) -> Iterator[None]:
+    """A socket's own timeout begins again with each byte, so an answer could drip for ever."""
+
+    def cut_off() -> None:
+        with suppress(OSError):
+            line.shutdown(socket.SHUT_RDWR)
+
+    (timer := Timer(deadline - monotonic(), cut_off)).start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        if monotonic() >= deadline:
+            raise TimeoutError(f"There was no answer within {TIMEOUT_S} s.")
 
 
 def _connect(host_and_port: tuple[str, int], timeout: float, _: object) -> socket.socket:

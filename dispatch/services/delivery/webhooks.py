@@ -4,10 +4,12 @@ import base64
 import hmac
 import json
 import logging
-from datetime import timedelta
+from datetime import UTC, timedelta
+from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from http.client import HTTPException
 from time import monotonic
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.utils import timezone
@@ -22,6 +24,12 @@ logger = logging.getLogger(__name__)
 
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 5, 3600
 _TURN_S, _AT_ONCE = 20, 5000
+_LONGEST_ASKED_S = 86_400
+
+
+class _Failure(NamedTuple):
+    problem: str
+    asked_s: float = 0  # How long the receiver wants to be left alone.
 
 
 def queue_deliveries() -> None:
@@ -39,10 +47,8 @@ def deliver(webhook_id: int) -> None:
             return
         for event in events_after(hook.position)[:_AT_ONCE]:
             is_wanted = event.kind.startswith(tuple(hook.kinds.split()) or "")
-            if is_wanted and (problem := _send(hook, event)):
-                logger.warning("A webhook failed. %s", problem, extra={"webhook": hook.pk})
-                wait = timedelta(seconds=min(_FIRST_RETRY_S << hook.failures, _LONGEST_RETRY_S))
-                row.update(failures=hook.failures + 1, retry_at=now + wait, problem=problem)
+            if is_wanted and (failure := _send(hook, event)):
+                _put_off(hook, failure)
                 return
             row.update(position=event.position, failures=0, retry_at=None, problem="")
             hook.failures = 0
@@ -50,28 +56,45 @@ def deliver(webhook_id: int) -> None:
                 return
 
 
-def _send(hook: Webhook, event: Event) -> str:
-    """What went wrong, if anything."""
-    name, now, body = (
-        f"msg_{event.position}",
-        int(timezone.now().timestamp()),
-        json.dumps(payload(event)),
+def _put_off(hook: Webhook, failure: _Failure) -> None:
+    logger.warning("A webhook failed. %s", failure.problem, extra={"webhook": hook.pk})
+    usual_s = min(_FIRST_RETRY_S << hook.failures, _LONGEST_RETRY_S)
+    wait = timedelta(seconds=max(usual_s, min(failure.asked_s, _LONGEST_ASKED_S)))
+    Webhook.objects.filter(pk=hook.pk).update(
+        failures=hook.failures + 1, retry_at=timezone.now() + wait, problem=failure.problem
     )
-    key = base64.b64decode(hook.secret.removeprefix("whsec_"))
-    signature = base64.b64encode(
-        hmac.digest(key, f"{name}.{now}.{body}".encode(), "sha256")
-    ).decode()
-    headers = {
-        "webhook-id": name,
-        "webhook-timestamp": str(now),
-        "webhook-signature": f"v1,{signature}",
-    }
+
+
+def _send(hook: Webhook, event: Event) -> _Failure | None:
+    body = json.dumps(payload(event))
     try:
-        status = outbound.post(
-            hook.url, {"Content-Type": "application/json", **headers}, body.encode()
-        )
+        status, headers = outbound.post(hook.url, _headers(hook, event, body), body.encode())
     except (OSError, HTTPException, ValueError) as error:
-        return str(error) or type(error).__name__
+        return _Failure(str(error) or type(error).__name__)
+    if 200 <= status < 300:
+        return None
     if status == HTTPStatus.GONE:
         Webhook.objects.filter(pk=hook.pk).update(is_active=False)
-    return "" if 200 <= status < 300 else f"The answer was {status}."
+    return _Failure(f"The answer was {status}.", _seconds_in(headers.get("Retry-After", "")))
+
+
+def _headers(hook: Webhook, event: Event, body: str) -> dict[str, str]:
+    now, key = int(timezone.now().timestamp()), base64.b64decode(hook.secret.removeprefix("whsec_"))
+    signature = hmac.digest(key, f"{event.public_id}.{now}.{body}".encode(), "sha256")
+    return {
+        "Content-Type": "application/json",
+        "webhook-id": event.public_id,
+        "webhook-timestamp": str(now),
+        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+    }
+
+
+def _seconds_in(retry_after: str) -> float:
+    """The header holds seconds or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    try:
+        moment = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - timezone.now()).total_seconds()

@@ -40,6 +40,13 @@ def record_positions(taxi: Taxi, fixes: Iterable[Position]) -> Counter[str]:
     return counts
 
 
+def record_heartbeats(taxi: Taxi, times: list[datetime]) -> None:
+    """Signs of life from a device that has no new place to tell."""
+    if times:
+        newest = min(max(times), timezone.now())
+        Taxi.objects.filter(pk=taxi.pk).update(heard_at=Greatest("heard_at", Value(newest)))
+
+
 def retention() -> timedelta:
     return timedelta(days=settings.JITNEY_POSITION_DAYS)
 

@@ -35,6 +35,7 @@ def payload(event: Event) -> dict[str, Any]:
         "shift": trip and trip.shift_id,
     }
     return {
+        "id": event.public_id,
         "position": event.position,
         "type": event.kind,
         "timestamp": event.time.isoformat(),

@@ -28,8 +28,8 @@ def insert_request(request: RideRequest, actor_id: int | None) -> None:
     """With its event."""
     stored = (writes := Writes()).insert(RideRequest, [columns_of(request)])
     writes.add(
-        f"""INSERT INTO dispatch_event (area_id, time, kind, request_id, actor_id, data)
-        SELECT %s, %s, 'request.created', id, %s::int, '{{}}' FROM {stored}""",
+        f"""INSERT INTO dispatch_event (area_id, time, kind, request_id, actor_id, data, uuid)
+        SELECT %s, %s, 'request.created', id, %s::int, '{{}}', gen_random_uuid() FROM {stored}""",
         *(request.area_id, request.created_at, actor_id),
     )
     writes.run_for(request, stored)
