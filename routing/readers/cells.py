@@ -89,7 +89,7 @@ def some_of(*choices: str) -> Callable[[str], list[str]]:
     pattern = re.compile("|".join(rf"(?<![a-z])((?:{each})s?)(?![a-z])" for each in spellings))
 
     def parse(text: str) -> list[str]:
-        if (text := text.lower()) in NO or text in NOTHING:
+        if (text := text.lower()) in NO or text in NOTHING or text in ("ambulatory", "amb"):
             return []
         if not _BETWEEN.fullmatch(pattern.sub(" ", text)):
             raise ValueError(f"is not a list of {', '.join(choices)}")
@@ -101,7 +101,7 @@ def some_of(*choices: str) -> Callable[[str], list[str]]:
 
 def require_unrounded(text: str) -> None:
     """A spreadsheet saves a long row of digits as it shows it, which is as 4.41633E+11."""
-    if re.fullmatch(r"\+?\d(?:[.,]\d+[eE]\+?|[eE]\+)\d\d", text):
+    if re.fullmatch(r"\+?\d(?:[.,]\d+[eE]\+?|[eE]\+)\d\d?", text):
         raise ValueError("was rounded by a spreadsheet; format its column as text, and retype it")
 
 

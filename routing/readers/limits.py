@@ -5,6 +5,7 @@ from routing.errors import InputError
 MAX_TABLE_BYTES = 256 << 20  # Unpacked.
 MAX_UNPACKED = 512 << 20  # Of a workbook, or of one file of a timetable.
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 10_000_000, 1_000, 60_000_000
+MAX_BOOK_CELLS = 10_000_000  # A workbook's cells cost far more to read than those of text.
 
 
 def require_size(name: str, size: int, limit: int) -> None:

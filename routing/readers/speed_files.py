@@ -37,7 +37,8 @@ def speeds_of(from_id: list[object], to_id: list[object], kmh: list[object]) -> 
 
 
 def _sheet(name: str, data: bytes) -> list[Row]:
-    filled = [each for each in sheets_of(name, data) if each.is_visible and each.top()]
+    sheets = sheets_of(name, data, MAX_ROWS)
+    filled = [each for each in sheets if each.is_visible and each.top()]
     if len(filled) > 1:
         raise InputError(f"{name} is a workbook of several sheets. Save the speeds by themselves.")
     return filled[0].rows(MAX_ROWS, Report()) if filled else []

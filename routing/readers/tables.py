@@ -30,6 +30,12 @@ from routing.readers.times import order_of
 
 Value = TypeVar("Value")
 
+# What staff must hear of, even in a column of notes.
+_WEIGHTY = {
+    "a wheelchair": re.compile(rf"{WHEELCHAIR}|♿|\bw/?c\b", re.IGNORECASE),
+    "a cancellation": re.compile(r"\bcancell?ed\b", re.IGNORECASE),
+}
+
 
 @dataclass(frozen=True)
 class Table:
@@ -168,15 +174,19 @@ def _report_columns(grid: Grid, report: Report) -> None:
             renamed += [] if is_plain else [f"{heading} as {column.meaning}"]
         elif column.heading or column.samples:
             unread.append(heading)
-            mentions = re.compile(f"{WHEELCHAIR}|♿", re.IGNORECASE).search
-            for row, line in zip(grid.body.rows, grid.body.lines, strict=True):
-                if mentions(row[at]):
-                    remark = f"Rows with a wheelchair in {heading}, which was not read"
-                    report.note(remark, f"{grid.name} line {line}")
+            _report_mentions(grid, at, heading, report)
     if renamed:
         report.say(f"Columns of {grid.name} that were read by another name: {', '.join(renamed)}")
     if unread:
         report.say(f"Columns that were not read: {', '.join(unread)} (in {grid.name})")
+
+
+def _report_mentions(grid: Grid, at: int, heading: str, report: Report) -> None:
+    for thing, pattern in _WEIGHTY.items():
+        for row, line in zip(grid.body.rows, grid.body.lines, strict=True):
+            if pattern.search(row[at]):
+                remark = f"Rows with {thing} in {heading}, which was not read"
+                report.note(remark, f"{grid.name} line {line}")
 
 
 def parse_table(name: str, text: str) -> Table:

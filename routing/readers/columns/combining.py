@@ -7,8 +7,8 @@ from routing.readers.columns.draft import Draft
 from routing.readers.columns.layout import Layout
 from routing.readers.columns.meanings import Column
 from routing.readers.columns.places import split_place
-from routing.readers.columns.schedules import complete_times
-from routing.readers.columns.vocabulary import FEATURE_LISTS, FLAGS, PLACES, TICKED, plain
+from routing.readers.columns.schedules import add_zone, complete_times
+from routing.readers.columns.vocabulary import FEATURE_LISTS, FLAGS, PLACES, TICKED, ZONE, plain
 from routing.readers.report import Report
 
 _EXES, _CROSSES = frozenset("x\xd7"), frozenset("✗✘❌✖")
@@ -29,6 +29,9 @@ def combine(columns: list[Column], rows: list[list[str]], layout: Layout, report
     )
     draft = Draft([each.meaning or name for each, name in zip(columns, unread, strict=True)], rows)
     _split_places(draft)
+    for column in columns:
+        if column.meaning in layout.times and (zone := re.search(ZONE, column.heading.lower())):
+            add_zone(draft, column.meaning, zone[1].upper())
     complete_times(draft, layout.times)
     for name in set(FLAGS) & set(draft.header):
         for row, text in enumerate(_marks_as_words(draft.column(name))):

@@ -10,7 +10,17 @@ from routing.readers.times import LONGEST_NIGHT_WINDOW
 
 # A time of day that is earlier than the row's first is on the next day, if that is this near.
 _LONGEST_NIGHT = timedelta(hours=14)
+_AM_OR_PM = re.compile(r"\d\s?[ap](\.? ?m)?\b", re.IGNORECASE)
+_EARLY_HOUR = re.compile(r"(^|\s)[1-6][:.]\d\d(?![.\d])")
 _ENDS = {"depart_after": "depart_before", "shift_start": "shift_end", "break_start": "break_end"}
+
+
+def add_zone(draft: Draft, name: str, zone: str) -> None:
+    for row, text in enumerate(draft.column(name)):
+        found = written(text)
+        is_unix_time = text.isdecimal() and len(text) in (10, 13)
+        if text.lower() not in {"", *NOTHING} and not is_unix_time and not (found and found.zone):
+            draft.put(row, name, f"{text} {zone}")
 
 
 def complete_times(draft: Draft, names: list[str]) -> None:
@@ -20,6 +30,7 @@ def complete_times(draft: Draft, names: list[str]) -> None:
         return
     # When a request was made says nothing of its day.
     of_the_day = [name for name in present if name != "announced_at"]
+    _refuse_bare_hours(draft, present)
     for name in present:
         if any(map(time_of_day, draft.column(name))):
             own = f"{name}_date", "date", *of_the_day, *(f"{each}_date" for each in names)
@@ -32,6 +43,15 @@ def complete_times(draft: Draft, names: list[str]) -> None:
     for start, end in _ENDS.items():
         if start in present and end in names:
             _split_windows(draft, start, end)
+
+
+def _refuse_bare_hours(draft: Draft, names: list[str]) -> None:
+    """Whoever writes 2:15pm in one cell hardly means the night by 1:30 in another."""
+    if any(_AM_OR_PM.search(text) for name in names for text in draft.column(name)):
+        for name in names:
+            for row, text in enumerate(draft.column(name)):
+                if _EARLY_HOUR.search(text) and not _AM_OR_PM.search(text):
+                    draft.refuse(row, name, f"{name} {text!r} needs am or pm, as others have.")
 
 
 def _refuse_lone_date(draft: Draft, row: int, names: list[str]) -> None:

@@ -16,7 +16,11 @@ PLACES = {
 FEATURE_LISTS = ("needs", "features")
 TICKED = ("wheelchair", "child_seat", "pets", "no_smoking")  # Each may have a column of its own.
 FLAGS = ("sharing", "auto_accept")
-WHEELCHAIR = "wheel ?chair|rollstuhl|fauteuil ?roulant|(?:cadeira|silla)s? ?de ?r(?:o|ue)das"
+WHEELCHAIR = (
+    "wh?e*l[- ]?ch[ai]*r|rollstuhl|rolstoel|fauteuil ?roulant|(?:cadeira|silla)s? ?de ?r(?:o|ue)das"
+)
+# In a heading, such as 'Departure (UTC)'.
+ZONE = r"[(\[](utc|gmt|[ecmp][sd]?t|[cew]es?t|bst)[)\]]"
 
 _FROM = "(origin|from|pickup|start|orig|o|pu|source|collection)"
 _TO = "(destination|to|dropoff|dest|d|do|drop|end|setdown)"
@@ -84,7 +88,7 @@ _PATTERNS = {
         f"{_COUNT}(seats?|passengers|pax|people|persons|riders|travell?ers)"
         "(available|free|needed|required|booked|offered|count)?"
         "|(available|free|spare|passenger|max)(seats|passengers)|(passenger|seat|rider)count"
-        "|(seating|seat|passenger|vehicle)capacity|party|groupsize|headcount",
+        "|(seating|seat|passenger|vehicle)capacity|party(of)?|(no|number)inparty|groupsize|headcount",
     ],
     "rider": [f"{_RIDER}{_NUMBER}|username|user|account"],
     "driver": [f"driver{_NUMBER}|userid|username|user|account"],
@@ -98,13 +102,16 @@ _PATTERNS = {
         "(home|work|day(time)?)(telephone|tel|phone)|landline|(telephone|tel|phone)[12]",
     ],
     "needs": [
-        "features|(special|access|accessibility|mobility)?(needs?|requirements?)|mobility(aids?)?"
+        "features|(special|access|accessibility|mobility)?(needs?|requirements?)|mobility(aids?|type)?"
+        "|spacetype"
     ],
     "features": ["needs|feature|equipment|amenities"],
     "wheelchair": [
-        f"(?!.*(non|without|not)wheel|nowheelchair$).*({WHEELCHAIR}).*|wc|wchr|wav|accessible|♿"
+        f"(?!.*(non|without|not)wheel|nowheelchair$).*({WHEELCHAIR}).*|♿"
+        "|(needs?|has|is|uses)?(wc|wchr|wav|accessible|ramp|taillift|powerchair)"
+        "(req|reqd|required|needed|user|access(ible)?|vehicle|spaces?|places?)?"
     ],
-    "child_seat": [f"{_COUNT}(needs|has)?(child|baby|booster)seats?(needed|required)?"],
+    "child_seat": [f"{_COUNT}(needs|has)?(child|baby|booster|car|infant)seats?(needed|required)?"],
     "pets": ["pets?(allowed|friendly|ok)?"],
     "no_smoking": ["non?smok(ing|er)|smokefree"],
     "sharing": ["(will|willingto|can|okto|happyto)?share|shared(ride)?"],
@@ -114,6 +121,8 @@ _PATTERNS = {
     "metres": ["meters|(length|distance)(m|metres|meters)"],
 }
 _PATTERNS["depart_after"] += ["time|date(and)?time|when|(trip|ride|travel)time|time(window|slot)"]
+_PATTERNS["depart_after"] += ["timefrom|fromtime"]
+_PATTERNS["depart_before"] += ["time(to|until)|(to|until)time"]
 _PATTERNS["shift_start"] += ["times?"]
 
 USUAL = (
@@ -128,10 +137,10 @@ _SHEET_TITLES = {
     "requests": "request|booking|ride|trip|journey|job",
     "offers": "offer|trip|journey",
 }
-# Remarks in brackets that change nothing. A unit or a time zone would.
+# Remarks in brackets that leave a column's meaning as it is. A unit would not.
 _HINT = re.compile(
     r"[(\[](optional|required|local( time)?|y(es)? ?/ ?no?|deg(rees)?|°|wgs ?84|24 ?h\w*"
-    r"|(?:(?:dd|mm|yy|hh|ss)[-/.: ]*)+)[)\]]",
+    r"|(?:(?:dd|mm|yy|hh|ss)[-/.: ]*)+)[)\]]|" + ZONE,
     re.IGNORECASE,
 )
 

@@ -12,9 +12,10 @@ from routing.readers.report import Report
 
 _THINGS = "(?:row|record|item|rider|driver|taxi|vehicle|seat|ride|trip|request|offer|booking)s?"
 _TOTAL = re.compile(
-    rf"(?:(?:grand |sub[- ]?)?totals?|sum|count|average|summe|gesamt|totaal|totale|number of)"
+    rf"(?:(?:grand |sub[- ]?)?totals?|sum|count|average|summe|gesamt|totaal|totale|number of|all)"
     rf"(?: (?:number of |of )?{_THINGS})?(?: ?[:=]| ?[:= ] ?\(?\d+\)?(?: {_THINGS})?)?"
     rf"|\(?\d+ {_THINGS}(?: in total| total| affected| selected)?\)?"
+    r"|[^\W\d]+ (?:sub[- ]?)?totals?:?|(?:notes?|nb|source|key): .*|\*+ .*"
     r"|page \d+(?: ?(?:of|/) ?\d+)?|end of (?:report|list)|[-=_*]{3,}"
     r"|(?:printed|generated|exported)(?::| on | by | at | \d).*"
 )

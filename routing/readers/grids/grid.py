@@ -71,7 +71,7 @@ def _rows(
     name = path.name
     data = unpacked(name, read_bytes(path, layout.max_bytes), layout.max_bytes)
     if is_workbook(data):
-        sheet = _sheet(name, sheets_of(name, data), layout, spelling, report)
+        sheet = _sheet(name, sheets_of(name, data, layout.max_rows), layout, spelling, report)
         return sheet.rows(layout.max_rows + MAX_TITLE_ROWS, report) if sheet else [], "point"
     text = decode(name, data, spelling, report)
     start = list(filter(str.strip, islice(lines_of(text[: 1 << 18]), 2 * MAX_TITLE_ROWS)))

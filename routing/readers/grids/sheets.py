@@ -7,7 +7,7 @@ from itertools import islice
 
 from routing.readers.grids.delimited import Row
 from routing.readers.grids.headings import MAX_TITLE_ROWS
-from routing.readers.limits import MAX_CELLS, MAX_COLUMNS, too_many
+from routing.readers.limits import MAX_BOOK_CELLS, MAX_COLUMNS, too_many
 from routing.readers.report import Report
 
 Filled = tuple[int, dict[int, str]]  # A line, and those of its cells that hold something.
@@ -47,8 +47,8 @@ class Sheet:
         columns = sorted({column for cells in filled.values() for column in cells})
         if len(columns) > MAX_COLUMNS:
             raise too_many(self.book, MAX_COLUMNS, "columns")
-        if len(columns) * len(filled) > MAX_CELLS:
-            raise too_many(self.book, MAX_CELLS, "cells")
+        if len(columns) * len(filled) > MAX_BOOK_CELLS:
+            raise too_many(self.book, MAX_BOOK_CELLS, "cells")
         return columns
 
     def _dense(self, filled: dict[int, dict[int, str]]) -> list[Row]:
@@ -69,4 +69,4 @@ class Sheet:
             for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
                 if (room := room - len(across)) < 0:
                     return
-                filled[line].update(dict.fromkeys(across, text))
+                filled[line] = filled[line] | dict.fromkeys(across, text)

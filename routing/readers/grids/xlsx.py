@@ -8,16 +8,34 @@ import warnings
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
+from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
+from routing.readers.grids.headings import MAX_TITLE_ROWS
 from routing.readers.grids.sheets import Filled, Looks, Sheet
 from routing.readers.grids.shown import shown
+from routing.readers.limits import MAX_BOOK_CELLS, too_many
 
 # Of styles and extensions that would be lost if the workbook were saved again.
 warnings.filterwarnings("ignore", module=r"openpyxl\.")
+
+
+def require_few_cells(name: str, archive: ZipFile, max_rows: int) -> None:
+    """Counting tags is a hundred times as quick as parsing them, and misses only a few."""
+    cells = 0
+    for member in (each for each in archive.namelist() if "worksheets/" in each):
+        rows = 0
+        with archive.open(member) as xml:
+            while block := xml.read(1 << 20):
+                rows += block.count(b"</c></row>")
+                cells += block.count(b"<c ") + block.count(b"<c>")
+                if rows > max_rows + MAX_TITLE_ROWS:
+                    raise too_many(name, max_rows, "rows")
+                if cells > MAX_BOOK_CELLS:
+                    raise too_many(name, MAX_BOOK_CELLS, "cells")
 
 
 def xlsx_sheets(name: str, data: bytes) -> list[Sheet]:

@@ -1,6 +1,7 @@
 """Headings, and columns that are made from several."""
 
-from datetime import UTC
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -48,6 +49,7 @@ def times(table, names=TIMES):
         ("Date,Time|47617,0.3541666667", "14.05 08:30, -, -"),
         ("Date,Time,AM/PM|5/14/2030,2:30,PM", "14.05 14:30, -, -"),
         ("Date,Time,Time zone|5/14/2030,9:30,Europe/Lisbon", "14.05 08:30, -, -"),
+        ("Date,Time from,Time to|2030-05-14,8:30,9:00", "14.05 08:30, 14.05 09:00, -"),
         ("Date|2030-05-14 08:30", "14.05 08:30, -, -"),
         ("Date,depart_after|2030-01-01,2030-05-14 08:30", "14.05 08:30, -, -"),
         ("Appointment date,Time|2030-05-14,9am", "-, -, 14.05 09:00"),
@@ -92,6 +94,7 @@ def test_a_night_shift_ends_on_the_next_day(read, text):
     [
         ("Date,Time|2030-05-14,8:30|2030-05-14,", "line 3: .*no time of day"),
         ("Date,Time|2030-05-14,8:30|,9:30", "line 3: .*has no date"),
+        ("Date,Time,Appt|2030-05-14,1:30,2:15pm", "'1:30' needs am or pm"),
         ("Date|2030-05-14", "no time of day"),
         ("Departure,Arrival|2030-05-14,2030-05-14 09:00", "no time of day"),
         ("Date,Time|2030-05-15,2030-05-14 08:30", "not on the date of its row"),
@@ -112,6 +115,12 @@ def test_a_shift_with_only_a_date_does_not_start_at_once(read, text):
         times(read(text, TAXIS), ["shift_start"])
 
 
+def test_a_heading_may_name_the_zone(read):
+    for text in ("Date,Time (UTC)|2030-05-14,8:30", "Departure [GMT]|2030-05-14T08:30"):
+        moment = read(text).cell(0, "depart_after", time_in(ZoneInfo("Asia/Tokyo")))
+        assert moment == datetime(2030, 5, 14, 8, 30, tzinfo=UTC)
+
+
 def test_a_time_with_a_dot_is_no_decimal_mark(read):
     table = read("Date;Time;seats|14.5.2030;8.30;1.250")
     with pytest.raises(InputError, match="option decimal"):
@@ -120,7 +129,16 @@ def test_a_time_with_a_dot_is_no_decimal_mark(read):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Wheelchair?", "W/C", "Needs wheel chair (Y/N)", "No. of wheelchairs", "♿", "Rollstuhl"],
+    [
+        "Wheelchair?",
+        "W/C",
+        "Needs wheel chair (Y/N)",
+        "No. of wheelchairs",
+        "♿",
+        "Rollstuhl",
+        "Whlchr",
+        "WAV required",
+    ],
 )
 def test_a_wheelchair_column_is_read(read, heading):
     for marks in ("Yes|no", "1|0", "x|", "✓|x", "✔\ufe0f|✗", "TRUE|FALSE", "Electric|-", "2|n/a"):
@@ -236,7 +254,8 @@ def test_a_phone_number_is_kept_as_it_looks(text, kept):
 
 
 @pytest.mark.parametrize(
-    "text", ["2.13E+09", "4,41633e+11", "441633000000", "-961589", "+44 16", "ask Bob"]
+    "text",
+    ["2.13E+09", "4,41633e+11", "2.1255501E9", "441633000000", "-961589", "+44 16", "ask Bob"],
 )
 def test_a_phone_number_that_cannot_be_rung_is_refused(text):
     with pytest.raises(ValueError, match=r"by a spreadsheet|not a phone number"):

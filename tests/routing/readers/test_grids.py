@@ -12,6 +12,7 @@ from routing.readers.columns.layout import Layout
 from routing.readers.report import Report
 from routing.readers.spelling import Spelling
 from routing.readers.tables import read_table
+from tests.support.workbooks import ods_cell, ods_row, write_ods
 
 TAXIS = Layout("taxis", ("id", "driver", "seats", "shift_start"), ("id",))
 FLEET = [["id", "driver", "seats"], ["a", "Ann", 4], ["b", "Bo", 8]]
@@ -129,6 +130,9 @@ def test_an_error_is_refused_only_where_it_is_read(read, error):
         ",,12",
         "2 vehicles",
         "Page 1 of 2",
+        "North Total,,12",
+        "All,,12",
+        "Note: ring first",
         "ID, Driver ,Seats",
         "Fleet list",
         "-----",
@@ -158,3 +162,22 @@ def test_an_open_quote_is_refused_where_it_opens(read, rows):
 def test_a_cell_may_span_lines(read):
     table = read('id,driver,Notes|a,Ann,"Ring, then|wait"|="007",Bo,')
     assert (table.ids(), table.lines) == (["a", "007"], [2, 4])
+
+
+def test_an_open_document_is_read_as_it_looks(tmp_path):
+    day = ods_cell("14/05/30", 'office:date-value="2030-05-14" table:number-rows-spanned="2"')
+    eight, nine = (ods_cell(f"{n} am", f'office:time-value="PT0{n}H00M00S"') for n in (8, 9))
+    zeros, rounded = ods_cell("007", 'office:value="7"'), ods_cell("41.1", 'office:value="41.1496"')
+    rows = [
+        ods_row("id", "Date", "Start", "driver"),
+        ods_row(zeros, day, eight, "Ann<text:s/>Lee"),
+        ods_row(rounded, "<table:covered-table-cell/>", nine, ods_cell("#N/A", 'office:value="0"')),
+        ods_row("c", attributes='table:visibility="collapse"'),
+    ]
+    write_ods(tmp_path / "t", Hidden=rows, May=rows)
+    table = read_table(tmp_path / "t", layout=TAXIS)
+    assert (table.ids(), table.cell(0, "driver", str)) == (["007", "41.1496"], "Ann Lee")
+    starts = table.column("shift_start", time_in(UTC))
+    assert [f"{each:%d %H}" for each in starts] == ["14 08", "14 09"]
+    with pytest.raises(InputError, match="line 3: driver holds the spreadsheet error"):
+        table.column("driver", str)
