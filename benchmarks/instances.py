@@ -65,9 +65,18 @@ class Instance:
             for trip, route in enumerate(routes)
         }
         plans = rearranged(self._spaces(), self._trips()[: len(routes)], orders, [*stops.values()])
-        if not plans or any(violations(plan, self.times.item) for plan in plans):
+        if not plans or any(violations(plan, self) for plan in plans):
             return None
         return float(sum(self.lengths[leg] for route in routes for leg in pairwise([0, *route, 0])))
+
+    def travel_time(self, source: int, target: int) -> int:
+        return int(self.times[source, target])
+
+    def arrival(self, source: int, target: int, leaves: int, travel: int) -> int:
+        return leaves + travel
+
+    def tick(self, time: int) -> int:
+        return time
 
     def _trips(self) -> list[Trip]:
         depot = [self.start, self.end]

@@ -7,7 +7,7 @@ from routing.errors import InputError
 from routing.graph.network import RoadNetwork
 from routing.models import Area, Network
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _in_use: dict[int, tuple[int, RoadNetwork]] = {}
 

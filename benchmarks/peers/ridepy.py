@@ -48,7 +48,7 @@ def ridepy() -> Iterator[Row]:
             for (_, _, _, _, seats, *_), count, stops in fleet
         ]
         now, ends = workload.now(request), (request.origin, request.destination)
-        limits = limits_of(request, network.travel_time(*ends), TAXI)
+        limits = limits_of(network, request, TAXI)
         ride = values.TransportationRequest(
             0, now, *ends, now, limits.leave_by, 0, limits.arrive_by
         )

@@ -11,6 +11,7 @@ from dispatch.api.fields import LineSerializer, MoneySerializer
 from dispatch.api.matches import StopSerializer
 from dispatch.models import Event, Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
+from dispatch.services.store.plan_rows import line_through
 from routing.network_files import network_of
 
 SINCE = OpenApiParameter("since", int, description="The `revision` of the last answer.")
@@ -43,6 +44,9 @@ class StopRiderSerializer(serializers.ModelSerializer[Match]):
 
 class PlannedStopSerializer(StopSerializer):
     match = StopRiderSerializer(allow_null=True)
+    travel_s = serializers.FloatField(
+        source="driving_s", required=False, help_text="The drive from the stop before."
+    )
 
     class Meta:
         model = Stop
@@ -98,7 +102,7 @@ class WithRoute(serializers.Serializer[Any]):
         if not stops:
             return None
         network = network_of(owner.trip.area)
-        line = network.line([network.vehicle_node(stop.place, stop.node) for stop in stops])
+        line = line_through(network, stops)
         return (
             {"type": "LineString", "coordinates": [[lon, lat] for lat, lon in line]}
             if len(line) > 1

@@ -26,7 +26,8 @@ class SpeedFileParser(BaseParser):
 class TrafficForm(serializers.Serializer[Any]):
     area = area_by_name()
     name = serializers.CharField(default="Traffic update", max_length=255)
-    expires_at = Time(required=False, help_text="By default, in an hour.")
+    starts_at = Time(required=False, help_text="By default, at once.")
+    expires_at = Time(required=False, help_text="By default, an hour after it starts.")
     speeds = serializers.CharField(
         required=False, trim_whitespace=False, help_text="The text of an OSRM speed file."
     )
@@ -52,6 +53,7 @@ class TrafficSerializer(serializers.ModelSerializer[SpeedUpdate]):
             "matched_rows",
             "unmatched_rows",
             "created_at",
+            "starts_at",
             "expires_at",
         )
 
@@ -69,12 +71,12 @@ class Traffic(Resource[SpeedUpdate]):
         request={"application/json": TrafficForm, "text/csv": OpenApiTypes.BINARY},
         parameters=[
             OpenApiParameter(name, description="With a `text/csv` body.")
-            for name in ("area", "name", "expires_at")
+            for name in ("area", "name", "starts_at", "expires_at")
         ],
         responses={202: TrafficSerializer},
     )
     def create(self, request: Request) -> Response:
-        """Add speeds or closures. The update is `queued` until the new network is in use."""
+        """Add speeds or closures. The update is `queued` until the plans allow for it."""
         is_file = isinstance(request.data, bytes)
         form = TrafficForm(data=request.query_params.dict() if is_file else request.data)
         form.is_valid(raise_exception=True)
@@ -86,7 +88,8 @@ class Traffic(Resource[SpeedUpdate]):
             parts.append(traffic.closure_at(area, given["closures"]))
         if not parts:
             raise exceptions.ValidationError("Give speeds, closures or both.")
-        update = traffic.add_speeds(area, given["name"], parts, given.get("expires_at"), self.user)
+        starts, expires = given.get("starts_at"), given.get("expires_at")
+        update = traffic.add_speeds(area, given["name"], parts, expires, self.user, starts)
         return self.present(update, 202)
 
     @extend_schema(request=None)

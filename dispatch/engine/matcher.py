@@ -26,7 +26,7 @@ from dispatch.engine.insertion.search import (
     new_search,
 )
 from dispatch.engine.plans.costs import Terms
-from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.journey import Journey, limits_of, rider_stops, wished_departure
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import NEVER, Trip
 from routing.graph.kernel import Records, copied
@@ -49,7 +49,7 @@ class Insertion(NamedTuple):
     trip: Trip  # From where the vehicle now is, with the new stops.
     passed: int  # How many stops of the earlier plan lie behind the vehicle, its first not counted.
     pickup: int  # The position of the new pickup.
-    added_driving: int
+    added_driving: int  # On the road clock.
     added_delay: int  # To the sum of everyone's delays, the newcomer's included.
 
 
@@ -66,9 +66,9 @@ class Matcher:
     ) -> None:
         self.network, self.mode, self.modes = network, mode, Modes(network.roads)
         self._keeps_to_plan = keeps_to_plan
-        self._maker = EntryMaker(network.spaces)
+        self._maker = EntryMaker(network)
         self.index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
-        self._search = new_search(network.hierarchy, network.spaces, 30)
+        self._search = new_search(network, 30)
         self._first_leg: dict[int, int] = {}
         self.terms: dict[int, Terms] = {}
         self.costed_by_length = 0  # How many of the trips.
@@ -92,7 +92,11 @@ class Matcher:
             entries = self._maker.entries(trip)
         replaced, spare = self._forget(trip.id), _SPARE_LEGS
         vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience
-        while (first := file_trip(self.index, vehicle, trip.stops, entries, replaced)) < 0:
+        while (
+            first := file_trip(
+                self.index, self.network.clock, vehicle, trip.stops, entries, replaced
+            )
+        ) < 0:
             self._repack(spare)
             replaced, spare = -1, 2 * spare
         self._first_leg[trip.id], self.terms[trip.id] = first, trip.terms
@@ -103,7 +107,11 @@ class Matcher:
     def load(self, trips: Unpacked) -> None:
         """Replace all trips. It is several times quicker than a `put` for each."""
         self.index = stocked(
-            self.index.slot_width, len(self.network.spaces.rank), trips, _SPARE_LEGS
+            self.network.clock,
+            self.index.slot_width,
+            len(self.network.spaces.rank),
+            trips,
+            _SPARE_LEGS,
         )
         ids, rows = trips.vehicles[:, 0].tolist(), trips.terms.tolist()
         self._first_leg = dict(zip(ids, trips.first_stop.tolist(), strict=False))
@@ -119,9 +127,7 @@ class Matcher:
         found, touched, near, hits = scratch(hubs, len(self.index.stops))
         twin.index = self.index._replace(found=found, touched=touched, near=near, hits=hits)
         twin.modes = Modes(self.network.roads)
-        twin._search = new_search(
-            self.network.hierarchy, self.network.spaces, len(self._search.best)
-        )
+        twin._search = new_search(self.network, len(self._search.best))
         return twin
 
     def remove(self, trip_id: int) -> None:
@@ -147,15 +153,18 @@ class Matcher:
         self, request: Journey, policy: Policy, now: int, excluded: Collection[int]
     ) -> tuple[Search, Query]:
         """Set up a search, which lasts until the next one begins or a trip changes."""
-        direct = self.network.travel_time(request.origin, request.destination)
-        search = self._search
-        search.ends[:] = rider_stops(request, limits_of(request, direct, self.mode))
+        network, search = self.network, self._search
+        search.ends[:] = rider_stops(request, limits := limits_of(network, request, self.mode))
         search.outcome[0] = NOTHING_FOUND
         if excluded:
             search = search._replace(excluded=np.array(list(excluded), np.int64))
-        rules = self.mode, policy.objective, policy.must_save_driving, self._keeps_to_plan
+        most_driving = NEVER
+        if policy.must_save_driving:
+            leaves = wished_departure(network, request, limits.travel)
+            most_driving = network.tick(leaves + limits.direct) - network.tick(leaves)
+        rules = self.mode, policy.objective, most_driving, self._keeps_to_plan
         only = ANY_TRIP if policy.only is None else policy.only
-        return search, Query(self._next_stamp(), now, direct, request.features, *rules, only)
+        return search, Query(self._next_stamp(), now, limits.travel, request.features, *rules, only)
 
     def found(self, search: Search) -> Insertion:
         stage, first, count, *found = search.outcome.item(0)
@@ -165,7 +174,7 @@ class Matcher:
 
     def _fit_search(self, stops: int) -> None:
         if stops + 2 > len(self._search.best):
-            self._search = new_search(self.network.hierarchy, self.network.spaces, 2 * stops)
+            self._search = new_search(self.network, 2 * stops)
 
     def _forget(self, trip_id: int) -> int:
         """Returns the trip's first leg, which is still live in the index, or -1."""

@@ -11,6 +11,7 @@ from dispatch.engine.plans.journey import Access, Journey
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import DROPOFF, MAX_PATIENCE, NEVER, PICKUP
 from routing.graph.modes import FOOT
+from routing.graph.network import RoadNetwork
 from routing.transit.footpaths import walking_time
 from routing.transit.legs import Leg, Point
 from routing.transit.planner import Goal, Planner
@@ -190,14 +191,16 @@ class Substituter:
                 latest = legs[at - 1].arrives
             else:
                 latest = latest - (leg.arrives - leg.departs) if leg.mode == FOOT else leg.departs
-        return [_due_by(lift, time) for lift, time in zip(lifts, reversed(limits), strict=True)]
+        return [
+            _due_by(self.matcher.network, lift, time)
+            for lift, time in zip(lifts, reversed(limits), strict=True)
+        ]
 
 
-def _due_by(lift: Lift, time: int) -> Lift:
+def _due_by(network: RoadNetwork, lift: Lift, time: int) -> Lift:
     trip, own = lift.insertion.trip, lift.journey.id
     pickup, dropoff = (trip.stop_of(own, kind) for kind in (PICKUP, DROPOFF))
-    direct = dropoff.latest - pickup.latest
-    limits = {pickup: time - direct, dropoff: time}
+    limits = {pickup: network.departure(pickup.node, dropoff.node, time), dropoff: time}
     stops = [stop._replace(latest=limits.get(stop, stop.latest)) for stop in trip.stop_list()]
     return Lift(
         replace(lift.journey, arrive_by=time), lift.insertion._replace(trip=trip.with_stops(stops))

@@ -1,8 +1,8 @@
 """The judge of every plan. It shares no code with the search, and trusts no stored travel time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from dispatch.engine.plans.trip import (
     BREAK,
@@ -21,7 +21,11 @@ from dispatch.engine.plans.trip import (
 )
 from routing.graph.units import SECOND
 
-TravelTime = Callable[[int, int], int]
+
+class Roads(Protocol):
+    def travel_time(self, source: int, target: int) -> int: ...
+    def arrival(self, source: int, target: int, leaves: int, travel: int) -> int: ...
+    def tick(self, time: int) -> int: ...
 
 
 class Violation(NamedTuple):
@@ -29,12 +33,12 @@ class Violation(NamedTuple):
     sentence: str
 
 
-def violations(trip: Trip, travel_time: TravelTime, may_wait: bool = False) -> list[Violation]:
+def violations(trip: Trip, roads: Roads, may_wait: bool = False) -> list[Violation]:
     """`may_wait` accepts a carpool that waits, as a cancellation or an early start can force."""
     stops = trip.stop_list()
     if faults := list(_order(stops)):
         return faults
-    timing = _timing(stops, travel_time, may_wait or trip.mode == TAXI)
+    timing = _timing(stops, roads, may_wait or trip.mode == TAXI)
     return [*timing, *_limits(stops), *_seats(trip, stops)]
 
 
@@ -62,20 +66,21 @@ def _order(stops: list[Stop]) -> Iterator[Violation]:
             yield Violation("order", f"{_name(stop)} is not where the vehicle then is.")
 
 
-def _timing(stops: list[Stop], travel_time: TravelTime, may_wait: bool) -> Iterator[Violation]:
+def _timing(stops: list[Stop], roads: Roads, may_wait: bool) -> Iterator[Violation]:
     halt = [stops[0]]
     for before, stop in pairwise(stops):
-        travel = travel_time(before.node, stop.node)
+        travel = roads.travel_time(before.node, stop.node)
         if before.node == stop.node and BREAK not in (before.kind, stop.kind):
             arrival = before.time
         else:
-            arrival, halt = max(made.time + made.service for made in halt) + travel, []
+            free, halt = max(made.time + made.service for made in halt), []
+            arrival = roads.arrival(before.node, stop.node, free, travel)
         halt.append(stop)
         if stop.travel != travel:
             yield Violation("travel", f"{_name(stop)} has a travel time that is not the network's.")
         if stop.time < arrival:
             yield Violation("too_fast", f"{_name(stop)} is sooner than the roads allow.")
-        elif stop.time > arrival + stop.patience and not may_wait:
+        elif not may_wait and roads.tick(stop.time) > roads.tick(arrival + stop.patience):
             yield Violation("waits", f"{_name(stop)} makes the driver wait on the way.")
 
 

@@ -1,5 +1,7 @@
 """Compile or load the kernels before there is work to do, by using them on a two-node network."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dispatch.engine.index.packing import pack, unpack_all
@@ -9,6 +11,7 @@ from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.meeting.finder import EXACT, MeetingFinder, MeetingPolicy
 from dispatch.engine.money.prices import Pricing, deal_for
 from dispatch.engine.plans.costs import rates_of
+from dispatch.engine.plans.drives import leaves_for, time_driven
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.replanning import as_of, seen_at
@@ -16,6 +19,7 @@ from dispatch.engine.plans.trip import CARPOOL
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.roads import plain_roads
+from routing.graph.speeds import Speeds, Update, with_updates
 from routing.transit.legs import Point
 from routing.transit.planner import Planner
 from routing.transit.timetable import Calendar, Run, Stops, Transfers, build_timetable
@@ -31,8 +35,11 @@ def warm_planning() -> None:
     network.places_along(_ENDS, _ENDS, ones)
     trip = _matcher().trip(1)
     as_of(network, seen_at(network, trip, 0, 100), 0)
-    list(verdicts(network.spaces, trip, rider_stops(_RIDE, limits_of(_RIDE, 1, CARPOOL)), 0))
+    list(verdicts(network, trip, rider_stops(_RIDE, limits_of(network, _RIDE, CARPOOL)), 0))
     could_take(network, trip, _ENDS, _ENDS, ones, ones)
+    time_driven(network.clock, trip.stops)
+    leaves_for(network.clock, trip.stops, 1)
+    _warm_traffic(network)
 
 
 def warm_search() -> None:
@@ -70,6 +77,13 @@ def tiny_network() -> RoadNetwork:
     return build_network(
         plain_roads(_ENDS, 0.0 * _ENDS, 0.001 * _ENDS, _ENDS, 1 - _ENDS, ones, 100.0 * ones)
     )
+
+
+def _warm_traffic(network: RoadNetwork) -> None:
+    closure = Update(Speeds(_ENDS, 1 - _ENDS, np.zeros(2)), 0, 1)
+    network = replace(network, spells=with_updates(network.roads, [closure])[1])
+    network.route(0, 1, network.departure(0, 1, network.arrival(0, 1, 0)))
+    network.longest_drive(0, 1, 0, network.tick(0))
 
 
 def _matcher() -> Matcher:

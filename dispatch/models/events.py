@@ -54,6 +54,7 @@ class Alert(models.Model):
         SILENT = "silent"
         LATE = "late"
         FAULT = "fault"
+        CUT_OFF = "cut_off"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind)

@@ -8,6 +8,7 @@ import numpy as np
 from dispatch.engine.plans.trip import Trip
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Ints, allocating_kernel, kernel, signed
+from routing.graph.network import RoadNetwork
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces, entries_of
 
@@ -15,7 +16,7 @@ NONE = -1
 
 
 class _Chains(NamedTuple):
-    """In order of their starts."""
+    """In order of their starts. Their times are on the road clock."""
 
     start_node: Ints
     start_time: Ints
@@ -38,21 +39,24 @@ class Fleets(NamedTuple):
     path_cover: list[list[Trip]]
 
 
-def size_fleet(spaces: SearchSpaces, trips: Sequence[Trip]) -> Fleets:
+def size_fleet(network: RoadNetwork, trips: Sequence[Trip]) -> Fleets:
     """Plate's first-fit, and the fewest taxis possible: a minimum path cover."""
-    trips = sorted(trips, key=lambda trip: trip.stops["time"][0])
-    chains = _Chains(*np.array([_ends(trip) for trip in trips], np.int64).reshape(-1, 4).T.copy())
+    spaces, trips = network.spaces, sorted(trips, key=lambda trip: trip.stops["time"][0])
+    chains = _Chains(
+        *np.array([_ends(network, trip) for trip in trips], np.int64).reshape(-1, 4).T.copy()
+    )
     successor = _first_fit(spaces, chains)
     first_fit = _taxis(trips, successor)
     _maximise(spaces, chains, _starts(spaces, chains), successor)
     return Fleets(first_fit, _taxis(trips, successor))
 
 
-def _ends(trip: Trip) -> tuple[int, int, int, int]:
+def _ends(network: RoadNetwork, trip: Trip) -> tuple[int, int, int, int]:
     stops = trip.stops
     # A chain takes some time even on edges of none, so that chains cannot follow in a circle.
     free = max((stops["time"] + stops["service"]).max(), stops["time"][0] + 1)
-    return stops["node"][0], stops["time"][0], stops["node"][-1], free
+    starts, free_from = network.tick(stops["time"][0]), network.tick(free - 1) + 1
+    return stops["node"][0], starts, stops["node"][-1], free_from
 
 
 def _taxis(trips: Sequence[Trip], successor: Ints) -> list[list[Trip]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from dispatch.engine.insertion.outlook import LASTS, NO_SHORTAGE, Outlook
 from dispatch.engine.insertion.search import PASSING_REFUSALS
+from dispatch.engine.plans.drives import time_driven
 from dispatch.engine.plans.replanning import promised
 from dispatch.engine.plans.trip import PICKUP, Stop, Trip
 from dispatch.planning.rebalancing import MEMORY, Demand, Rebalancing, rebalance
@@ -20,6 +21,8 @@ from dispatch.planning.rerouting.search import Budget, Order, reroute
 from dispatch.planning.rerouting.state import TravelTimes
 from routing.graph.network import RoadNetwork
 from routing.graph.units import SECOND
+
+FOR_LACK_OF_A_TAXI = set(PASSING_REFUSALS) - {"road_closed"}
 
 
 class OutdatedError(Exception):
@@ -54,6 +57,13 @@ class Snapshot:
     def imminent_until(self) -> int:
         return self.now + round(self.rules.imminent_s * SECOND)
 
+    def in_ticks(self, seconds: float) -> int:
+        """Driving on the road clock, at the present pace."""
+        return round(seconds * SECOND / self.network.pace(self.now))
+
+    def driving(self, trips: Iterable[Trip]) -> int:
+        return sum(time_driven(self.network.clock, trip.stops) for trip in trips)
+
 
 class Rearrangement(NamedTuple):
     """New orders for some trips, which hold only together."""
@@ -81,7 +91,7 @@ def reoptimise(
         list(snapshot.trips.values()),
         [ends for ends in snapshot.waiting.values() if ends[0].latest >= snapshot.now],
         snapshot.imminent_until,
-        round(snapshot.rules.min_gain_s * SECOND),
+        snapshot.in_ticks(snapshot.rules.min_gain_s),
         snapshot.outlook,
         snapshot.fixed,
         snapshot.needs,
@@ -91,7 +101,10 @@ def reoptimise(
     for group in reroute(problem, times, budget, seed):
         old = [snapshot.trips[number] for number in group.orders]
         if new := _rearranged(snapshot, group.orders, group.served):
-            before, saved = {trip.id: order_of(trip) for trip in old}, driving(old) - driving(new)
+            before, saved = (
+                {trip.id: order_of(trip) for trip in old},
+                snapshot.driving(old) - snapshot.driving(new),
+            )
             found.append(Rearrangement(before, group.orders, group.served, group.moved, saved))
     return found
 
@@ -110,7 +123,7 @@ def plans_after(change: Rearrangement, snapshot: Snapshot) -> list[Trip]:
         raise OutdatedError("By now it would break a promise.")
     if not all(_keeps_imminent(*pair, snapshot) for pair in zip(old, new, strict=True)):
         raise OutdatedError("A pickup that it would change is imminent.")
-    if not change.served and driving(old) - driving(new) < min(change.saved, 1):
+    if not change.served and snapshot.driving(old) - snapshot.driving(new) < min(change.saved, 1):
         raise OutdatedError("By now it would save no driving.")
     if (window := snapshot.rules.promise_window_s) is not None:
         for request in change.served:
@@ -123,19 +136,15 @@ def suggest_moves(
 ) -> Rebalancing:
     """`recent` is oldest first. A booking for later says nothing of the demand now."""
     soon = [
-        (each.origin, each.destination, each.refusal in PASSING_REFUSALS)
+        (each.origin, each.destination, each.refusal in FOR_LACK_OF_A_TAXI)
         for each in recent
         if each.opens <= snapshot.now + LASTS
     ]
     origins, destinations, unserved = np.array(soon, np.int64).reshape(-1, 3).T.copy()
     span = min(MEMORY, snapshot.now - watched_since)
-    max_wait = round(snapshot.rules.max_wait_s * SECOND)
+    max_wait = snapshot.in_ticks(snapshot.rules.max_wait_s)
     demand = Demand(origins, destinations, unserved > 0, span, max_wait)
     return rebalance(snapshot.network, list(snapshot.trips.values()), demand, snapshot.now, seconds)
-
-
-def driving(trips: Iterable[Trip]) -> int:
-    return sum(int(trip.stops["travel"][1:].sum()) for trip in trips)
 
 
 def _rearranged(
@@ -143,7 +152,7 @@ def _rearranged(
 ) -> list[Trip] | None:
     trips = [snapshot.trips[number] for number in orders]
     newcomers = [stop for request in served for stop in snapshot.waiting[request]]
-    return rearranged(snapshot.network.spaces, trips, orders, newcomers)
+    return rearranged(snapshot.network.spaces, trips, orders, newcomers, snapshot.network.clock)
 
 
 def _keeps_imminent(old: Trip, new: Trip, snapshot: Snapshot) -> bool:

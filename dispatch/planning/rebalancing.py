@@ -39,7 +39,7 @@ class Demand(NamedTuple):
     destinations: Ints
     unserved: Flags  # For lack of a taxi.
     span: int  # How long they have been watched.
-    max_wait: int
+    max_wait: int  # On the road clock.
 
 
 class Rebalancing(NamedTuple):
@@ -82,7 +82,14 @@ def rebalance(
     covered = (float(np.minimum(each, needed).sum() / needed.sum()) for each in (supply, after))
     spare = (len(idle) - len(targets)) / len(trips)
     shortage = _shortage(network, demand, centres[needed > 0], prices[needed > 0], spare, now)
-    return Rebalancing(targets, len(idle), driving, next(covered), next(covered), shortage)
+    return Rebalancing(
+        targets,
+        len(idle),
+        round(driving * network.pace(now)),
+        next(covered),
+        next(covered),
+        shortage,
+    )
 
 
 def _shortage(

@@ -24,7 +24,8 @@ def warm_jobs() -> None:
 
 def warm_taxi_jobs() -> None:
     warm_planning()
-    network, ends = tiny_network(), rider_stops(_JOURNEY, limits_of(_JOURNEY, 1, TAXI))
+    network = tiny_network()
+    ends = rider_stops(_JOURNEY, limits_of(network, _JOURNEY, TAXI))
     trips = [shift_trip(network, 1, 0, seats=1, starts=0)]
     (group,) = reroute(Problem(trips, [ends]), new_travel_times(network.spaces), steps_for_each(1))
     rearranged(network.spaces, trips, group.orders, ends)

@@ -43,7 +43,9 @@ def batch(run: Run) -> None:
     for driver, boardings in cars_of(pool, outcome.plan).items():
         offer, name = users[driver].offer, run.requests.names[driver]
         trip = offer and car_trip(network, offer_trip(network, offer), boardings, requests)
-        assert trip, "A plan has only pairs that fit together."
+        if not trip:  # A rush hour in the middle of the window can make a ride too long.
+            run.refused |= dict.fromkeys([driver, *(each.rider for each in boardings)], "no_place")
+            continue
         visits = run.visits[name] = visits_of(trip.stops)
         run.note_ride(driver, name, visits[0].time, visits[-1].time)
         run.drivers.add(driver)

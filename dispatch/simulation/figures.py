@@ -9,6 +9,7 @@ import numpy as np
 from dispatch.engine.plans.costs import UNIT
 from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START
 from dispatch.simulation.run import Run
+from routing.graph.clock import real_times, road_times
 from routing.graph.kernel import Floats, Ints
 from routing.graph.queries import travel_times
 from routing.graph.units import HOUR, SECOND
@@ -40,7 +41,9 @@ def figures_of(run: Run) -> Figures:
     ends = np.array([(each.origin, each.destination) for each, _ in served], np.int64).reshape(
         -1, 2
     )
-    direct = travel_times(spaces, *ends.T.copy())
+    clock, leaves = run.network.clock, np.array([ride.leaves for _, ride in served], np.int64)
+    arrives = road_times(clock, leaves) + travel_times(spaces, *ends.T.copy())
+    direct = real_times(clock, arrives, leaves) - leaves
     aboard = np.array([ride.arrives - ride.leaves for _, ride in served], np.int64)
     waits = [
         ride.leaves - each.depart_after for each, ride in served if each.depart_after is not None
@@ -51,9 +54,12 @@ def figures_of(run: Run) -> Figures:
     party = np.array([each.seats for each in journeys] + [0])[request]
     riders = np.cumsum(party * (kind == PICKUP) - party * (kind == DROPOFF))
     is_leg = kind[1:] != START
-    travel = travel_times(spaces, node[:-1][is_leg], node[1:][is_leg])
+    travel, leg_end = travel_times(spaces, node[:-1][is_leg], node[1:][is_leg]), time[1:][is_leg]
+    leg_start = real_times(clock, road_times(clock, leg_end) - travel + 1, leg_end) - 1
     commutes = [
-        (each[0].node, each[-1].node) for each in run.visits.values() if each[-1].kind == END
+        (each[0].node, each[-1].node, each[0].time)
+        for each in run.visits.values()
+        if each[-1].kind == END
     ]
     own_driving = sum(way.before + way.after for way in run.own_ways.values() if way.drives)
     # Riders of public transport would not have driven.
@@ -61,10 +67,10 @@ def figures_of(run: Run) -> Figures:
     return Figures(
         np.array(waits, np.int64),
         (aboard - direct) / np.maximum(direct, 1),
-        time[1:][is_leg] - travel,
-        time[1:][is_leg],
+        np.minimum(leg_start, leg_end),
+        leg_end,
         riders[:-1][is_leg],
-        spared + sum(run.network.travel_time(*each) for each in commutes) if visits else 0,
+        spared + sum(run.network.drive(*each)[0] for each in commutes) if visits else 0,
     )
 
 

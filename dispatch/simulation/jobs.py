@@ -40,7 +40,7 @@ class Jobs:
         self.policy = run.policy(LEAST_DETOUR)
         self._every = duration(policy.get("every_s", EVERY_S))
         self._due = starts + self._every
-        self._times = new_travel_times(run.network.spaces)
+        self._times = new_travel_times(run.network.spaces, run.network.clock)
         self._rules = JobRules._make(map(run.scenario.rule, JobRules._fields))
         self._needs: dict[int, int] = {}
         # With when each became known, and when it could leave.
@@ -92,8 +92,9 @@ class Jobs:
         run = self._run
         for request in self._unsettled:
             if run.refused.get(request.id) in PASSING_REFUSALS:
-                direct = run.network.travel_time(request.origin, request.destination)
-                self._waiting[request.id] = rider_stops(request, limits_of(request, direct, TAXI))
+                self._waiting[request.id] = rider_stops(
+                    request, limits_of(run.network, request, TAXI)
+                )
         self._unsettled = []
         self._waiting = {
             each: ends for each, ends in self._waiting.items() if ends[0].latest >= now

@@ -65,7 +65,7 @@ def fleet_size(run: Run) -> None:
 
     run.serve_all(sorted(run.requests.journeys, key=lambda each: earliest[each.id]), serve)
     run.progress("Sizing", 0, 0)
-    fleets = size_fleet(run.network.spaces, builder.chains)
+    fleets = size_fleet(run.network, builder.chains)
     run.progress("Sizing", 1, 1)
     for number, chains in enumerate(fleets.path_cover, 1):
         visits = [visit for chain in chains for visit in rider_visits(chain.stops)]
@@ -78,8 +78,7 @@ def _earliest(run: Run, request: Journey, mode: int) -> int:
     if request.depart_after is not None:
         return request.depart_after
     try:
-        direct = run.network.travel_time(request.origin, request.destination)
-        limits = limits_of(request, direct, mode)
+        limits = limits_of(run.network, request, mode)
     except Refusal:
         return request.arrive_by or 0
     return limits.earliest if limits.earliest > 0 else limits.leave_by

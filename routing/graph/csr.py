@@ -52,12 +52,18 @@ def reverse(graph: Graph) -> Graph:
     return build_graph(graph.node_count, graph.head, graph.tail, *graph[2:])[0]
 
 
-def main_component(graph: Graph, counted: Flags) -> Flags:
-    """The strongly connected component that has the most `counted` nodes."""
+def components(graph: Graph) -> Ints:
+    """By node, the number of its strongly connected component."""
     shape = (graph.node_count, graph.node_count)
     is_open = graph.travel_time < UNREACHABLE
     ends = graph.tail[is_open], graph.head[is_open]
     matrix = csr_matrix((np.ones(len(ends[0])), ends), shape=shape)
-    _, component = connected_components(matrix, connection="strong")
+    component: Ints = connected_components(matrix, connection="strong")[1]
+    return component
+
+
+def main_component(graph: Graph, counted: Flags) -> Flags:
+    """The strongly connected component that has the most `counted` nodes."""
+    component = components(graph)
     inside: Flags = component == np.bincount(component, weights=counted).argmax()
     return inside

@@ -68,11 +68,19 @@ def next_cost(frontier: Frontier) -> int:
 
 
 @kernel
-def settle(frontier: Frontier, graph: Graph, rates: Rates) -> int:
-    """Settle the node that `next_cost` has just priced, and return it."""
-    node, cost = frontier.heap[0].node, frontier.heap[0].key
+def take_next(frontier: Frontier) -> int:
+    """The node that `next_cost` has just priced."""
+    node = frontier.heap[0].node
     frontier.sizes[0].heap = pop(frontier.heap, frontier.sizes[0].heap)
     frontier.is_settled[node] = True
+    return int(node)
+
+
+@kernel
+def settle(frontier: Frontier, graph: Graph, rates: Rates) -> int:
+    """Take the next node, reach its neighbours, and return it."""
+    node = take_next(frontier)
+    cost = frontier.cost[node]
     for edge in range(graph.first_out[node], graph.first_out[node + 1]):
         time = graph.travel_time[edge]
         if time < UNREACHABLE:

@@ -1,6 +1,7 @@
 """The two ways in which a function is compiled, and the array types that kernels take."""
 
 from collections.abc import Callable
+from ctypes import CFUNCTYPE, c_int64
 from typing import Any, TypeVar, cast
 
 import numba
@@ -73,6 +74,28 @@ def _prefetch(context: Any, array: Any, position: Any) -> Any:
 prefetch = cast(
     Callable[[NDArray[Any], int], None],
     (lambda *_: None) if numba.config.DISABLE_JIT else intrinsic(_prefetch),  # type: ignore[attr-defined]
+)
+
+
+# A Python function of five integers, as kernels can call it.
+Callback = CFUNCTYPE(c_int64, *[c_int64] * 5)
+
+
+def _call_back(context: Any, address: Any, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
+    def emit(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(cgutils.intp_t, [cgutils.intp_t] * 5)
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
+
+    return numba.types.int64(*[numba.types.int64] * 6), emit
+
+
+# For kernels: call the Callback at an address. Rare work can thus have arrays of its own, which no
+# caller has to pass on, and no caller has to be compiled with.
+call_back = cast(
+    Callable[[int, int, int, int, int, int], int],
+    (lambda address, *values: Callback(address)(*map(int, values)))
+    if numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+    else intrinsic(_call_back),
 )
 
 

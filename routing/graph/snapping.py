@@ -22,6 +22,14 @@ class Snapper:
         metres, index = self._tree.query(in_space(*np.array(places).reshape(-1, 2).T))
         return self._nodes[index], metres
 
+    def nearest_among(self, place: Place, allowed: Flags, metres: float) -> tuple[int, float]:
+        """Like `nearest`, but infinitely far if none is within the distance."""
+        near = np.array(self._tree.query_ball_point(point := point_of(place), metres), np.int64)
+        if not len(near := near[allowed[self._nodes[near]]]):
+            return -1, np.inf
+        apart = np.linalg.norm(self._tree.data[near] - point, axis=1)
+        return int(self._nodes[near[apart.argmin()]]), float(apart.min())
+
     def around(self, place: Place, metres: float) -> Ints:
         """The nodes within a distance, and the nearest few in any case."""
         point = point_of(place)

@@ -1,60 +1,121 @@
-"""Roads with other speeds on some of their segments."""
+"""Drives on roads whose times change, for kernels and for Python alike."""
 
-from typing import NamedTuple
+import ctypes
+import threading
+from bisect import bisect_left, bisect_right
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from routing.graph.csr import main_component
-from routing.graph.kernel import Flags, Floats, Ids, frozen
-from routing.graph.roads import Roads
-from routing.graph.units import HOUR, SECOND, UNREACHABLE
+from routing.graph.clock import ARRIVAL, DEPARTURE, FOREVER, Clock, real_time, road_time
+from routing.graph.csr import Graph, components
+from routing.graph.dijkstra import new_frontier
+from routing.graph.hub_tables import new_hub_table
+from routing.graph.kernel import Callback, Ints
+from routing.graph.queries import time_and_metres
+from routing.graph.search_spaces import SearchSpaces
+from routing.graph.spells import CLOSED, Guide, Spells, drive_through, last_route
+from routing.graph.units import NO_WEIGHT, UNREACHABLE
+
+_REMEMBERED = 200_000
+_NONE = np.zeros(0, np.int64)
 
 
-class Speeds(NamedTuple):
-    """Directed segments by the source's node ids. 0 closes one, and a later row wins."""
+class Traffic:
+    """Its methods work on the road clock. Kernels reach it through `clock`, while it lives."""
 
-    from_id: Ids
-    to_id: Ids
-    kmh: Floats
+    def __init__(self, graph: Graph, spaces: SearchSpaces, spells: Spells, clock: Clock) -> None:
+        self._graph, self._spaces, self._spells = graph, spaces, spells
+        self._bounds: list[int] = [*spells.bounds.tolist(), FOREVER]
+        self._known: dict[tuple[int, int, int, int | None], tuple[int, int]] = {}
+        self._searching, self._callback = threading.Lock(), Callback(self._answer)
+        self._components = lru_cache(maxsize=8)(self._components_in)
+        first, last = (real_time(clock, self._bounds[at], clock.origin) for at in (0, -2))
+        self.clock = clock._replace(
+            traffic=ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
+            busy_from=first if spells.is_calm[0] else -FOREVER,
+            busy_until=last if spells.is_calm[-1] else FOREVER,
+        )
 
+    def drive(self, source: int, target: int, tick: int) -> tuple[int, int]:
+        """Its ticks and metres. One that lies within a period is the same throughout it."""
+        period = bisect_right(self._bounds, tick, hi=len(self._bounds) - 1)
+        room, key = self._bounds[period] - tick, (source, target, period)
+        found = self._known.get((*key, None))
+        if found is None and self._spells.is_calm[period]:
+            found = self._remember((*key, None), time_and_metres(self._spaces, source, target))
+        if found is None or found[0] > room:
+            found = self._known.get((*key, tick))
+        if found is None:
+            with self._searching:
+                found = divmod(self._search(source, target, tick), 2**32)
+            self._remember((*key, None if found[0] <= room else tick), found)
+        return found
 
-def speeds_by_segment(roads: Roads, speeds: Speeds) -> tuple[Floats, Flags]:
-    """Each segment's new speed or NaN, and which of the rows name a segment at all."""
-    segments = roads.segments
-    # Ids as text fit any network, but are far slower to compare.
-    numeric = segments.from_id.dtype.kind == speeds.from_id.dtype.kind == "i"
-    ends = (speeds.from_id, speeds.to_id, segments.from_id, segments.to_id)
-    row_from, row_to, own_from, own_to = (ids if numeric else ids.astype(str) for ids in ends)
-    near = np.flatnonzero(np.isin(own_from, row_from))
-    _, code = np.unique(
-        np.concatenate([row_from, own_from[near], row_to, own_to[near]]), return_inverse=True
-    )
-    tails, heads = np.split(code, 2)
-    pairs, pair = np.unique(tails * len(code) + heads, return_inverse=True)
-    row_pair, own_pair = np.split(pair, [len(row_from)])
+    def latest_start(self, source: int, target: int, arrives: int) -> int:
+        def overshoot(tick: int) -> int:
+            return tick + self.drive(source, target, tick)[0] - arrives
 
-    last_row = np.full(len(pairs), -1)
-    np.maximum.at(last_row, row_pair, np.arange(len(row_pair)))
-    kmh = np.full(len(own_from), np.nan)
-    kmh[near] = np.append(speeds.kmh, np.nan)[last_row[own_pair]]
-    return kmh, np.isin(row_pair, own_pair)
+        tick = too_late = arrives - time_and_metres(self._spaces, source, target)[0]
+        step = 0
+        while (over := overshoot(tick)) > 0:
+            too_late, step = tick, max(over, 2 * step)
+            tick -= step
+        if tick == too_late or overshoot(tick + 1) > 0:
+            return tick
+        return tick + bisect_left(range(tick + 1, too_late), 1, key=overshoot)
 
+    def route(self, source: int, target: int, tick: int) -> tuple[Ints, Ints]:
+        """The edges of a drive, and the ticks until the end of each."""
+        with self._searching:
+            is_found = self._search(source, target, tick) < NO_WEIGHT
+            return last_route(self._guide, self._graph, target) if is_found else (_NONE, _NONE)
 
-def with_speeds(roads: Roads, speeds: Speeds) -> Roads:
-    """The same nodes and edges. Nodes that closures cut off are no longer used."""
-    graph, segments = roads.graph, roads.segments
-    kmh, _ = speeds_by_segment(roads, speeds)
-    edge = np.repeat(np.arange(len(graph.head)), np.diff(segments.first))
-    share = segments.metres / np.maximum(np.bincount(edge, segments.metres), 1e-9)[edge]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        timed = segments.metres / kmh * 3.6 * SECOND
-    summed = np.bincount(edge, np.where(kmh > 0, timed, graph.travel_time[edge] * share))
+    def components(self, first: int, last: int) -> Ints | None:
+        """By node, its strong component without the edges that are closed at any of these ticks."""
+        return self._components(*(bisect_right(self._bounds, tick) for tick in (first, last)))
 
-    time = graph.travel_time.copy()
-    changed = np.unique(edge[kmh > 0])
-    time[changed] = np.clip(np.rint(summed[changed]), 1, 24 * HOUR)
-    time[edge[kmh == 0]] = UNREACHABLE
-    graph = graph._replace(travel_time=frozen(time))
-    connected = main_component(graph, roads.nodes.can_stop)
-    nodes = roads.nodes._replace(is_connected=connected, can_stop=roads.nodes.can_stop & connected)
-    return roads._replace(graph=graph, nodes=nodes)
+    def _components_in(self, first: int, last: int) -> Ints | None:
+        spells, bounds = self._spells, [-FOREVER, *self._bounds, FOREVER]
+        closed = np.flatnonzero(spells.time == CLOSED)  # Each is followed by its edge's next spell.
+        overlaps = spells.starts[closed] < bounds[last + 1]
+        overlaps &= spells.starts[closed + 1] > bounds[first]
+        if not overlaps.any():
+            return None
+        times = self._graph.travel_time.copy()
+        times[np.searchsorted(spells.first, closed[overlaps], "right") - 1] = UNREACHABLE
+        return components(self._graph._replace(travel_time=times))
+
+    def _answer(self, question: int, source: int, target: int, time: int, now: int) -> int:
+        """In real time. A next node comes below bit 32, and the time from now to it above."""
+        clock = self.clock
+        tick = road_time(clock, time)
+        if question == ARRIVAL:
+            return max(time, real_time(clock, tick + self.drive(source, target, tick)[0], time))
+        if question == DEPARTURE:
+            return min(
+                time, real_time(clock, self.latest_start(source, target, tick) + 1, time) - 1
+            )
+        edges, ticks = self.route(source, target, tick)
+        if not len(edges):
+            return source
+        at = min(int(np.searchsorted(ticks, road_time(clock, now) - tick)), len(edges) - 1)
+        ahead = max(0, real_time(clock, tick + int(ticks[at]), now) - now)
+        return (ahead << 32) + int(self._graph.head[edges[at]])
+
+    def _search(self, source: int, target: int, tick: int) -> int:
+        arrays = self._guide, self._graph, self._spaces, self._spells
+        return drive_through(*arrays, (source, target), tick)
+
+    def _remember(
+        self, key: tuple[int, int, int, int | None], drive: tuple[int, int]
+    ) -> tuple[int, int]:
+        if len(self._known) > _REMEMBERED:
+            self._known.clear()
+        self._known[key] = drive
+        return drive
+
+    @cached_property
+    def _guide(self) -> Guide:
+        left = np.empty(self._graph.node_count, np.int64)
+        return Guide(new_frontier(self._graph), new_hub_table(self._spaces), left)

@@ -1,13 +1,14 @@
 import io
+from datetime import datetime
 
 import numpy as np
 from django.db import models
 
-from routing.graph.traffic import Speeds
+from routing.graph.speeds import Speeds
 
 
 class SpeedUpdate(models.Model):
-    """Speeds and closures that apply until they expire. Where two overlap, the later one wins."""
+    """Speeds and closures that apply for a period. Where two overlap, the later one wins."""
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -23,6 +24,7 @@ class SpeedUpdate(models.Model):
     matched_rows = models.PositiveIntegerField()
     unmatched_rows = models.PositiveIntegerField()
     created_at = models.DateTimeField(auto_now_add=True)
+    starts_at = models.DateTimeField(null=True, help_text="If it is not at once.")
     expires_at = models.DateTimeField()
 
     class Meta:
@@ -30,6 +32,10 @@ class SpeedUpdate(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def period(self) -> tuple[datetime, datetime]:
+        return self.starts_at or self.created_at, self.expires_at
 
     def speeds(self) -> Speeds:
         with np.load(io.BytesIO(self.data)) as arrays:

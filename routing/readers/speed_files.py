@@ -3,7 +3,7 @@
 import numpy as np
 
 from routing.errors import InputError
-from routing.graph.traffic import Speeds
+from routing.graph.speeds import Speeds
 from routing.readers.cells import number
 from routing.readers.decoding import decode
 from routing.readers.grids.delimited import Row, read_rows

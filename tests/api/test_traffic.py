@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 
 from dispatch.services.roads.traffic import apply_traffic
 from routing.models import SpeedUpdate
-from tests.support.city import city_xml, iso, place, when
+from tests.support.city import city_xml, hour, iso, place, when
 from tests.support.osm import at
 
 
@@ -25,18 +25,81 @@ def import_speeds(city, text):
     call_command("import_speeds", str(city.folder / "speeds.csv"), area="Testville")
 
 
-def test_live_trips_are_retimed_until_the_speeds_expire(city):
+def test_an_update_touches_only_what_is_driven_while_it_holds(city):
     shift = city.shift("A")
-    city.ride("ann", "E", "G", at="9:00")
+    city.ride("ann", "E", "G", at="8:20")
+    later = city.ride("bob", "E", "G", at="9:00")
     path = update(city, speeds="5,6,18,ignored\n7,6,1\n98,99,50\n", expires_at=iso("8:30"))
-    assert shift.plan() == "E 9:00 +ann, G 9:03 -ann"
+    assert shift.plan() == "E 8:20 +ann, G 8:23 -ann, E 9:00 +bob, G 9:02 -bob"
     shown = city.operator.read(path)
     assert (shown["status"], shown["matched_rows"], shown["unmatched_rows"]) == ("active", 2, 1)
+    # 2.50, 1.2 km at 1.20 and 2 or 3 minutes at 0.25, less a quarter for sharing.
+    fares = [city.ride(at, "E", "G", at=at)["match"]["fare"]["amount"] for at in ("8:20", "9:00")]
+    assert fares == [352, later["match"]["fare"]["amount"]] == [352, 333]
 
     city.now = when("8:30")
     apply_traffic(city.area.pk)
-    assert shift.plan() == "E 9:00 +ann, G 9:02 -ann"
     assert city.operator.read(path)["status"] == "expired"
+
+
+def test_quicker_speeds_have_their_period_too(city):
+    update(city, speeds="1,2,72\n", expires_at=iso("8:30"))
+    plans = [city.offer("A", "C", at=at, driver=at).plan() for at in ("8:10", "9:00")]
+    assert plans == ["A 8:10, C 8:11:30", "A 9:00, C 9:02"]
+
+
+def test_roadworks_begin_later_and_hold_only_those_who_get_there_then(city):
+    works = {"closures": [at(1500)._asdict()], "starts_at": iso("9:00"), "expires_at": iso("10:00")}
+    assert hour(city.operator.read(update(city, **works))["starts_at"]) == "9:00"
+    # The road from C to D is shut. From A, a car has passed it after three minutes.
+    times = ("8:55", "8:58:30", "9:30", "10:00")
+    assert [city.offer("A", "E", at=at, driver=at).plan() for at in times] == [
+        "A 8:55, E 8:59",
+        "A 8:58:30, E 9:04:30",
+        "A 9:30, E 9:36",
+        "A 10:00, E 10:04",
+    ]
+
+
+def test_an_update_must_start_before_it_expires(city):
+    body = {
+        "area": "Testville",
+        "speeds": "1,2,9",
+        "starts_at": iso("9:00"),
+        "expires_at": iso("8:30"),
+    }
+    assert "expires before it starts" in city.operator.send("traffic", body, 422)["detail"]
+
+
+def test_the_taxi_that_a_closure_sends_round_is_no_longer_the_nearest(city):
+    city.shift("C")
+    beyond = city.shift("F", driver="tim")
+    update(city, closures=[at(1500)._asdict()])
+    assert city.ride("ann", "D", "E")["match"]["shift"] == beyond.id
+
+
+def test_a_ride_that_is_cut_off_waits_and_staff_are_told(city):
+    shift = city.shift("A")
+    booked = city.ride("ann", "B", "H")
+    # H is then 1,800 m from the last open road, which is beyond the snapping limit.
+    path = update(city, speeds="5,6,0\n6,5,0\n")
+    city.work()
+    new = city.ride("bob", "B", "H")
+    assert [ride["reason"]["code"] for ride in (booked, new)] == ["road_closed"] * 2
+    assert (booked["status"], shift.plan(), city.alerts()) == ("waiting", "", ["cut_off"] * 2)
+    assert city.ride("cat", "B", "H", at="9:30")["status"] == "matched"
+
+    city.operator.send(f"{path}/lift")
+    apply_traffic(city.area.pk)
+    city.work()
+    assert (booked["status"], new["status"], city.alerts()) == ("matched", "matched", [])
+
+
+def test_a_ride_beyond_a_closure_stays_where_it_is(city):
+    shift = city.shift("H")
+    city.ride("ann", "F", "H", at="8:10")
+    update(city, speeds="5,6,0\n6,5,0\n")
+    assert (shift.plan(), city.alerts()) == ("F 8:10 +ann, H 8:12 -ann", [])
 
 
 def test_a_closure_sends_the_taxi_round_until_it_is_lifted(city):

@@ -16,7 +16,7 @@ def trip(street):
 
 
 def codes(street, trip):
-    return {violation.code for violation in violations(trip, street.network.travel_time)}
+    return {violation.code for violation in violations(trip, street.network)}
 
 
 @pytest.mark.parametrize(

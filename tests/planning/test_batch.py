@@ -15,6 +15,7 @@ from dispatch.planning.batch.pairs import PAIR, Pool, User, pool_of
 from dispatch.planning.batch.solver import LEAST_DRIVING, METHODS, solve
 from routing.graph.units import MINUTE
 from tests.support.networks import network_from, scipy_times
+from tests.support.twin_roads import TwinRoads
 
 _WALK_M = 250
 
@@ -118,7 +119,7 @@ def test_the_default_agrees_with_a_whole_model_and_its_cars_pass_the_validator()
         for driver, boardings in cars_of(pool, plan).items():
             offer = offer_trip(network, users[driver].offer)
             trip = car_trip(network, offer, boardings, requests)
-            assert violations(trip, network.travel_time) == []
+            assert violations(trip, network) == []
             assert trip.stops["travel"].sum() == offer.stops["travel"].sum()
 
 
@@ -137,3 +138,17 @@ def test_the_bound_holds_with_no_time(method):
     pool = pool_of(*random_pool(100, 50))
     _, served, bound = solve(pool, lambda: 0, method)
     assert served <= solve(pool, lambda: 20).served <= bound
+
+
+def test_cars_keep_every_limit_as_the_pace_changes():
+    cars = 0
+    for seed in range(100, 106):
+        plain, users = random_pool(seed, 50)
+        network = TwinRoads.random(Random(seed), plain, -5 * MINUTE, with_traffic=False).network
+        pool = pool_of(network, users)
+        requests = dict(enumerate(user.request for user in users))
+        for driver, boardings in cars_of(pool, solve(pool, lambda: 20).plan).items():
+            trip = car_trip(network, offer_trip(network, users[driver].offer), boardings, requests)
+            assert violations(trip, network) == []
+            cars += 1
+    assert cars > 30

@@ -49,7 +49,7 @@ def plain_first_fit(network, chains):
 @pytest.mark.parametrize("seed", range(6))
 def test_both_fleets_against_their_plain_twins(seed):
     network, chains = chains_of(seed)
-    fleets = size_fleet(network.spaces, chains)
+    fleets = size_fleet(network, chains)
     assert fleets.first_fit == plain_first_fit(network, chains)
 
     pairs = np.array([[can_follow(network, a, b) for b in chains] for a in chains])
@@ -61,7 +61,7 @@ def test_both_fleets_against_their_plain_twins(seed):
 
 def test_chains_serve_everyone_with_no_empty_leg():
     network, chains = chains_of(0)
-    assert [fault for chain in chains for fault in violations(chain, network.travel_time)] == []
+    assert [fault for chain in chains for fault in violations(chain, network)] == []
     assert sum((chain.stops["kind"] == PICKUP).sum() for chain in chains) == 200 > len(chains)
 
 

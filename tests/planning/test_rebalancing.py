@@ -106,8 +106,7 @@ def test_insertion_in_a_shortage_and_among_moves_equals_brute_force():
             trips = [without_move(network, trip) for trip in present.values()]
             request = replace(world.journey(number, now, 1, 0), depart_after=now, arrive_by=None)
             try:
-                direct = twin.drive[request.origin][request.destination]
-                ends = rider_stops(request, limits_of(request, direct, TAXI))
+                ends = rider_stops(request, limits_of(network, request, TAXI))
             except Refusal:
                 continue
             expected = twin.best(trips, ends, 0, policy, now)

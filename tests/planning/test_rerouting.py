@@ -23,20 +23,21 @@ from tests.support.brute_force import BruteForce
 from tests.support.networks import random_network, scipy_times
 from tests.support.shared import shared
 from tests.support.street import clock, show
-from tests.support.world import MORNING, World
+from tests.support.world import JAMMED, MORNING, PACED, World
 
 
 def improved(network, problem, steps=300, seed=0):
     """Each group, with its trips before and after."""
-    for group in reroute(problem, new_travel_times(network.spaces), steps_for_each(steps), seed):
+    for group in reroute(
+        problem, new_travel_times(network.spaces, network.clock), steps_for_each(steps), seed
+    ):
         old = [trip for trip in problem.trips if trip.id in group.orders]
         stops = [stop for ends in problem.waiting for stop in ends]
-        yield group, old, rearranged(network.spaces, old, group.orders, stops)
+        yield group, old, rearranged(network.spaces, old, group.orders, stops, network.clock)
 
 
 def ends_of(network, request, mode):
-    direct = network.travel_time(request.origin, request.destination)
-    return rider_stops(request, limits_of(request, direct, mode))
+    return rider_stops(request, limits_of(network, request, mode))
 
 
 def driving(trips):
@@ -112,7 +113,7 @@ def test_every_promise_is_kept_on_live_trips(mode, is_short):
         needs = dict.fromkeys(range(0, 30, 4), 1)
         problem = Problem(trips, waiting, *limits, fixed=range(1, 30, 7), needs=needs)
         for group, old, new in improved(network, problem, steps=30):
-            assert all(violations(trip, network.travel_time) == [] for trip in new)
+            assert all(violations(trip, network) == [] for trip in new)
             before, after = (
                 {
                     (stop.request, stop.kind): (trip, stop)
@@ -159,3 +160,18 @@ def test_riders_swap_taxis_only_for_a_real_gain(street, rules, is_swapped):
 def test_a_dial_a_ride_instance_is_solved_to_its_optimum():
     instance = read_cordeau(shared("data/darp/a3-24.txt"))
     assert round(instance.length_of(instance.solve(steps_for_each(1000))), 2) == 344.83
+
+
+@pytest.mark.parametrize("roads", [PACED, JAMMED])
+@pytest.mark.parametrize("mode", [TAXI, CARPOOL])
+def test_new_plans_hold_in_real_time(mode, roads):
+    changed = 0
+    for seed in range(8):
+        world = World(seed, mode, objective=LEAST_DETOUR, roads=roads)
+        world.add_taxis() if mode == TAXI else world.add_offers()
+        for number in range(20):
+            world.ask(number, MORNING + world.random.randrange(30 * MINUTE), MORNING)
+        for *_, new in improved(world.network, Problem(list(world.trips.values())), steps=20):
+            assert all(violations(trip, world.network) == [] for trip in new)
+            changed += 1
+    assert changed >= 2

@@ -74,7 +74,7 @@ def test_transit_on_porto_alegre(tmp_path, monkeypatch):
     faults, put = [], Matcher.put
 
     def judged(matcher, trip):
-        faults.extend(violations(trip, matcher.network.travel_time))
+        faults.extend(violations(trip, matcher.network))
         return put(matcher, trip)
 
     monkeypatch.setattr(Matcher, "put", judged)

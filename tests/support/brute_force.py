@@ -13,6 +13,7 @@ from dispatch.engine.plans.trip import (
     CHAIN,
     DROPOFF,
     END,
+    NEVER,
     NO_LIMIT,
     PICKUP,
     START,
@@ -21,10 +22,12 @@ from dispatch.engine.plans.trip import (
     Stop,
 )
 from tests.support.networks import scipy_times
+from tests.support.twin_roads import TwinRoads
 
 
 class BruteForce:
-    def __init__(self, network, mode, keeps_to_plan):
+    def __init__(self, network, mode, keeps_to_plan, roads=None):
+        self.roads = roads or TwinRoads(network)
         self.network, self.mode, self.keeps_to_plan = network, mode, keeps_to_plan
         self.drive = scipy_times(network.roads.graph).astype(int).tolist()
 
@@ -72,14 +75,17 @@ class BruteForce:
             for stop in stops
         ]
         node, free = done[-1].node, max(stop.time + stop.service for stop in done)
-        time = stops[0].time - self.drive[node][stops[0].node]
+        time = self.roads.departure(node, stops[0].node, stops[0].time)
         if now <= time or node == stops[0].node:
             time = max(now, free if done[-1].kind == BREAK else done[-1].time)
             return [Stop(VIA, node, time=time, service=max(0, free - time)), *stops]
-        graph = self.network.roads.graph
-        for edge in self.network.path(node, stops[0].node):
-            if time < now:
-                node, time = int(graph.head[edge]), time + int(graph.travel_time[edge])
+        left, (edges, ticks) = time, self.network.route(node, stops[0].node, time)
+        for edge, driven in zip(edges, ticks[1:].tolist(), strict=True):
+            if self.roads.tick(time) < self.roads.tick(now):
+                node, time = (
+                    int(self.network.roads.graph.head[edge]),
+                    self.roads.after(left, driven),
+                )
         return [Stop(VIA, node, time=max(time, now)), *stops]
 
     def placed(self, route):
@@ -95,11 +101,8 @@ class BruteForce:
             if before.node == stop.node and BREAK not in (before.kind, stop.kind):
                 arrival = times[-1]
             else:
-                arrival = (
-                    max(times[k] + route[k].service for k in halt)
-                    + self.drive[before.node][stop.node]
-                )
-                halt = []
+                free, halt = max(times[k] + route[k].service for k in halt), []
+                arrival = self.roads.arrival(before.node, stop.node, free)
             halt.append(at)
             times.append(max(arrival, not_before[at]))
         return times
@@ -108,16 +111,14 @@ class BruteForce:
         start = route[0].earliest if route[0].kind == START else route[0].time
         not_before = [start, *(stop.earliest for stop in route[1:])]
         if self.mode != TAXI:
-            offsets = self.timed(route, [0] * len(route))
-            leave = max(time - offset for time, offset in zip(not_before, offsets, strict=True))
-            times = [leave + offset for offset in offsets]
-            is_possible = route[0].kind == START or leave == start
+            times = self.timed(route, self.without_waits(route, not_before))
+            is_possible = route[0].kind == START or times[0] == start
             return (
                 times
                 if is_possible and self.on_time(route, times) and not self.too_long(route, times)
                 else None
             )
-        for _ in range(60):
+        for _ in range(60 if self.network.is_steady else len(route)):
             times = self.timed(route, not_before)
             if not self.on_time(route, times):
                 return None
@@ -126,6 +127,21 @@ class BruteForce:
             for boarding, excess in too_long:
                 not_before[boarding] = times[boarding] + excess
         return None
+
+    def without_waits(self, route, not_before):
+        """From the last halt back: how soon each may begin, if the next is not to be early."""
+        halts = [[0]]
+        for at in range(1, len(route)):
+            halts += [[]] * (route[at].node != route[at - 1].node)
+            halts[-1] = [*halts[-1], at]
+        times, leaves = [], -NEVER
+        for halt in reversed(halts):
+            service = max(route[at].service for at in halt)
+            time = max(leaves - service, *(not_before[at] for at in halt))
+            times, ends = [time] * len(halt) + times, (route[halt[0] - 1].node, route[halt[0]].node)
+            if halt[0]:
+                leaves = self.roads.departure(*ends, self.roads.tick_start(time) - 1) + 1
+        return times
 
     def on_time(self, route, times):
         return all(
@@ -157,23 +173,24 @@ class BruteForce:
         return True
 
     def cost(self, stops, before, route, times, pickup, dropoff, policy):
-        def driven(some):
-            return sum(self.drive[a.node][b.node] for a, b in pairwise(some))
+        def driven(some, their_times):
+            legs = zip(pairwise(some), their_times[1:], strict=True)
+            return sum(self.roads.driving(a.node, b.node, time) for (a, b), time in legs)
 
         def delays(some, their_times):
             return sum(stop.weight * time for stop, time in zip(some, their_times, strict=True))
 
-        direct, driving = (
-            self.drive[route[pickup].node][route[dropoff].node],
-            driven(route) - driven(stops),
+        roads, ends = self.roads, (route[pickup].node, route[dropoff].node)
+        driving, aims_to_leave = driven(route, times) - driven(stops, before), route[dropoff].weight
+        leaves = (
+            route[pickup].earliest
+            if aims_to_leave
+            else roads.departure(*ends, route[dropoff].latest)
         )
-        if policy.must_save_driving and driving > direct:
+        arrives = roads.arrival(*ends, leaves)
+        if policy.must_save_driving and driving > roads.tick(arrives) - roads.tick(leaves):
             return None
-        ideal = (
-            route[pickup].earliest + direct
-            if route[dropoff].weight
-            else direct - route[dropoff].latest
-        )
+        ideal = arrives if aims_to_leave else -leaves
         finish = max(time for stop, time in zip(route, times, strict=True) if stop.kind == DROPOFF)
         return {
             LEAST_DETOUR: (driving, times[pickup]),

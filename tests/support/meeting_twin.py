@@ -21,14 +21,27 @@ def times_and_metres(graph):
 
 
 class MeetingTwin(BruteForce):
-    def __init__(self, network, mode, keeps_to_plan):
-        super().__init__(network, mode, keeps_to_plan)
+    def __init__(self, network, mode, keeps_to_plan, roads):
+        super().__init__(network, mode, keeps_to_plan, roads)
+        self.pace = 1  # Of the request in hand.
         self.by_car = times_and_metres(network.roads.graph)
         self.on_foot = times_and_metres(network.roads.walkways.graph)
 
     def drive_cost(self, rates, *nodes):
         time, metres = self.by_car
-        return sum(rates[0] * time[a][b] + rates[1] * metres[a][b] for a, b in pairwise(nodes))
+        return sum(
+            round(rates[0] * self.pace) * time[a][b] + rates[1] * metres[a][b]
+            for a, b in pairwise(nodes)
+        )
+
+    def hour_of(self, journey):
+        ends = journey.origin, journey.destination
+        return journey.depart_after or self.roads.departure(*ends, journey.arrive_by)
+
+    def alone(self, journey):
+        ends, leaves = (journey.origin, journey.destination), self.hour_of(journey)
+        time, metres = self.roads.arrival(*ends, leaves) - leaves, self.by_car[1][ends[0]][ends[1]]
+        return journey.rates[0] * time + journey.rates[1] * metres
 
     def own_way(self, request, source, target):
         """Its time and cost, or None if it is too far."""
@@ -39,14 +52,17 @@ class MeetingTwin(BruteForce):
         if access.max_metres is not None and metres > access.max_metres:
             return None
         if access.mode == "car":
-            return time, self.drive_cost(request.rates, source, target)
+            time = round(time * self.pace)
+            return time, request.rates[0] * time + request.rates[1] * metres
         time = round(time * 4.5 / access.kmh)
         return time, time * round(access.cost_per_minute * UNIT / MINUTE)
 
     def matches(self, trips, request, now, allowed):
         """Each is its trip, the two own ways, the two nodes, and the route before and after."""
-        direct = self.drive[request.origin][request.destination]
-        limits, nodes = limits_of(request, direct, self.mode), np.flatnonzero(allowed).tolist()
+        limits, nodes = (
+            limits_of(self.network, request, self.mode),
+            np.flatnonzero(allowed).tolist(),
+        )
         ways = [
             [(node, way) for node in nodes if (way := self.own_way(request, *ends(node)))]
             for ends in (lambda at: (request.origin, at), lambda at: (at, request.destination))
@@ -84,7 +100,8 @@ class MeetingTwin(BruteForce):
 
     def least_loss(self, trips, request, now, allowed, share=None, is_global=False):
         """The rider's own costs plus the driver's detour, or with `is_global` the whole route."""
-        alone, found = self.drive_cost(request.rates, request.origin, request.destination), []
+        alone, found = self.alone(request), []
+        self.pace = self.network.pace(max(now, self.hour_of(request)))
         for trip, there, onward, on, off, before, after in self.matches(
             trips, request, now, allowed
         ):

@@ -87,13 +87,13 @@ class Street:
         except Refusal as refusal:
             return refusal.code
         trip = without_move(self.network, self.last.trip)
-        assert violations(trip, self.network.travel_time) == []
+        assert violations(trip, self.network) == []
         self.matcher.put(trip)
         return self.last.trip.id
 
     def change(self, trip_id, how, *arguments):
         trip = how(self.network, self.matcher.trip(trip_id), *arguments)
-        assert violations(trip, self.network.travel_time, may_wait=True) == []
+        assert violations(trip, self.network, may_wait=True) == []
         self.matcher.put(trip)
         return trip
 

@@ -15,8 +15,10 @@ from dispatch.engine.validator import violations
 from routing.graph.units import HOUR, MINUTE
 from tests.support.brute_force import BruteForce
 from tests.support.networks import random_network
+from tests.support.twin_roads import TwinRoads
 
 MORNING = 19_000_000_000
+STEADY, PACED, JAMMED = ROADS = "steady", "paced", "jammed"
 
 
 class World:
@@ -24,22 +26,26 @@ class World:
 
     SIZES, METRES, OFFERS = (6, 15, 40), 900, 25
 
-    def __init__(self, seed, mode, keeps_to_plan=False, objective=None):
+    def __init__(self, seed, mode, keeps_to_plan=False, objective=None, roads=STEADY):
         self.random = random = Random(seed)
         self.size = random.choice(self.SIZES)
         self.network, self.mode = random_network(random, self.size, metres=self.METRES), mode
+        self.roads = TwinRoads(self.network)
+        if roads != STEADY:
+            self.roads = TwinRoads.random(random, self.network, MORNING, roads == JAMMED)
+        self.network = self.roads.network
         slot_width = random.choice([MINUTE, 5 * MINUTE, 15 * MINUTE])
         self.matcher = Matcher(
             self.network, mode, keeps_to_plan=keeps_to_plan, slot_width=slot_width
         )
-        self.twin = BruteForce(self.network, mode, keeps_to_plan)
+        self.twin = BruteForce(self.network, mode, keeps_to_plan, self.roads)
         self.policy = Policy(
             *([] if objective is None else [objective]), must_save_driving=seed % 5 == 0
         )
         self.trips, self.seen = {}, Counter()
 
     def put(self, trip):
-        assert violations(trip, self.network.travel_time, may_wait=True) == []
+        assert violations(trip, self.network, may_wait=True) == []
         self.trips[trip.id] = trip
         self.matcher.put(trip)
 
@@ -72,9 +78,7 @@ class World:
         pick = self.random.choice
         request = self.journey(number, earliest, pick([1, 1, 1, 2]), pick([0, 0, 0, 0, 1, 2]))
         try:
-            limits = limits_of(
-                request, self.network.travel_time(request.origin, request.destination), self.mode
-            )
+            limits = limits_of(self.network, request, self.mode)
         except Refusal:
             return None
         expected = self.twin.best(
@@ -91,7 +95,7 @@ class World:
         cost = {LEAST_DETOUR: found.added_driving, EARLIEST_PICKUP: pickup, EARLIEST_FINISH: finish}
         tie = pickup if self.policy.objective == LEAST_DETOUR else found.added_driving
         assert (cost.get(self.policy.objective, found.added_delay), tie, found.trip.id) == expected
-        assert violations(found.trip, self.network.travel_time) == []
+        assert violations(found.trip, self.network) == []
         self.seen["apart" if stops["request"][found.pickup + 1] != number else "together"] += 1
         self.put(promised(found.trip, number, 4 * MINUTE) if number % 7 == 0 else found.trip)
         return None

@@ -21,6 +21,12 @@ from routing.network_files import network_of
 
 class ClosureForm(PlacesForm):
     place = PlaceField(label="Road", help_text="The nearest stretch is closed both ways.")
+    starts_at = forms.DateTimeField(
+        label="From",
+        required=False,
+        help_text="Empty for now.",
+        widget=forms.DateTimeInput({"type": "datetime-local"}),
+    )
     minutes = forms.IntegerField(
         label="For (minutes)", min_value=1, max_value=1_000_000, initial=60
     )
@@ -40,13 +46,13 @@ def closure(request: HttpRequest, area: Area) -> HttpResponse:
     if (form := ClosureForm(area, request)).is_valid():
         place, network = form.cleaned_data["place"], network_of(area)
         name = f"Closure of {network.street(network.any_road.nearest(place)[0]) or 'a road'}"
-        until = timezone.now() + timedelta(minutes=form.cleaned_data["minutes"])
+        starts = form.cleaned_data["starts_at"] or timezone.now()
+        until = starts + timedelta(minutes=form.cleaned_data["minutes"])
         with explained(request):
-            update = traffic.add_speeds(
-                area, name, [traffic.closure_at(area, [place])], until, staff_of(request)
-            )
+            closed = traffic.closure_at(area, [place])
+            update = traffic.add_speeds(area, name, [closed], until, staff_of(request), starts)
             log_action(request, update, "Close a road")
-            messages.success(request, f"{name}: it takes effect shortly. Lift it under Traffic.")
+            messages.success(request, f"{name}: plans follow it shortly. Lift it under Traffic.")
             return redirect("live")
     return show(request, "places", "Close a road", form=form, map=map_of(area), button="Close it")
 

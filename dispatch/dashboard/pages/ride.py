@@ -153,7 +153,7 @@ def _delays(trip: Trip, stops: list[Stop]) -> list[dict[str, Any]]:
         ends = network.stopping_places.nearest_to_each([trip.offer.origin, trip.offer.destination])[
             0
         ]
-        ideal = tenths(trip.offer.depart_after) + network.travel_time(*ends)
+        ideal = network.arrival(ends[0], ends[1], tenths(trip.offer.depart_after))
         people.append((f"{trip.driver} (driver)", ideal, stops[-1].time, stops[-1].latest))
     return [
         {

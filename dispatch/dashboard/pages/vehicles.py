@@ -14,6 +14,7 @@ from dispatch.dashboard.pages.geojson import Feature, line, point
 from dispatch.models import Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
+from dispatch.services.store.plan_rows import line_through
 from drivers.models import Position
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
@@ -57,8 +58,9 @@ def vehicle_features(area: Area) -> list[Feature]:
         for trip, *rest in fixes.values_list("taxi__shifts__trip", "lat", "lon", "heading")
     }
 
+    tick = network.tick(tenths(now))
     legs = [
-        (first[0], then[0], tenths(now) - tenths(then[1]) + then[2] * SECOND)
+        (first[0], then[0], tick - network.tick(tenths(then[1])) + then[2] * SECOND)
         for first, then in stops.values()
     ]
     sources, targets, elapsed = np.array(legs, np.int64).reshape(-1, 3).T
@@ -102,8 +104,8 @@ def vehicle_features(area: Area) -> list[Feature]:
 def route_features(
     network: RoadNetwork, stops: Sequence[Stop], role: str = "route"
 ) -> list[Feature]:
-    nodes = [network.vehicle_node(stop.place, stop.node) for stop in stops]
-    return [line(network.line(nodes), role=role)] if len(set(nodes)) > 1 else []
+    places = line_through(network, stops)
+    return [line(places, role=role)] if len(places) > 1 else []
 
 
 def listed(stops: Sequence[Stop]) -> list[Stop]:

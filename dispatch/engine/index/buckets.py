@@ -4,7 +4,9 @@ import numpy as np
 
 from dispatch.engine.index.leg_bounds import LEG, bound_legs
 from dispatch.engine.plans.trip import Trip
+from routing.graph.clock import Clock
 from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, record
+from routing.graph.network import RoadNetwork
 from routing.graph.queries import clear, hub_table, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of
 
@@ -16,17 +18,17 @@ ENTRY = record(leg="<i2", is_backward="<i2", hub="<i4", before="<i4", after="<i4
 class EntryMaker:
     """Holds the scratch table, so one instance serves one thread."""
 
-    def __init__(self, spaces: SearchSpaces) -> None:
-        self._spaces, self._table = spaces, hub_table(len(spaces.rank))
+    def __init__(self, network: RoadNetwork) -> None:
+        self._network, self._table = network, hub_table(len(network.spaces.rank))
 
     def entries(self, trip: Trip) -> Records:
-        return _entries(self._spaces, self._table, trip.stops)
+        return _entries(self._network.spaces, self._network.clock, self._table, trip.stops)
 
 
 @allocating_kernel
-def _entries(spaces: SearchSpaces, table: Ints, stops: Records) -> Records:
+def _entries(spaces: SearchSpaces, clock: Clock, table: Ints, stops: Records) -> Records:
     legs = np.zeros(len(stops), LEG)
-    bound_legs(stops, legs)
+    bound_legs(clock, stops, legs)
     room = 0
     for at in range(len(stops)):
         rank = spaces.rank[stops[at].node]

@@ -13,6 +13,8 @@ from dispatch.engine.index.layout import (
     slot_of,
 )
 from dispatch.engine.index.leg_bounds import bound_legs
+from dispatch.engine.plans.drives import held_up
+from routing.graph.clock import Clock, road_time
 from routing.graph.kernel import Record, Records, kernel, prefetch, unsigned
 
 _MAX_SLOTS = 12
@@ -22,7 +24,7 @@ Vehicle = tuple[int, int, int, int, int]  # Its trip's id, seats, features, stop
 
 @kernel
 def file_trip(
-    index: Index, vehicle: Vehicle, stops: Records, entries: Records, replaced: int
+    index: Index, clock: Clock, vehicle: Vehicle, stops: Records, entries: Records, replaced: int
 ) -> int:
     """The number of the trip's first leg, or -1 if the index needs more room.
 
@@ -30,7 +32,7 @@ def file_trip(
     """
     if replaced >= 0:
         retire(index, replaced)
-    first = file_legs(index, vehicle, stops)
+    first = file_legs(index, clock, vehicle, stops)
     if first < 0:
         return -1
     placed = index.placed[0]
@@ -55,19 +57,20 @@ def file_trip(
 
 
 @kernel
-def file_legs(index: Index, vehicle: Vehicle, stops: Records) -> int:
+def file_legs(index: Index, clock: Clock, vehicle: Vehicle, stops: Records) -> int:
     """Like `file_trip`, but without the entries."""
     first, count = index.used[0].legs, len(stops)
     if first + count > len(index.stops):
         return -1
     index.used[0].legs += count
-    bound_legs(stops, index.legs[first : first + count])
+    bound_legs(clock, stops, index.legs[first : first + count])
     for at in range(count):
         leg, owner = index.legs[first + at], index.owners[first + at]
         owner.trip, owner.seats, owner.features, owner.stop_time, owner.patience = vehicle
         owner.first, owner.count = first, count
         if at < count - 1:
-            owner.base = _base(stops, at, leg)
+            leg.opens, leg.closes = road_time(clock, leg.opens), road_time(clock, leg.closes)
+            owner.base = _base(clock, stops, at, leg)
         index.stops[first + at], index.is_live[first + at] = stops[at], True
     return int(first)
 
@@ -128,14 +131,14 @@ def sort_bucket(index: Index, bucket: Record) -> None:
 
 
 @kernel
-def _base(stops: Records, at: int, leg: Record) -> int:
+def _base(clock: Clock, stops: Records, at: int, leg: Record) -> int:
     if not leg.is_open:
         return int(leg.budget)
     # Chains are scanned with no radius, which suits only the leg after their last stop.
     if stops[0].floats and not stops[at + 1].floats:
         return int(OPEN_BASE + leg.budget)
     # A vehicle on an open leg may have come nearer by as much as the leg is long.
-    return int(OPEN_BASE + stops[at + 1].travel)
+    return int(OPEN_BASE + stops[at + 1].travel + held_up(clock, stops, at + 1))
 
 
 @kernel

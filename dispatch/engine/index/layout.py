@@ -62,7 +62,7 @@ class Index(NamedTuple):
     buckets: Records  # Those of a shelf lie together, in order of slot.
     entries: Records
     stops: Records  # Those of a trip lie together. A leg has the number of the stop that it leaves.
-    legs: Records
+    legs: Records  # Their times, like all that are filed, are on the road clock.
     owners: Records
     is_live: Flags
     used: Records

@@ -23,7 +23,7 @@ TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
 
 
 class Visit(NamedTuple):
-    """A new stop, and the window in which it must happen."""
+    """A new stop, and the window in which it must happen, on the road clock."""
 
     node: int
     earliest: int

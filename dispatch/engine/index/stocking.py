@@ -5,15 +5,16 @@ import numpy as np
 from dispatch.engine.index.filing import append, bucket_for, file_legs, place
 from dispatch.engine.index.layout import BUCKET, FILED, GROUP_COUNT, PLACED, Index, empty_index
 from dispatch.engine.index.packing import Unpacked
+from routing.graph.clock import Clock
 from routing.graph.csr import offsets
 from routing.graph.kernel import Ints, Records, kernel, prefetch, unsigned
 
 
-def stocked(slot_width: int, hubs: int, trips: Unpacked, spare_legs: int) -> Index:
+def stocked(clock: Clock, slot_width: int, hubs: int, trips: Unpacked, spare_legs: int) -> Index:
     index = empty_index(slot_width, hubs, 2 * len(trips.stops) + spare_legs, 0, 0)
     placed, count = np.empty(len(trips.entries), PLACED), len(trips.entries)
     keys, shelves = np.empty(count, np.int64), np.empty(count, np.uint32)
-    filed = _place_all(index, trips, placed, keys, shelves)
+    filed = _place_all(index, clock, trips, placed, keys, shelves)
     keys.sort()
     ends, order = (
         offsets(np.bincount(shelves, minlength=GROUP_COUNT * hubs)),
@@ -28,7 +29,9 @@ def stocked(slot_width: int, hubs: int, trips: Unpacked, spare_legs: int) -> Ind
 
 
 @kernel
-def _place_all(index: Index, trips: Unpacked, placed: Records, keys: Ints, shelves: Ints) -> int:
+def _place_all(
+    index: Index, clock: Clock, trips: Unpacked, placed: Records, keys: Ints, shelves: Ints
+) -> int:
     """A key is an entry's position, below bits that order it by falling reach.
 
     Returns in how many buckets the entries go, in all.
@@ -37,7 +40,7 @@ def _place_all(index: Index, trips: Unpacked, placed: Records, keys: Ints, shelv
     for trip in range(len(trips.vehicles)):
         row = trips.vehicles[trip]
         stops = trips.stops[trips.first_stop[trip] : trips.first_stop[trip + 1]]
-        first = file_legs(index, (row[0], row[1], row[2], row[3], row[4]), stops)
+        first = file_legs(index, clock, (row[0], row[1], row[2], row[3], row[4]), stops)
         for at in range(trips.first_entry[trip], trips.first_entry[trip + 1]):
             leg, own = first + trips.entries[at].leg, placed[at]
             place(trips.entries[at], leg, index.legs[leg], index.owners[leg], index.slot_width, own)

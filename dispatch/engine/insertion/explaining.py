@@ -6,11 +6,13 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from dispatch.engine.insertion.objectives import totals
+from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule, schedule_regardless
 from dispatch.engine.plans.trip import NEVER, NO_LIMIT, Stop, Trip, stop_array
+from routing.graph.clock import Clock
 from routing.graph.kernel import Records
-from routing.graph.search_spaces import SearchSpaces
+from routing.graph.network import RoadNetwork
 
 # What the rider could give way on. `amount` is the missing features, the seats that there are, or
 # by how much the rider would have to be later or earlier.
@@ -43,10 +45,10 @@ class Verdict(NamedTuple):
 
 
 def verdicts(
-    spaces: SearchSpaces, trip: Trip, ends: Sequence[Stop], needs: int
+    network: RoadNetwork, trip: Trip, ends: Sequence[Stop], needs: int
 ) -> Iterator[Verdict]:
     """One for each pair of positions. The trip begins where its vehicle now is."""
-    stops, before = trip.stop_list(), totals(trip.stops, len(trip.stops))
+    stops, before = trip.stop_list(), _totals(network.clock, trip.stops)
     pickup, dropoff = (
         end._replace(
             service=max(end.service, trip.stop_time), patience=min(end.patience, trip.patience)
@@ -56,14 +58,19 @@ def verdicts(
     lacking = [Obstacle(NEEDS, needs & ~trip.features)] if needs & ~trip.features else []
     for on, off in combinations_with_replacement(range(1, len(stops)), 2):
         route = stop_array(
-            linked(spaces, [*stops[:on], pickup, *stops[on:off], dropoff, *stops[off:]])
+            linked(network.spaces, [*stops[:on], pickup, *stops[on:off], dropoff, *stops[off:]])
         )
         is_free = not stops[on].locked and is_well_ordered(route, len(route))
         seats = _seat_obstacles(trip, route, [on, off + 1]) if is_free else [Obstacle(BUSY)]
-        route, times = _timed(trip, route, on, off + 1)
-        driving, delay = totals(route, len(route))
+        route, times = _timed(network.clock, trip, route, on, off + 1)
+        driving, delay = _totals(network.clock, route)
         added = driving - before[0], delay - before[1]
         yield Verdict(replace(trip, stops=route), [*lacking, *seats, *times], *added)
+
+
+def _totals(clock: Clock, stops: Records) -> tuple[int, int]:
+    driving, delay = totals(stops, len(stops))
+    return driving + all_held_up(clock, stops, len(stops)), delay
 
 
 def _seat_obstacles(trip: Trip, route: Records, own: list[int]) -> list[Obstacle]:
@@ -77,13 +84,15 @@ def _seat_obstacles(trip: Trip, route: Records, own: list[int]) -> list[Obstacle
     return [Obstacle(BUSY)]
 
 
-def _timed(trip: Trip, route: Records, on: int, off: int) -> tuple[Records, list[Obstacle]]:
+def _timed(
+    clock: Clock, trip: Trip, route: Records, on: int, off: int
+) -> tuple[Records, list[Obstacle]]:
     """The route with its times: as it is, or else with the rider's own limits lifted."""
-    if schedule(route, len(route), trip.mode):
+    if schedule(clock, route, len(route), trip.mode):
         return route, []
     pickup, dropoff, trial = route[on], route[off], route.copy()
     trial["latest"][[on, off]], trial["max_ride"][off] = NEVER, NO_LIMIT
-    if schedule(trial, len(trial), trip.mode):
+    if schedule(clock, trial, len(trial), trip.mode):
         leaves, arrives = trial["time"][[on, off]]
         late = (
             leaves - pickup["latest"],
@@ -93,13 +102,13 @@ def _timed(trip: Trip, route: Records, on: int, off: int) -> tuple[Records, list
         return trial, [Obstacle(LATER, int(max(late)))]
     trial = route.copy()
     trial["earliest"][on] = -NEVER
-    if schedule(trial, len(trial), trip.mode):
+    if schedule(clock, trial, len(trial), trip.mode):
         spare = min(trial["latest"] - trial["time"]) if trial["latest"][0] < NEVER else 0
         return trial, [
             Obstacle(EARLIER, max(1, int(pickup["earliest"] - trial["time"][on] - spare)))
         ]
     trial = route.copy()
-    schedule_regardless(trial, len(trial))
+    schedule_regardless(clock, trial, len(trial))
     more = trial["excused"] - route["excused"]
     more[[on, off]] = 0
     worst = Stop._make(trial[more.argmax()].tolist())

@@ -16,12 +16,14 @@ from dispatch.engine.index.scanning import (
     scanned_time,
     was_found,
 )
-from dispatch.engine.insertion.objectives import least_cost
+from dispatch.engine.insertion.objectives import LEAST_DETOUR, must_cost_more
 from dispatch.engine.insertion.outlook import return_time
 from dispatch.engine.insertion.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
 from dispatch.engine.insertion.trial import Placing, try_placing
+from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.progress import cut, last_passed, move_on
 from dispatch.engine.plans.trip import CHAIN, END, NEVER, START, VIA
+from routing.graph.clock import Clock, road_time
 from routing.graph.kernel import kernel, prefetch
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
@@ -31,25 +33,25 @@ from routing.graph.units import UNREACHABLE
 @kernel
 def find_insertion(index: Index, search: Search, query: Query) -> None:
     """Leaves its answer in `search.outcome` and `search.best`."""
-    start, end = search.ends[0], search.ends[1]
+    start, end, clock = search.ends[0], search.ends[1], search.clock
     earliest = max(start.earliest, query.now)
-    pickup = Visit(start.node, earliest, start.latest)
-    dropoff = Visit(end.node, earliest + query.direct, end.latest)
-    if earliest <= pickup.latest:
-        for at in range(list_trips(index, search.spaces, query, pickup, dropoff)):
-            _try_trip(index, search, query, index.touched[at])
+    pickup = Visit(start.node, road_time(clock, earliest), road_time(clock, start.latest))
+    dropoff = Visit(end.node, pickup.earliest + query.direct, road_time(clock, end.latest))
+    if earliest <= start.latest:
+        for at in range(list_trips(index, search.spaces, clock, query, pickup, dropoff)):
+            _try_trip(index, search, query, index.touched[at], pickup, dropoff)
 
 
 @kernel
 def list_trips(
-    index: Index, spaces: SearchSpaces, query: Query, pickup: Visit, dropoff: Visit
+    index: Index, spaces: SearchSpaces, clock: Clock, query: Query, pickup: Visit, dropoff: Visit
 ) -> int:
     """Run the scans, and put the first legs of the trips that come near in `index.touched`."""
     stamp, count = query.stamp, 0
     # A chain never drives empty, so after its last stop it can only pick up on the spot. It can
     # also pick up before its first stop, and is then found through the drop-off.
     is_chain = query.mode == CHAIN
-    radius = 0 if is_chain else pickup.latest - query.now
+    radius = 0 if is_chain else pickup.latest - road_time(clock, query.now)
     opened = scan_open_legs(index, spaces, stamp, TO_PICKUP, pickup, radius, 0)
     if is_chain:
         radius = dropoff.latest - pickup.earliest
@@ -84,20 +86,26 @@ def rest_of_trip(index: Index, search: Search, query: Query, first: int) -> tupl
     if _has_arrived(index, first, passed, query.now):
         return passed, 0
     count = cut(index.stops, first, passed, first + index.owners[first].count, search.present)
-    move_on(search.hierarchy, search.spaces, search.present, count, query.now)
+    move_on(search.hierarchy, search.spaces, search.clock, search.present, count, query.now)
     return passed, count
 
 
 @kernel
-def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
+def _try_trip(
+    index: Index, search: Search, query: Query, first: int, pickup: Visit, dropoff: Visit
+) -> None:
     """Try the pickup in each leg, and the drop-off in that leg or a later one."""
     stops, legs, outcome = index.stops, index.legs, search.outcome[0]
-    pickup, dropoff, last = search.ends[0], search.ends[1], first + index.owners[first].count - 1
+    clock, last = search.clock, first + index.owners[first].count - 1
     if outcome.stage == MATCHED and query.needs & ~index.owners[first].features:
         return
     passed, count = last_passed(stops, first, query.now, query.keeps_to_plan), 0
     if _has_arrived(index, first, passed, query.now):
         return
+    spared = 0
+    if clock.traffic and query.objective == LEAST_DETOUR:
+        count = rest_of_trip(index, search, query, first)[1]
+        spared = _most_spared(index, search, passed, count)
     # A chain can have hundreds of legs, of which only the last few are still open.
     first_open = last if query.mode == CHAIN else passed
     while first_open > passed and legs[first_open - 1].closes >= pickup.earliest:
@@ -105,14 +113,14 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
     for boarding in range(first_open, last):
         begins_free = boarding == first and stops[first].floats
         to_pickup = 0 if begins_free else scanned_time(index, query.stamp, boarding, TO_PICKUP)
-        picked_up = max(legs[boarding].opens + to_pickup, pickup.earliest, query.now)
+        picked_up = max(legs[boarding].opens + to_pickup, pickup.earliest)
         if to_pickup == UNREACHABLE or picked_up > min(pickup.latest, legs[boarding].closes):
             continue
         outcome.stage = max(outcome.stage, TOO_LATE)
         if stops[boarding + 1].locked or (boarding > passed and stops[boarding].kind == VIA):
             continue
         from_pickup = to_dropoff = query.direct
-        reached, driving = picked_up, to_pickup - stops[boarding + 1].travel
+        reached, driving = picked_up, to_pickup - stops[boarding + 1].travel - spared
         for alighting in range(boarding, last):
             if alighting == boarding + 1:
                 from_pickup = _time_onward(index, search, query, boarding, FROM_PICKUP)
@@ -128,7 +136,9 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
                     break
                 # The drop-off adds no less than nothing, unless what follows it may move.
                 is_last = stops[alighting + 1].kind == END and not len(search.returns)
-                if is_last and least_cost(query.objective, driving, picked_up, 0) > outcome.cost:
+                if is_last and must_cost_more(
+                    clock, query.objective, driving, picked_up, 0, outcome.cost
+                ):
                     break
                 to_dropoff = _time_to_dropoff(index, search, query, alighting)
             dropped_off = reached + to_dropoff
@@ -144,13 +154,21 @@ def _try_trip(index: Index, search: Search, query: Query, first: int) -> None:
             elif stops[alighting + 1].floats and len(search.returns):
                 added += return_time(search.spaces, search.returns, dropoff.node)
                 added -= return_time(search.spaces, search.returns, stops[alighting].node)
-            if least_cost(query.objective, added, picked_up, dropped_off) > outcome.cost:
+            if must_cost_more(clock, query.objective, added, picked_up, dropped_off, outcome.cost):
                 continue
             if not count:
                 count = rest_of_trip(index, search, query, first)[1]
             times = to_pickup, from_pickup, to_dropoff, from_dropoff
             placing = Placing(passed - first, boarding - passed, alighting - passed, *times)
             try_placing(search, query, index.owners[first], count, placing)
+
+
+@kernel
+def _most_spared(index: Index, search: Search, passed: int, count: int) -> int:
+    """By how much traffic has lengthened the plan. Another order of stops may be spared that."""
+    present, planned = search.present, index.stops[passed + 1].travel
+    astray = travel_time(search.spaces, index.stops[passed].node, present[0].node)
+    return int(astray + present[1].travel - planned + all_held_up(search.clock, present, count))
 
 
 @kernel

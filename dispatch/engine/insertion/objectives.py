@@ -1,6 +1,7 @@
 """What makes one insertion better than another."""
 
-from dispatch.engine.plans.trip import DROPOFF, NEVER
+from dispatch.engine.plans.trip import DROPOFF
+from routing.graph.clock import Clock, road_time
 from routing.graph.kernel import Records, kernel
 
 # The sum of everyone's margins to their deadlines falls by just what the sum of their delays rises,
@@ -32,18 +33,23 @@ def score(
 
 
 @kernel
-def least_cost(objective: int, driving: int, pickup_time: int, dropoff_time: int) -> int:
-    """A lower bound on the cost, from lower bounds on the added driving and the two times."""
+def must_cost_more(
+    clock: Clock, objective: int, driving: int, pickup: int, dropoff: int, cost: int
+) -> bool:
+    """By lower bounds on the added driving, and on the two times on the road clock."""
     if objective == LEAST_DETOUR:
-        return driving
-    if objective == EARLIEST_PICKUP:
-        return pickup_time
-    return -NEVER if objective == GREATEST_MARGIN else dropoff_time
+        return driving > cost
+    if objective == GREATEST_MARGIN:
+        return False
+    return (pickup if objective == EARLIEST_PICKUP else dropoff) > road_time(clock, cost)
 
 
 @kernel
 def totals(stops: Records, count: int) -> tuple[int, int]:
-    """The time driven, and the sum of delays up to a constant."""
+    """The driving without traffic, and the sum of delays up to a constant.
+
+    Driving is weighed on the road clock, so no plan gains by putting a leg off to a quieter hour.
+    """
     driving = delay = 0
     for at in range(count):
         driving += 0 if stops[at].floats else stops[at].travel  # An empty move is optional.

@@ -6,8 +6,10 @@ import numpy as np
 
 from dispatch.engine.insertion.outlook import NO_SHORTAGE
 from dispatch.engine.plans.trip import NEVER, STOP
+from routing.graph.clock import Clock
 from routing.graph.hierarchy import Hierarchy
 from routing.graph.kernel import Ints, Records, record
+from routing.graph.network import RoadNetwork
 from routing.graph.search_spaces import SearchSpaces
 
 # How far the best candidate got. Each is the refusal that is given if none gets further.
@@ -21,8 +23,8 @@ REFUSALS = (
     "adds_driving",
     "declined",
 )
-# These may pass with time. `fleet_busy` comes after the search.
-PASSING_REFUSALS = (*REFUSALS, "fleet_busy")
+# These may pass with time. The last two come from outside the search.
+PASSING_REFUSALS = (*REFUSALS, "fleet_busy", "road_closed")
 
 ANY_TRIP = -1
 
@@ -44,11 +46,11 @@ NOTHING_FOUND = NO_VEHICLE, 0, 0, 0, 0, 0, 0, NEVER, 0, 0
 class Query(NamedTuple):
     stamp: int  # Rises with every search, in steps of 2 to the 32.
     now: int
-    direct: int
+    direct: int  # In the search spaces.
     needs: int
     mode: int
     objective: int
-    must_save_driving: bool
+    most_driving: int  # That the ride may add.
     keeps_to_plan: bool
     only: int  # The id of the one trip to try, or ANY_TRIP.
 
@@ -56,6 +58,7 @@ class Query(NamedTuple):
 class Search(NamedTuple):
     hierarchy: Hierarchy
     spaces: SearchSpaces
+    clock: Clock
     ends: Records  # The new pickup and drop-off.
     excluded: Ints  # The ids of trips that the rider must not get.
     returns: Ints  # The outlook's.
@@ -65,12 +68,13 @@ class Search(NamedTuple):
     outcome: Records
 
 
-def new_search(hierarchy: Hierarchy, spaces: SearchSpaces, max_stops: int) -> Search:
+def new_search(network: RoadNetwork, max_stops: int) -> Search:
     present, trial, best = np.zeros((3, max_stops + 2), STOP)
     ends, nobody = np.zeros(2, STOP), np.zeros(0, np.int64)
     return Search(
-        hierarchy,
-        spaces,
+        network.hierarchy,
+        network.spaces,
+        network.clock,
         ends,
         nobody,
         NO_SHORTAGE.returns,

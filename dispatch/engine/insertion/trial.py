@@ -13,8 +13,10 @@ from dispatch.engine.insertion.search import (
     Query,
     Search,
 )
+from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
 from dispatch.engine.plans.trip import VIA
+from routing.graph.clock import arrival, departure
 from routing.graph.kernel import Record, kernel
 from routing.graph.queries import travel_time
 
@@ -33,12 +35,14 @@ class Placing(NamedTuple):
 def try_placing(search: Search, query: Query, owner: Record, count: int, placing: Placing) -> None:
     outcome, trial, pickup = search.outcome[0], search.trial, placing.boarding + 1
     splice(search, count, placing, owner)
-    if not (is_well_ordered(trial, count + 2) and schedule(trial, count + 2, query.mode)):
+    if not (
+        is_well_ordered(trial, count + 2) and schedule(search.clock, trial, count + 2, query.mode)
+    ):
         return
     old_driving, old_delay = totals(search.present, count)
     new_driving, new_delay = totals(trial, count + 2)
     driving, delay = (
-        new_driving - old_driving,
+        new_driving - old_driving + added_traffic(search, count),
         new_delay - old_delay - ideal_delay(search, query.direct),
     )
     stage = stage_of(search, query, owner, count + 2, driving)
@@ -96,12 +100,19 @@ def splice(search: Search, count: int, placing: Placing, owner: Record) -> None:
 
 
 @kernel
+def added_traffic(search: Search, count: int) -> int:
+    """How much longer the trial is held up than the present plan of `count` stops."""
+    new = all_held_up(search.clock, search.trial, count + 2)
+    return new - all_held_up(search.clock, search.present, count)
+
+
+@kernel
 def ideal_delay(search: Search, direct: int) -> int:
     """What the newcomer's stops add to the sum of delays on a direct ride at the wished time."""
     pickup, dropoff = search.ends[0], search.ends[1]
     if dropoff.weight:
-        return int(pickup.earliest + direct)
-    return int(direct - dropoff.latest)
+        return arrival(search.clock, pickup.node, dropoff.node, direct, pickup.earliest)
+    return -departure(search.clock, pickup.node, dropoff.node, direct, dropoff.latest)
 
 
 @kernel
@@ -111,7 +122,7 @@ def stage_of(search: Search, query: Query, owner: Record, count: int, driving: i
         return NEEDS_UNMET
     if not fits(search.trial, count, owner.seats, query.mode):
         return NO_SEATS
-    if query.must_save_driving and driving > query.direct:
+    if driving > query.most_driving:
         return ADDS_DRIVING
     for trip in search.excluded:
         if trip == owner.trip:

@@ -26,7 +26,7 @@ from dispatch.engine.meeting.spots import (
 from dispatch.engine.meeting.state import CHOICE, PASSING, Meeting, Window
 from dispatch.engine.money.prices import Deal, Pricing, bargain_of
 from dispatch.engine.plans.costs import Bargain, Terms
-from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.journey import Journey, limits_of, wished_departure
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import NEVER
 from routing.graph.dijkstra import new_frontier
@@ -133,8 +133,9 @@ class MeetingFinder:
                 return self._best_walk(request, NEVER, allowed, now, excluded)
             raise
         with suppress(Refusal):
-            if direct.added_driving >= worth:
-                most = _DRIVING.rates.per_tenth * (direct.added_driving - worth)
+            pace = self._pace(request, now)
+            if (spare := direct.added_driving - round(worth / pace)) >= 0:
+                most = round(_DRIVING.rates.per_tenth * pace) * spare
                 found = self._best_walk(request, most, allowed, now, excluded)
                 if found.there.time or found.onward.time:
                     return found
@@ -161,7 +162,7 @@ class MeetingFinder:
         search, query = self._matcher.begin(
             door_to_door, Policy(only=ask.offer), ask.now, ask.excluded
         )
-        window = window_of(ask.request, limits_of(door_to_door, query.direct, mode), mode, ask.now)
+        window = window_of(ask.request, limits_of(self._network, door_to_door, mode), mode, ask.now)
         pickups, dropoffs = self._spots(ask, window, max_access)
         meeting = Meeting(
             window,
@@ -191,8 +192,13 @@ class MeetingFinder:
         pickups, dropoffs = door(request.origin), door(request.destination)
         if ask.method != DOOR_TO_DOOR:
             mode, limits = self._matcher.modes[request.access.mode], (window.max_travel, max_cost)
-            pickups = spots_near(mode, request, ask.access_rates, *limits, ask.allowed[0], False)
-            dropoffs = spots_near(mode, request, ask.access_rates, *limits, ask.allowed[1], True)
+            pace = self._pace(request, ask.now)
+            pickups = spots_near(
+                mode, request, ask.access_rates, *limits, ask.allowed[0], False, pace
+            )
+            dropoffs = spots_near(
+                mode, request, ask.access_rates, *limits, ask.allowed[1], True, pace
+            )
         pickups = within_reach(spaces, table, pickups, dropoffs, False, window.max_travel)
         dropoffs = within_reach(spaces, table, dropoffs, pickups, True, window.max_travel)
         if not (len(pickups) and len(dropoffs)):
@@ -204,7 +210,8 @@ class MeetingFinder:
         slots = slots_near(self._matcher.index, search, query, meeting)
         own = self._matcher.terms
         terms = [ask.terms] if ask.terms else [own[trip] for trip in slots["trip"].tolist()]
-        slots["per_tenth"] = [each.rates.per_tenth for each in terms]
+        pace = self._pace(ask.request, ask.now)
+        slots["per_tenth"] = [round(each.rates.per_tenth * pace) for each in terms]
         slots["per_metre"] = [each.rates.per_metre for each in terms]
         slots["least_gain"] = [each.least_gain for each in terms]
         bound_slots(search.spaces, meeting, slots, ask.objective == GLOBAL)
@@ -232,6 +239,10 @@ class MeetingFinder:
             if outcome["stage"] == MATCHED:
                 raise Refusal(REFUSALS[unusable["stage"][meeting.choice["slot"][0]]])
             raise Refusal("no_saving" if len(slots) else "no_vehicle")
+
+    def _pace(self, request: Journey, now: int) -> float:
+        """All of a match's driving is costed at that of the request's hour."""
+        return self._network.pace(max(now, wished_departure(self._network, request)))
 
     @cached_property
     def _sides(self) -> Sides:

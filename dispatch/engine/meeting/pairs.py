@@ -3,11 +3,12 @@
 from dispatch.engine.index.layout import Index
 from dispatch.engine.insertion.objectives import totals
 from dispatch.engine.insertion.search import MATCHED, Query, Search
-from dispatch.engine.insertion.trial import Placing, ideal_delay, keep, splice
+from dispatch.engine.insertion.trial import Placing, added_traffic, ideal_delay, keep, splice
 from dispatch.engine.meeting.state import Meeting
 from dispatch.engine.plans.costs import NO_PRICE, fair_price
 from dispatch.engine.plans.progress import last_passed
 from dispatch.engine.plans.schedule import is_well_ordered, schedule
+from routing.graph.clock import after, before
 from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import Rates, cost_of, time_of
 
@@ -43,7 +44,8 @@ def try_pair(
     placing = Placing(passed, slot.boarding, slot.alighting, *times)
     splice(search, count, placing, owner)
     if not (
-        is_well_ordered(search.trial, count + 2) and schedule(search.trial, count + 2, query.mode)
+        is_well_ordered(search.trial, count + 2)
+        and schedule(search.clock, search.trial, count + 2, query.mode)
     ):
         return
     old_driving, old_delay = totals(search.present, count)
@@ -51,6 +53,8 @@ def try_pair(
     driving, access = new_driving - old_driving, pickup.cost + dropoff.cost
     if slot.end < 0:  # Only a taxi's legs end anywhere, and its costs are by time alone.
         loss = access + rates.per_tenth * driving
+    traffic = added_traffic(search, count)
+    driving, loss = driving + traffic, loss + rates.per_tenth * max(0, traffic)
     price = fair_price(
         meeting.bargain, loss - access + slot.least_gain, access, cost_of(ride, rates)
     )
@@ -76,7 +80,9 @@ def is_timely(
         return False
     aboard, window = drive + search.ends[0].service, meeting.window
     own = meeting.pickups[on.spot].time + meeting.dropoffs[off.spot].time
-    return bool(aboard <= min(off.time - on.time, window.max_aboard, window.max_travel - own))
+    if aboard > min(window.max_aboard, window.max_travel - own):
+        return False
+    return bool(after(search.clock, on.time + search.ends[0].service, drive) <= off.time)
 
 
 @kernel
@@ -87,7 +93,9 @@ def _set_ends(
     window, on, off = meeting.window, search.ends[0], search.ends[1]
     on.node, on.earliest = pickup.node, window.earliest + pickup.time
     off.node, off.latest = dropoff.node, window.arrive_by - dropoff.time
-    on.latest = min(window.pickup_by, window.leave_by + pickup.time, off.latest - drive)
+    on.latest = min(
+        window.pickup_by, window.leave_by + pickup.time, before(search.clock, off.latest, drive)
+    )
     off.max_ride = window.max_aboard
     # Otherwise the deadline already says as much.
     if window.max_travel < window.arrive_by - window.earliest:

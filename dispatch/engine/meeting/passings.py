@@ -6,6 +6,7 @@ from dispatch.engine.insertion.finding import rest_of_trip
 from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.meeting.state import Meeting
 from dispatch.engine.plans.trip import NEVER, START, TAXI
+from routing.graph.clock import Clock, after, before
 from routing.graph.hub_tables import gather, probe, wipe
 from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import BY_WEIGHT, Rates, cost_of, metres_of, time_of
@@ -17,7 +18,7 @@ ANY = -1
 def open_slot(index: Index, search: Search, query: Query, meeting: Meeting, slot: Record) -> int:
     """Load what is left of the trip, and bound its legs. Returns its number of stops."""
     count = rest_of_trip(index, search, query, slot.first)[1]
-    bound_legs(search.present[:count], meeting.legs)
+    bound_legs(search.clock, search.present[:count], meeting.legs)
     return count
 
 
@@ -35,17 +36,19 @@ def list_boardings(
     """Fill `meeting.boarding`. With a `door`, only that node and the leg's first stop count."""
     stops, window, at = search.present, meeting.window, slot.boarding
     leg, rates = meeting.legs[at], Rates(slot.per_tenth, slot.per_metre)
-    leaves_by = NEVER if query.mode == TAXI else _leaves_by(stops, at)
+    clock = search.clock
+    leaves_by = NEVER if query.mode == TAXI or clock.traffic else _leaves_by(clock, stops, at)
     only, size = (door, stops[at].node), 0
     for each in range(
         _passings(search, meeting, slot, at, limit, only, meeting.pickups, meeting.boarding)
     ):
         passing = meeting.boarding[each]
         spot, inbound = meeting.pickups[passing.spot], time_of(passing.inbound)
-        arrives = leg.opens + inbound + (stops[at].service if passing.node != stops[at].node else 0)
-        passing.time = max(arrives, window.earliest + spot.time)
+        free = leg.opens + (stops[at].service if passing.node != stops[at].node else 0)
+        passing.time = max(after(clock, free, inbound), window.earliest + spot.time)
         latest = min(window.pickup_by, window.leave_by + spot.time, window.arrive_by - spot.beyond)
-        if passing.time <= min(latest, leaves_by + inbound, leg.closes - time_of(passing.outbound)):
+        latest = min(latest, before(clock, leg.closes, time_of(passing.outbound)))
+        if passing.time <= min(latest, _end_of_drive(clock, leaves_by, inbound)):
             passing.loss = spot.cost + cost_of(passing.inbound, rates)
             passing.loss += cost_of(passing.outbound, rates) if at < slot.alighting else 0
             meeting.boarding[size] = passing
@@ -64,8 +67,10 @@ def list_alightings(search: Search, meeting: Meeting, slot: Record, limit: int, 
     ):
         passing = meeting.alighting[each]
         spot = meeting.dropoffs[passing.spot]
-        passing.time = min(window.arrive_by - spot.time, leg.closes - time_of(passing.outbound))
-        if max(leg.opens + time_of(passing.inbound), window.earliest + spot.beyond) <= passing.time:
+        leaves = before(search.clock, leg.closes, time_of(passing.outbound))
+        passing.time = min(window.arrive_by - spot.time, leaves)
+        arrives = after(search.clock, leg.opens, time_of(passing.inbound))
+        if max(arrives, window.earliest + spot.beyond) <= passing.time:
             passing.loss = spot.cost + cost_of(passing.outbound, rates)
             passing.loss += cost_of(passing.inbound, rates) if at > slot.boarding else 0
             meeting.alighting[size] = passing
@@ -123,9 +128,16 @@ def _passings(
 
 
 @kernel
-def _leaves_by(stops: Records, at: int) -> int:
+def _leaves_by(clock: Clock, stops: Records, at: int) -> int:
     """The latest that a driver who does not wait at will can leave a stop."""
     time = stops[0].latest + stops[0].excused if stops[0].kind == START else stops[0].time
     for each in range(at + 1):
-        time += stops[each].travel + stops[each].patience + stops[each].service
+        time = _end_of_drive(clock, time, stops[each].travel) + stops[each].patience
+        time = _end_of_drive(clock, time, 0) + stops[each].service
     return int(time)
+
+
+@kernel
+def _end_of_drive(clock: Clock, leaves: int, ticks: int) -> int:
+    """The last moment of the tick at which it ends."""
+    return after(clock, leaves, ticks + 1) - 1

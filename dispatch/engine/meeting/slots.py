@@ -9,6 +9,7 @@ from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.insertion.trial import Placing, splice, stage_of
 from dispatch.engine.meeting.state import SLOT, Meeting
 from dispatch.engine.plans.trip import VIA
+from routing.graph.clock import road_time
 from routing.graph.hub_tables import least_costs, merged_space
 from routing.graph.kernel import Ints, Records, allocating_kernel, frozen, kernel
 from routing.graph.queries import meet
@@ -35,9 +36,12 @@ def slots_near(index: Index, search: Search, query: Query, meeting: Meeting) -> 
         spread = max(spread, *spreads)
     both = SearchSpaces(frozen(np.arange(2, dtype=np.int32)), *merged)
     pickup_by = min(window.pickup_by, window.arrive_by - int(meeting.pickups["beyond"].min()))
-    pickup = Visit(0, window.earliest - spread, pickup_by + spread)
-    dropoff = Visit(1, window.earliest - spread, window.arrive_by + spread)
-    return _list_slots(index, search, query, list_trips(index, both, query, pickup, dropoff))
+    opens, *closes = (
+        road_time(search.clock, each) for each in (window.earliest, pickup_by, window.arrive_by)
+    )
+    pickup, dropoff = (Visit(end, opens - spread, closes[end] + spread) for end in range(2))
+    trips = list_trips(index, both, search.clock, query, pickup, dropoff)
+    return _list_slots(index, search, query, trips)
 
 
 def bound_slots(spaces: SearchSpaces, meeting: Meeting, slots: Records, is_global: bool) -> None:

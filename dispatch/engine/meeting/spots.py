@@ -56,12 +56,17 @@ def spots_near(
     max_cost: int,
     allowed: Flags,
     is_dropoff: bool,
+    pace: float,
 ) -> Records:
-    """Nearest first."""
+    """Nearest first. The `pace` is that of the roads, for a rider who comes by car."""
     if rates.per_tenth:
         max_time = min(max_time, max_cost // rates.per_tenth)
     node, access = request.destination if is_dropoff else request.origin, request.access
-    near = mode.road_nodes_around(node, access.kmh, max(0, max_time), access.max_metres, is_dropoff)
+    pace, max_time = pace if access.mode == CAR else 1, max(0, max_time)
+    near = mode.road_nodes_around(
+        node, access.kmh, int(max_time / pace), access.max_metres, is_dropoff
+    )
+    near = near._replace(time=np.rint(near.time * pace).astype(np.int64))
     spots = np.zeros(len(near.node), SPOT)
     spots["node"], spots["time"], spots["metres"] = near
     spots["cost"] = rates.per_tenth * near.time + rates.per_metre * near.metres

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dispatch.engine.plans.costs import NO_PRICE, Bargain, cost, fair_price, share_of
-from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.journey import Journey, cost_alone
 from dispatch.engine.plans.trip import Stop, Trip
 from routing.graph.network import RoadNetwork
 
@@ -33,7 +33,7 @@ class Deal(NamedTuple):
 
 
 def bargain_of(network: RoadNetwork, request: Journey, pricing: Pricing) -> Bargain:
-    alone = cost(request.rates, *network.time_and_metres(request.origin, request.destination))
+    alone = cost_alone(network, request)
     shares = (0.0, 1.0) if pricing.share is None else (float(pricing.share),) * 2
     return Bargain(alone, share_of(alone, request.min_saving), *shares, pricing.step)
 
@@ -44,14 +44,18 @@ def deal_for(
     """For a rider who has just been inserted into the trip."""
     stops, bargain = trip.stop_list(), bargain_of(network, request, pricing)
     before = [stop for stop in stops if stop.request != request.id]
-    added = _route_cost(network, trip, stops) - _route_cost(network, trip, before)
-    ride = _route_cost(network, trip, [stop for stop in stops if stop.request == request.id])
+    own = [stop for stop in stops if stop.request == request.id]
+    after, alone, ride = (
+        _route_cost(network, trip, each, own[0].time) for each in (stops, before, own)
+    )
+    added = after - alone
     price = fair_price(bargain, added + trip.terms.least_gain, access, ride)
     if price == NO_PRICE:
         price = int(ride * pricing.max_share) // pricing.step * pricing.step
     return Deal(price, bargain.alone - access - price, price - added)
 
 
-def _route_cost(network: RoadNetwork, trip: Trip, stops: list[Stop]) -> int:
-    legs = (network.time_and_metres(first.node, then.node) for first, then in pairwise(stops))
+def _route_cost(network: RoadNetwork, trip: Trip, stops: list[Stop], time: int) -> int:
+    """Every leg as it would be at one time, so that two routes compare."""
+    legs = (network.drive(first.node, then.node, time) for first, then in pairwise(stops))
     return sum(cost(trip.terms.rates, *leg) for leg in legs)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dispatch.engine.plans.costs import FREE
+from dispatch.engine.plans.costs import FREE, cost
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import DROPOFF, NEVER, NO_LIMIT, PICKUP, TAXI, Stop
 from routing.graph.modes import FOOT
+from routing.graph.network import RoadNetwork
 from routing.graph.roads import WALK_KMH
 from routing.graph.units import MINUTE, UNREACHABLE, Rates
 
@@ -49,25 +50,44 @@ class Limits(NamedTuple):
     leave_by: int
     arrive_by: int
     max_ride: int
+    direct: int  # The quickest drive, at the journey's hour.
+    travel: int  # The same in the search spaces.
 
 
-def limits_of(journey: Journey, direct: int, mode: int, is_driver: bool = False) -> Limits:
+def wished_departure(network: RoadNetwork, journey: Journey, travel: int | None = None) -> int:
+    """The hour of a journey. With a lone `arrive_by`, that is when a direct drive would leave."""
+    if journey.depart_after is not None:
+        return journey.depart_after
+    return network.departure(journey.origin, journey.destination, journey.arrive_by or 0, travel)
+
+
+def cost_alone(network: RoadNetwork, journey: Journey) -> int:
+    drive = network.drive(journey.origin, journey.destination, wished_departure(network, journey))
+    return cost(journey.rates, *drive)
+
+
+def limits_of(network: RoadNetwork, journey: Journey, mode: int, is_driver: bool = False) -> Limits:
     """The promise that a journey gets from a trip of this mode."""
-    if direct >= UNREACHABLE:
+    ends = journey.origin, journey.destination
+    if (travel := network.travel_time(*ends)) >= UNREACHABLE:
         raise Refusal("no_route")
+    leaves = wished_departure(network, journey, travel)
+    direct = network.arrival(*ends, leaves, travel) - leaves
     # In millionths, so that 20% of 100 s is 20 s and never a tenth less.
     detour = NEVER if journey.detour is None else direct * round(journey.detour * 1e6) // 10**6
     wait = _or_never(journey.max_wait)
     max_ride, leave_by = _or_never(journey.max_ride), _or_never(journey.depart_before)
     if journey.depart_before is not None:
-        max_ride = min(max_ride, direct + detour)
+        # A direct ride is never too long, at whichever hour of the window it leaves.
+        slowest = network.longest_drive(*ends, min(leaves, leave_by), leave_by)
+        max_ride = min(max_ride, max(direct + detour, slowest))
 
     if journey.depart_after is None:
         arrive_by = _or_never(journey.arrive_by)
         early = wait + detour
         if mode != TAXI and not is_driver:
             early = max(early, _or_never(journey.max_early))
-        earliest = max(-NEVER, min(arrive_by - direct, leave_by) - early)
+        earliest = max(-NEVER, min(leaves, leave_by) - early)
     else:
         earliest = journey.depart_after
         if journey.arrive_by is not None:
@@ -79,14 +99,14 @@ def limits_of(journey: Journey, direct: int, mode: int, is_driver: bool = False)
         if mode == TAXI and journey.depart_before is None:
             leave_by = min(NEVER, earliest + wait)
 
-    if earliest + direct > arrive_by or direct > max_ride:
+    if leaves + direct > arrive_by or direct > max_ride:
         sentence = (
             f"The direct drive takes {direct / MINUTE:.1f} minutes, which is more than allowed."
         )
         raise Refusal("window_too_short", sentence)
     if arrive_by < NEVER:
-        leave_by = min(leave_by, arrive_by - direct)
-    return Limits(earliest, leave_by, arrive_by, min(max_ride, NO_LIMIT))
+        leave_by = min(leave_by, network.departure(*ends, arrive_by, travel))
+    return Limits(earliest, leave_by, arrive_by, min(max_ride, NO_LIMIT), direct, travel)
 
 
 def rider_stops(journey: Journey, limits: Limits) -> list[Stop]:

@@ -18,7 +18,7 @@ def with_move(network: RoadNetwork, trip: Trip, node: int) -> Trip | None:
     first, *rest = trip.stop_list()
     stops = linked(network.spaces, [first, Stop(VIA, node), *rest])
     moving = trip.with_stops([first, stops[1]._replace(floats=True), *stops[2:]])
-    return moving if schedule(moving.stops, len(stops), trip.mode) else None
+    return moving if schedule(network.clock, moving.stops, len(stops), trip.mode) else None
 
 
 def without_move(network: RoadNetwork, trip: Trip) -> Trip:
@@ -28,5 +28,5 @@ def without_move(network: RoadNetwork, trip: Trip) -> Trip:
     plan = trip.with_stops(
         linked(network.spaces, [first, *(stop for stop in rest if stop.kind != VIA)])
     )
-    schedule(plan.stops, len(plan.stops), trip.mode)
+    schedule(network.clock, plan.stops, len(plan.stops), trip.mode)
     return plan

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dispatch.engine.plans.costs import Terms, cost, share_of
-from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.costs import Terms, share_of
+from dispatch.engine.plans.journey import Journey, cost_alone, limits_of, rider_stops
 from dispatch.engine.plans.replanning import retime
 from dispatch.engine.plans.trip import (
     BREAK,
@@ -22,21 +22,21 @@ from routing.graph.network import RoadNetwork
 
 
 def offer_trip(network: RoadNetwork, offer: Journey) -> Trip:
-    direct, metres = network.time_and_metres(offer.origin, offer.destination)
-    earliest, leave_by, arrive_by, max_ride = limits_of(offer, direct, CARPOOL, is_driver=True)
+    ends = offer.origin, offer.destination
+    earliest, leave_by, arrive_by, max_ride, _, travel = limits_of(network, offer, CARPOOL, True)
     start = Stop(START, offer.origin, time=earliest, earliest=earliest, latest=leave_by)
     end = Stop(
         END,
         offer.destination,
-        time=earliest + direct,
+        time=network.arrival(*ends, earliest, travel),
         latest=arrive_by,
         max_ride=max_ride,
-        travel=direct,
+        travel=travel,
         weight=1,
     )
-    terms = Terms(offer.rates, share_of(cost(offer.rates, direct, metres), offer.min_saving))
+    terms = Terms(offer.rates, share_of(cost_alone(network, offer), offer.min_saving))
     stops = stop_array([start, end])
-    return Trip(
+    trip = Trip(
         offer.id,
         CARPOOL,
         offer.seats,
@@ -46,6 +46,8 @@ def offer_trip(network: RoadNetwork, offer: Journey) -> Trip:
         offer.patience,
         terms,
     )
+    is_too_long = end.time - earliest > max_ride  # It is not at the offer's own hour.
+    return retime(network, trip) if is_too_long else trip
 
 
 def shift_trip(
@@ -75,7 +77,7 @@ def shift_trip(
 
 
 def chain_trip(network: RoadNetwork, trip_id: int, first: Journey, seats: int) -> Trip:
-    limits = limits_of(first, network.travel_time(first.origin, first.destination), CHAIN)
+    limits = limits_of(network, first, CHAIN)
     start, end = Stop(START, first.origin, floats=True), Stop(END, first.destination, floats=True)
     stops = stop_array([start, *rider_stops(first, limits), end])
     return retime(network, Trip(trip_id, CHAIN, seats, first.features, stops))

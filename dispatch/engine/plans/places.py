@@ -1,5 +1,7 @@
 """From the two places of a journey to nodes."""
 
+import numpy as np
+
 from dispatch.engine.plans.refusals import Refusal
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
@@ -27,3 +29,24 @@ def snap_ends(
     if first == second:
         raise Refusal("too_short")
     return first, second
+
+
+def open_ends(
+    network: RoadNetwork,
+    places: tuple[Place, Place],
+    nodes: tuple[int, int],
+    leaves: int,
+    max_snap_m: float,
+) -> tuple[int, int] | None:
+    """The nodes. If closures part them, the nearest two that are joined, within the limit."""
+    if (component := network.components_apart(*nodes, leaves)) is None:
+        return nodes
+    found = []
+    for joined in {*component[list(nodes)].tolist(), int(np.bincount(component).argmax())}:
+        (first, off_first), (second, off_second) = (
+            network.stopping_places.nearest_among(place, component == joined, max_snap_m)
+            for place in places
+        )
+        if first != second and max(off_first, off_second) <= max_snap_m:
+            found.append((off_first + off_second, first, second))
+    return min(found)[1:] if found else None

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dispatch.engine.plans.drives import leaves_for
 from dispatch.engine.plans.replanning import as_of, seen_at
 from dispatch.engine.plans.trip import NOBODY, Trip
+from routing.graph.clock import after
 from routing.graph.geometry import Place, metres_between
 from routing.graph.locating import segments_near
 from routing.graph.network import RoadNetwork
-from routing.graph.units import UNREACHABLE
 
 _STANDING_MPS = 1.0
 _AT_STOP_M = 50.0
@@ -29,12 +30,14 @@ def tracked(network: RoadNetwork, trip: Trip, fix: Fix, now: int, tolerance: int
     """The trip from where a fix puts its vehicle, or None if the plan is still good enough."""
     planned = as_of(network, trip, now)
     here, following = planned.stop_list()[:2]
-    route = network.path(trip.stops["node"][0], following.node)
+    left = leaves_for(network.clock, trip.stops, 1)
+    route = network.route(trip.stops["node"][0], following.node, left)[0]
     if following.request != NOBODY and _is_at(network, fix, following.node):
         node, time = following.node, fix.time
     else:
         node, time, edge = _node_ahead(network, fix, route.tolist())
-        is_due = following.time - following.travel <= here.time + here.service
+        leaves = leaves_for(network.clock, planned.stops, 1)
+        is_due = network.tick(leaves) <= network.tick(here.time + here.service)
         if edge is not None and not (following.travel and is_due):
             node, time = _toward_junction(network, edge, time, now)
     actual = as_of(network, seen_at(network, planned, node, time), now)
@@ -59,13 +62,12 @@ def _node_ahead(network: RoadNetwork, fix: Fix, route: list[int]) -> tuple[int, 
     misfit = near.metres_off - _ON_ROUTE_M * on_route
     if is_moving and fix.heading is not None:
         misfit += _WRONG_WAY_M * (1 - np.cos(np.radians(near.heading - fix.heading))) / 2
-    usable = graph.travel_time[near.edge] < UNREACHABLE
-    usable &= network.roads.nodes.is_connected[graph.head[near.edge]]
+    usable = network.roads.nodes.is_connected[graph.head[near.edge]]
     best = int(np.where(usable, misfit, np.inf).argmin())
     if not (is_moving or on_route[best]):
         return network.any_road.nearest(fix.place)[0], fix.time, None
     edge = int(near.edge[best])
-    time = fix.time + round(near.share_left[best] * graph.travel_time[edge])
+    time = after(network.clock, fix.time, round(near.share_left[best] * graph.travel_time[edge]))
     return int(graph.head[edge]), time, edge if is_moving else None
 
 
@@ -78,12 +80,10 @@ def _toward_junction(network: RoadNetwork, edge: int, time: int, now: int) -> tu
         onward = [
             each
             for each in range(graph.first_out[node], graph.first_out[node + 1])
-            if graph.head[each] != behind
-            and graph.travel_time[each] < UNREACHABLE
-            and connected[graph.head[each]]
+            if graph.head[each] != behind and connected[graph.head[each]]
         ]
         if len(onward) != 1:
             break
-        time += max(1, int(graph.travel_time[onward[0]]))
+        time = after(network.clock, time, max(1, int(graph.travel_time[onward[0]])))
         behind, node = node, int(graph.head[onward[0]])
     return node, time

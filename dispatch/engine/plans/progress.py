@@ -1,19 +1,13 @@
 """What is left of a trip at a given moment."""
 
+from dispatch.engine.plans.drives import leaves_for
 from dispatch.engine.plans.schedule import push_later
-from dispatch.engine.plans.trip import (
-    BREAK,
-    END,
-    NEVER,
-    NO_LIMIT,
-    NOBODY,
-    START,
-    VIA,
-    boarding_of,
-)
+from dispatch.engine.plans.trip import BREAK, END, NEVER, NO_LIMIT, NOBODY, START, VIA, boarding_of
+from routing.graph.clock import NEXT_NODE, Clock, after, may_meet_traffic, road_time
 from routing.graph.hierarchy import Hierarchy
-from routing.graph.kernel import Record, Records, kernel
+from routing.graph.kernel import Record, Records, call_back, kernel
 from routing.graph.paths import next_node
+from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
 
 
@@ -53,24 +47,27 @@ def cut(stops: Records, first: int, passed: int, end: int, rest: Records) -> int
 
 @kernel
 def move_on(
-    hierarchy: Hierarchy, spaces: SearchSpaces, stops: Records, count: int, now: int
+    hierarchy: Hierarchy, spaces: SearchSpaces, clock: Clock, stops: Records, count: int, now: int
 ) -> None:
-    """Bring the first stop up to `now`: to the next node that the vehicle reaches, and when.
-
-    A vehicle with time to spare waits where it is, and leaves just in time for its next stop.
-    """
+    """Bring the first stop up to `now`: to the next node that the vehicle reaches, and when."""
     first, following = stops[0], stops[1]
+    left = leaves_for(clock, stops, 1)
     if first.kind == START:
         first.earliest = max(first.earliest, now)
         first.time = max(first.time, now)
-    elif now > following.time - following.travel and following.travel:
-        left = following.time - following.travel
-        node, driven = next_node(hierarchy, spaces, first.node, following.node, now - left)
-        _make_via(first, node, max(now, left + driven), 0)
-        following.travel -= driven
+    elif now > left and following.travel:
+        if may_meet_traffic(clock, left, following.time):
+            ahead = call_back(clock.traffic, NEXT_NODE, first.node, following.node, left, now)
+            _make_via(first, ahead & 0xFFFFFFFF, now + (ahead >> 32), 0)
+            following.travel = travel_time(spaces, first.node, following.node)
+        else:
+            elapsed = road_time(clock, now) - road_time(clock, left)
+            node, driven = next_node(hierarchy, spaces, first.node, following.node, elapsed)
+            _make_via(first, node, max(now, after(clock, left, driven)), 0)
+            following.travel -= driven
     elif now > first.time:
         _make_via(first, first.node, now, max(0, first.time + first.service - now))
-    push_later(stops, count)
+    push_later(clock, stops, count)
 
 
 @kernel

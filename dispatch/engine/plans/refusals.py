@@ -4,6 +4,7 @@ SENTENCES = {
     "far_from_road": "The place is too far from any road where a car may stop.",
     "too_short": "The origin and the destination are at the same spot of the road.",
     "no_route": "No road leads from the origin to the destination.",
+    "road_closed": "A road closure cuts the origin off from the destination.",
     "window_too_short": "Even a direct drive would not arrive in time.",
     "in_the_past": "The time for this journey has passed.",
     "no_vehicle": "No vehicle passes near enough to both places in time.",

@@ -33,10 +33,10 @@ def retime(network: RoadNetwork, trip: Trip) -> Trip:
     """Work out travel and times afresh. Rather than break a promise, a carpool waits."""
     stops = stop_array(linked(network.spaces, _out_before_in(trip.stop_list())))
     count, stops["excused"] = len(stops), 0
-    if not schedule(stops, count, trip.mode):
-        if not schedule_with_waits(stops, count):
-            schedule_regardless(stops, count)
-        leave_just_in_time(stops)
+    if not schedule(network.clock, stops, count, trip.mode):
+        if not schedule_with_waits(network.clock, stops, count):
+            schedule_regardless(network.clock, stops, count)
+        leave_just_in_time(network.clock, stops)
     return replace(trip, stops=stops)
 
 
@@ -44,7 +44,7 @@ def as_of(network: RoadNetwork, trip: Trip, now: int, keeps_to_plan: bool = Fals
     """The trip from where its vehicle is predicted to be."""
     rest = np.empty_like(trip.stops)
     count = cut(trip.stops, 0, last_passed(trip.stops, 0, now, keeps_to_plan), len(rest), rest)
-    move_on(network.hierarchy, network.spaces, rest, count, now)
+    move_on(network.hierarchy, network.spaces, network.clock, rest, count, now)
     return replace(trip, stops=rest[:count])
 
 

@@ -53,13 +53,16 @@ def car_trip(
     trip = offer.with_stops(
         linked(network.spaces, [start, *(each[2] for each in sorted(stops)), end])
     )
-    return trip if is_feasible(trip.stops, len(trip.stops), trip.seats, CARPOOL) else None
+    return (
+        trip
+        if is_feasible(network.clock, trip.stops, len(trip.stops), trip.seats, CARPOOL)
+        else None
+    )
 
 
 def _stops(network: RoadNetwork, request: Journey, boarding: Boarding, now: int) -> list[Stop]:
     """The limits from door to door, as limits on the two stops. A stop takes no time."""
-    direct = network.travel_time(request.origin, request.destination)
-    limits = limits_of(replace(request, max_ride=None), direct, CARPOOL)
+    limits = limits_of(network, replace(request, max_ride=None), CARPOOL)
     window, (there, onward) = window_of(request, limits, CARPOOL, now), boarding.walks
     pickup, dropoff = rider_stops(replace(request, stop_time=0), limits)
     arrive_by = window.arrive_by - onward
@@ -67,7 +70,7 @@ def _stops(network: RoadNetwork, request: Journey, boarding: Boarding, now: int)
         pickup._replace(
             node=boarding.nodes[0],
             earliest=window.earliest + there,
-            latest=min(window.leave_by + there, arrive_by - network.travel_time(*boarding.nodes)),
+            latest=min(window.leave_by + there, network.departure(*boarding.nodes, arrive_by)),
         ),
         dropoff._replace(
             node=boarding.nodes[1],

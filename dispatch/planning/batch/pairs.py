@@ -8,22 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.engine.meeting.spots import window_of
-from dispatch.engine.plans.journey import Journey, limits_of
+from dispatch.engine.plans.journey import Journey, limits_of, wished_departure
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, NEVER
+from routing.graph.clock import Clock, real_times, road_times
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Ints, Records, record
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork
+from routing.graph.rhythm import WEEK_HOURS
+from routing.graph.units import HOUR
 
 DRIVER, RIDER, SHIFTER = ROLES = "driver", "rider", "shifter"
 
+_WEEK = WEEK_HOURS * HOUR
 PAIR = record(
     driver="i8",
     rider="i8",
     on="i8",  # Positions along the driver's path.
     off="i8",
-    opens="i8",  # When the driver may set out, for this rider.
+    opens="i8",  # When the driver may set out for this rider, on the road clock.
     closes="i8",
     seats="i8",
     there="i8",  # The rider's two walks.
@@ -48,7 +52,7 @@ class Pool(NamedTuple):
     seats: Ints
     direct: Ints
     paths: list[Ints]  # The nodes.
-    along: list[Ints]  # The time from the start to each.
+    along: list[Ints]  # The ticks of the road clock from the start to each.
 
 
 class _Walks(NamedTuple):
@@ -72,14 +76,16 @@ def pool_of(
 ) -> Pool:
     """`allowed` are the nodes at which riders may be met."""
     journeys = [user.offer or user.request for user in users]
+    leaves = [max(now, wished_departure(network, each)) if each else 0 for each in journeys]
     direct = [
-        network.travel_time(each.origin, each.destination) if each else 0 for each in journeys
+        network.drive(each.origin, each.destination, time)[0] if each else 0
+        for each, time in zip(journeys, leaves, strict=True)
     ]
     wishes = np.zeros(len(users), _WISH)
     for number, (_, request) in enumerate(users):
         with suppress(Refusal):
             if request:
-                limits = limits_of(replace(request, max_ride=None), direct[number], CARPOOL)
+                limits = limits_of(network, replace(request, max_ride=None), CARPOOL)
                 window = window_of(request, limits, CARPOOL, now)
                 wishes[number] = *window, request.seats, request.features
     allowed = network.roads.nodes.can_stop if allowed is None else allowed
@@ -90,13 +96,14 @@ def pool_of(
     )
     graph, found = network.roads.graph, [b""]
     for number, (offer, _) in enumerate(users):
-        edges = network.path(offer.origin, offer.destination) if offer else np.zeros(0, np.int64)
-        pool.paths.append(np.append(offer.origin if offer else 0, graph.head[edges]))
-        pool.along.append(offsets(graph.travel_time[edges]))
+        ends = (offer.origin, offer.destination) if offer else (0, 0)
+        edges, along = network.route(*ends, leaves[number])
+        pool.paths.append(np.append(ends[0], graph.head[edges]))
+        pool.along.append(along)
         with suppress(Refusal):
             if offer:
                 pool.seats[number] = offer.seats
-                found.append(_pairs(pool, number, offer, wishes, walks, now).tobytes())
+                found.append(_pairs(network, pool, number, offer, wishes, walks, now).tobytes())
     return pool._replace(pairs=np.frombuffer(b"".join(found), PAIR).copy())
 
 
@@ -123,11 +130,17 @@ def _walks(
 
 
 def _pairs(
-    pool: Pool, driver: int, offer: Journey, wishes: Records, walks: list[_Walks], now: int
+    network: RoadNetwork,
+    pool: Pool,
+    driver: int,
+    offer: Journey,
+    wishes: Records,
+    walks: list[_Walks],
+    now: int,
 ) -> Records:
     """Each window is shifted to the driver's start, so two riders fit if their windows meet."""
     path, along = pool.paths[driver], pool.along[driver]
-    limits = limits_of(offer, int(pool.direct[driver]), CARPOOL, is_driver=True)
+    limits = limits_of(network, offer, CARPOOL, is_driver=True)
     boarding, alighting = walks[0].nearest(path, False), walks[1].nearest(path, True)
     riders, first, second = np.intersect1d(boarding[0], alighting[0], True, return_indices=True)
     on, there, off, onward = (
@@ -136,11 +149,20 @@ def _pairs(
         *(each[second] for each in alighting[1:]),
     )
     wish, ride = wishes[riders], along[off] - along[on]
-    opens = np.maximum(max(limits.earliest, now), wish["earliest"] + there - along[on])
-    closes = np.minimum(wish["leave_by"] + there, wish["arrive_by"] - onward - ride) - along[on]
-    closes = np.minimum(closes, limits.leave_by)
+    clock, near = network.clock, wish["earliest"] + there
+    opens = np.maximum(road_times(clock, near) - along[on], network.tick(max(limits.earliest, now)))
+    closes = road_times(clock, wish["leave_by"] + there) - along[on]
+    closes = np.minimum(closes, road_times(clock, wish["arrive_by"] - onward) - along[off])
+    closes = np.minimum(closes, network.tick(limits.leave_by))
+    # The hour may make the ride too long at one end of the window. Then only the other is kept.
+    longest = np.minimum(wish["max_aboard"], wish["max_travel"] - there - onward)
+    fits_first, fits_last = (
+        _time_aboard(clock, start + along[on], ride, near) <= longest
+        for start in (opens, np.clip(closes, opens, opens + _WEEK))
+    )
     fits = (on < off) & (opens <= closes) & (riders != driver) & (wish["seats"] <= offer.seats)
-    fits &= ride <= np.minimum(wish["max_aboard"], wish["max_travel"] - there - onward)
+    fits &= fits_first | fits_last
+    opens, closes = np.where(fits_first, opens, closes), np.where(fits_last, closes, opens)
     fits &= (wish["needs"] & ~offer.features) == 0
     columns = (
         np.full(len(riders), driver),
@@ -155,3 +177,9 @@ def _pairs(
     )
     pairs: Records = np.rec.fromarrays(columns, PAIR)[fits]
     return pairs
+
+
+def _time_aboard(clock: Clock, boards: Ints, ticks: Ints, near: Ints) -> Ints:
+    """`boards` is on the road clock, and the rider is ready from `near`."""
+    begins = np.maximum(real_times(clock, boards, near), near)
+    return real_times(clock, boards + ticks, begins) - begins

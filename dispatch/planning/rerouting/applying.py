@@ -6,6 +6,7 @@ from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.trip import BREAK, Stop, Trip
 from dispatch.planning.rerouting.placing import is_feasible
 from dispatch.planning.rerouting.search import Order
+from routing.graph.clock import PLAIN, Clock
 from routing.graph.search_spaces import SearchSpaces
 
 
@@ -18,6 +19,7 @@ def rearranged(
     trips: Sequence[Trip],
     orders: Mapping[int, Order],
     newcomers: Iterable[Stop] = (),
+    clock: Clock = PLAIN,
 ) -> list[Trip] | None:
     """None if a promise would break. A stop keeps its limits, whichever trip it goes to."""
     lists = [trip.stop_list() for trip in trips]
@@ -30,7 +32,7 @@ def rearranged(
             for request, kind in orders[trip.id]
         ]
         plan = trip.with_stops(linked(spaces, [own[0], *stops, own[-1]]))
-        if not is_feasible(plan.stops, len(plan.stops), trip.seats, trip.mode):
+        if not is_feasible(clock, plan.stops, len(plan.stops), trip.seats, trip.mode):
             return None
         plans.append(plan)
     return plans

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from dispatch.engine.index.leg_bounds import bound_legs
 from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return, return_time
+from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
 from dispatch.engine.plans.trip import BREAK, NEVER
 from dispatch.planning.chance import uniform
 from dispatch.planning.rerouting.state import NOWHERE, Fleet, cost_in, time_between
+from routing.graph.clock import Clock, after
 from routing.graph.kernel import Record, Records, kernel
 
 _BLINK = 0.02  # The chance of passing a position over, so that not every repair is the same.
@@ -49,7 +51,9 @@ def reckon(fleet: Fleet, number: int) -> None:
     """Bring a route's times, cost and bounds up to date."""
     vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
     vehicle.cost = _drive(fleet, stops, vehicle.count)
-    vehicle.is_feasible = is_feasible(stops, vehicle.count, vehicle.seats, fleet.mode)
+    vehicle.is_feasible = is_feasible(
+        fleet.roads.clock, stops, vehicle.count, vehicle.seats, fleet.mode
+    )
     vehicle.delay_cost = _delay_cost(fleet, stops, vehicle.count)
     vehicle.cost += vehicle.delay_cost
     bound_route(fleet, number)
@@ -57,7 +61,11 @@ def reckon(fleet: Fleet, number: int) -> None:
 
 @kernel
 def bound_route(fleet: Fleet, vehicle: int) -> None:
-    bound_legs(fleet.now.stops[vehicle][: fleet.now.vehicles[vehicle].count], fleet.legs[vehicle])
+    bound_legs(
+        fleet.roads.clock,
+        fleet.now.stops[vehicle][: fleet.now.vehicles[vehicle].count],
+        fleet.legs[vehicle],
+    )
 
 
 @kernel
@@ -81,15 +89,15 @@ def _delay_cost(fleet: Fleet, stops: Records, count: int) -> int:
             delay += max(
                 0, stops[at].weight * stops[at].time - fleet.riders[stops[at].request].ideal
             )
-    return delay * DELAY_PERCENT // 100
+    return delay * DELAY_PERCENT // 100 + all_held_up(fleet.roads.clock, stops, count)
 
 
 @kernel
-def is_feasible(stops: Records, count: int, seats: int, mode: int) -> bool:
+def is_feasible(clock: Clock, stops: Records, count: int, seats: int, mode: int) -> bool:
     return (
         fits(stops, count, seats, mode)
         and is_well_ordered(stops, count)
-        and schedule(stops, count, mode)
+        and schedule(clock, stops, count, mode)
     )
 
 
@@ -98,6 +106,7 @@ def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
     """Only what passes the bounds of the legs, and could be the best, is scheduled."""
     vehicle, stops, legs = fleet.now.vehicles[number], fleet.now.stops[number], fleet.legs[number]
     roads, pickup, dropoff = fleet.roads, fleet.ends[rider, 0], fleet.ends[rider, 1]
+    clock = roads.clock
     fixed_cost, direct = cost_in(fleet, rider, number), fleet.riders[rider].direct
     if vehicle.count + 2 > len(stops):
         return best
@@ -108,7 +117,7 @@ def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
         if legs[boarding].closes < pickup.earliest:
             continue
         to_pickup = time_between(roads, before.node, pickup.node)
-        picked_up = max(legs[boarding].opens + _gap(before, to_pickup), pickup.earliest)
+        picked_up = max(_next(clock, legs[boarding].opens, before, to_pickup), pickup.earliest)
         if picked_up > pickup.latest + pickup.excused:
             break
         added = fixed_cost + to_pickup - following.travel
@@ -124,23 +133,26 @@ def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
                     drive = time_between(roads, pickup.node, stop.node)
                     added += drive
                 aboard += _gap(last, drive)
-                last, reached = stop, max(reached + _gap(last, drive), legs[alighting].opens)
+                last, reached = stop, max(_next(clock, reached, last, drive), legs[alighting].opens)
                 if reached > legs[alighting - 1].closes:
                     break
                 to_dropoff = time_between(roads, stop.node, dropoff.node)
                 replaced = stops[alighting + 1].travel
-            dropped_off = max(reached + _gap(last, to_dropoff), dropoff.earliest)
+            dropped_off = max(_next(clock, reached, last, to_dropoff), dropoff.earliest)
             ride = aboard + _gap(last, to_dropoff)
             if max(dropped_off - dropoff.latest, ride - dropoff.max_ride) > dropoff.excused:
                 break
-            after = stops[alighting + 1]
-            onward = 0 if after.floats else time_between(roads, dropoff.node, after.node)
+            then = stops[alighting + 1]
+            onward = 0 if then.floats else time_between(roads, dropoff.node, then.node)
             # A drop-off before a break moves the break, and may shorten the leg after it.
-            cost = -NEVER if after.kind == BREAK else added + to_dropoff + onward - replaced
-            if after.floats and len(fleet.returns):
+            cost = -NEVER if then.kind == BREAK else added + to_dropoff + onward - replaced
+            if then.floats and len(fleet.returns):
                 cost += return_time(roads.spaces, fleet.returns, dropoff.node)
-                cost -= return_time(roads.spaces, fleet.returns, after.node)
-            if cost < best.cost and dropped_off + _gap(dropoff, onward) <= legs[alighting].closes:
+                cost -= return_time(roads.spaces, fleet.returns, then.node)
+            if (
+                cost < best.cost
+                and _next(clock, dropped_off, dropoff, onward) <= legs[alighting].closes
+            ):
                 best = _tried(fleet, rider, Position(fixed_cost, number, boarding, alighting), best)
     return best
 
@@ -152,6 +164,12 @@ def _gap(stop: Record, drive: int) -> int:
 
 
 @kernel
+def _next(clock: Clock, time: int, stop: Record, drive: int) -> int:
+    """The earliest start of the next stop, if this one begins at a time."""
+    return after(clock, time + stop.service, drive) if drive else time
+
+
+@kernel
 def _tried(fleet: Fleet, rider: int, position: Position, best: Position) -> Position:
     """The better of the two. The cost of `position` is yet without its driving."""
     if uniform(fleet.chance) < _BLINK:
@@ -159,7 +177,7 @@ def _tried(fleet: Fleet, rider: int, position: Position, best: Position) -> Posi
     vehicle, count = fleet.now.vehicles[position.vehicle], _splice(fleet, rider, position)
     cost = position.cost + _drive(fleet, fleet.trial, count) - vehicle.cost
     if cost + vehicle.delay_cost >= best.cost or not is_feasible(
-        fleet.trial, count, vehicle.seats, fleet.mode
+        fleet.roads.clock, fleet.trial, count, vehicle.seats, fleet.mode
     ):
         return best
     cost += _delay_cost(fleet, fleet.trial, count)

@@ -19,6 +19,7 @@ from dispatch.planning.rerouting.state import (
     Routes,
     TravelTimes,
 )
+from routing.graph.clock import Clock, real_times, road_times
 from routing.graph.csr import offsets
 from routing.graph.kernel import Ints, Records, kernel
 from routing.graph.matrix import travel_matrix
@@ -63,7 +64,7 @@ def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, In
     riders["home"][rider] = vehicle
     riders["vehicle"] = riders["home"]
     riders["direct"] = travel_times(roads.spaces, *ends["node"].T.astype(np.int64, order="C"))
-    _value(problem, riders, ends, requests)
+    _value(problem, roads.clock, riders, ends, requests)
     scratch = np.zeros(routes.stops.shape, LEG), riders, ends
     none, trial = np.zeros(0, np.int64), np.zeros(routes.stops.shape[1], STOP)
     mode = problem.trips[0].mode
@@ -91,10 +92,12 @@ def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, In
     return fleet._replace(first_candidate=first, candidates=candidates), requests
 
 
-def _value(problem: Problem, riders: Records, ends: Records, requests: Ints) -> None:
+def _value(problem: Problem, clock: Clock, riders: Records, ends: Records, requests: Ints) -> None:
     pickup, dropoff, direct = ends[:, 0], ends[:, 1], riders["direct"]
+    earliest = pickup["earliest"].copy()
+    arrives = real_times(clock, road_times(clock, earliest) + direct, earliest)
     # For a rider who is aboard, any time that is early enough will do.
-    ready = np.where(pickup["kind"] == PICKUP, pickup["earliest"] + direct, dropoff["time"] - HOUR)
+    ready = np.where(pickup["kind"] == PICKUP, arrives, dropoff["time"] - HOUR)
     riders["ideal"] = np.where(dropoff["weight"], ready, direct - dropoff["latest"])
     riders["worth"] = UNSERVED
     is_soon = (riders["home"] == NOWHERE) & (pickup["earliest"] <= problem.outlook.until)

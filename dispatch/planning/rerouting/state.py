@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing.graph.clock import PLAIN, Clock
 from routing.graph.kernel import Ints, Records, kernel, record, unsigned
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
@@ -16,7 +17,7 @@ VEHICLE = record(
     count="i8",  # Of stops.
     frozen="i8",  # The stops up to this position stay as they are.
     cost="i8",  # Its driving, and whatever the outlook adds.
-    delay_cost="i8",  # That part of it.
+    delay_cost="i8",  # The part of it that depends on the times.
     seats="i8",
     stop_time="i8",
     is_touched="?",  # By the present step.
@@ -39,6 +40,7 @@ class TravelTimes(NamedTuple):
     """Travel times, with the latest of them remembered."""
 
     spaces: SearchSpaces
+    clock: Clock
     memo: Records
 
 
@@ -62,8 +64,8 @@ class Fleet(NamedTuple):
     chance: Ints
 
 
-def new_travel_times(spaces: SearchSpaces) -> TravelTimes:
-    return TravelTimes(spaces, np.zeros(min(len(spaces.rank) ** 2, 1 << _MEMO_BITS), _MEMO))
+def new_travel_times(spaces: SearchSpaces, clock: Clock = PLAIN) -> TravelTimes:
+    return TravelTimes(spaces, clock, np.zeros(min(len(spaces.rank) ** 2, 1 << _MEMO_BITS), _MEMO))
 
 
 @kernel

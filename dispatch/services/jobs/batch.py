@@ -9,7 +9,9 @@ from django.utils import timezone
 
 from dispatch.engine.meeting.spots import access_rates
 from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.journey import limits_of
 from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.trip import CARPOOL
 from dispatch.models import Pool, PoolEntry, RunChange
 from dispatch.planning.batch.cars import Boarding, car_trip, cars_of
 from dispatch.planning.batch.pairs import User, pool_of
@@ -138,7 +140,8 @@ def _party(entry: PoolEntry) -> int:
 def _open_offer(change: Change, entry: PoolEntry) -> Offer:
     """It may take no longer than the quickest path, so later riders cannot add a detour."""
     journey = wish_journey(entry, change.area, change.network)
-    direct = change.network.travel_time(journey.origin, journey.destination)
+    window = limits_of(change.network, journey, CARPOOL, is_driver=True)[:2]
+    direct = change.network.longest_drive(journey.origin, journey.destination, *window)
     offer = Offer(
         **{field.attname: getattr(entry, field.attname) for field in Journey._meta.fields},
         driver=entry.user.driver,

@@ -13,13 +13,7 @@ from dispatch.engine.plans.features import feature_bits
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Match, RunChange, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.planning.jobs import (
-    Rearrangement,
-    Snapshot,
-    driving,
-    plans_after,
-    reoptimise,
-)
+from dispatch.planning.jobs import Rearrangement, Snapshot, plans_after, reoptimise
 from dispatch.planning.rerouting.search import Order
 from dispatch.planning.rerouting.state import new_travel_times
 from dispatch.services.jobs.base import Optimiser, Proposal, countdown, rules_of
@@ -55,7 +49,7 @@ class Rerouter(Optimiser):
             waiting = {each: ends for each, ends in fleet.waiting.items() if each not in served}
             changes += self._search(replace(fleet, waiting=waiting), len(fleets))
             served = {request for each in changes for request in each.served}
-        before = sum(driving(fleet.trips.values()) for fleet in fleets)
+        before = sum(fleet.driving(fleet.trips.values()) for fleet in fleets)
         after = before - sum(each.saved for each in changes)
         count = len({request for fleet in fleets for request in fleet.waiting})
         return Proposal(
@@ -89,7 +83,9 @@ class Rerouter(Optimiser):
         def budget(steps: int, riders: int) -> float:
             return max(1 - left() / limit, steps / (_ENOUGH_STEPS_A_RIDER * riders))
 
-        return reoptimise(fleet, new_travel_times(fleet.network.spaces), budget, self.run.pk)
+        return reoptimise(
+            fleet, new_travel_times(fleet.network.spaces, fleet.network.clock), budget, self.run.pk
+        )
 
 
 def _snapshot(area: Area, now: int, trips: list[Trip], waiting: Iterable[RideRequest]) -> Snapshot:

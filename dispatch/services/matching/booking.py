@@ -67,7 +67,9 @@ def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -
     )
     pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
     delay = dropoff.time - pickup.earliest if dropoff.weight else dropoff.latest - pickup.time
-    insertion = Insertion(plan, 0, 0, added, delay - network.travel_time(pickup.node, dropoff.node))
+    insertion = Insertion(
+        plan, 0, 0, added, delay - network.drive(pickup.node, dropoff.node, pickup.time)[0]
+    )
     return priced(change.area, wish_journey(request, change.area, network), insertion, access)
 
 
@@ -84,8 +86,9 @@ def open_match(
         pickup_by=moment(pickup.latest),
         arrive_by=moment(dropoff.latest),
         added_delay_s=seat.insertion.added_delay / SECOND,
-        added_driving_s=seat.insertion.added_driving / SECOND,
-        direct_s=change.network.travel_time(pickup.node, dropoff.node) / SECOND,
+        added_driving_s=round(seat.insertion.added_driving * change.network.pace(pickup.time))
+        / SECOND,
+        direct_s=change.network.drive(pickup.node, dropoff.node, pickup.time)[0] / SECOND,
         fare=seat.price,
         saving=seat.saving,
         driver_gain=seat.driver_gain,

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from dispatch.engine.plans.costs import UNIT, cost
+from dispatch.engine.plans.costs import UNIT
+from dispatch.engine.plans.journey import cost_alone
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Trip
@@ -26,7 +27,6 @@ def open_offers(change: Change, offers: list[Offer]) -> None:
 def _trip_for(change: Change, offer: Offer) -> tuple[Trip, Plan]:
     journey = offer_journey(offer, change.area, change.network)
     plan = offer_trip(change.network, journey)
-    direct = change.network.time_and_metres(journey.origin, journey.destination)
     if (deadline := plan.stop_list()[-1].latest) < change.now:
         raise Refusal("in_the_past")
     trip = Trip(
@@ -41,7 +41,7 @@ def _trip_for(change: Change, offer: Offer) -> tuple[Trip, Plan]:
         auto_accept=offer.auto_accept,
         patience_s=offer.driver_wait_s,
         terms=[*plan.terms.rates, plan.terms.least_gain],
-        own_cost=cost(journey.rates, *direct) // UNIT,
+        own_cost=cost_alone(change.network, journey) // UNIT,
         ends_at=moment(deadline),
     )
     return trip, plan

@@ -15,7 +15,7 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, DROPOFF, PICKUP, TAXI
 from dispatch.engine.substitution import Substituter, by_transit, goal_of
 from dispatch.services.matching.pricing import Seat, carpool_seat, priced, pricing_of
-from dispatch.services.matching.wishes import wish_journey
+from dispatch.services.matching.wishes import require_open_road, wish_journey
 from dispatch.services.roads.timetables import planner_of
 from dispatch.services.store.mirror import Mirror
 from dispatch.services.store.plan_rows import Plan
@@ -58,6 +58,7 @@ class Asking:
         """Raises a Refusal that says why the service cannot help."""
         if service == Service.TRANSIT:
             return self.with_cars(*self.by_transit())
+        require_open_road(network_of(self.area), self.journey)
         if service == Service.MEETING_POINTS:
             return self._meeting()
         return self._taxi() if service == Service.TAXI else self._carpool()

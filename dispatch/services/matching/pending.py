@@ -122,6 +122,9 @@ def _match(change: Change, request: RideRequest, asking: Asking) -> None:
         option = _first_option(request, asking)
     except Refusal as refusal:
         reason = refusal.code, refusal.sentence
+        if refusal.code == "road_closed" != request.reason:
+            message = f"A road closure cuts off {request}."
+            change.alert(Alert.Kind.CUT_OFF, message, request=request)
         if refusal.code in PASSING_REFUSALS and request.closes_at > change.moment:
             if (request.status, request.reason) != (Status.WAITING, refusal.code):
                 change.set_status(request, Status.WAITING, reason=reason)

@@ -7,7 +7,7 @@ from dispatch.engine.money.fares import Tariff, fare
 from dispatch.engine.money.prices import Deal, Pricing, deal_for
 from dispatch.engine.plans.costs import UNIT
 from dispatch.engine.plans.journey import Journey
-from dispatch.engine.plans.trip import TAXI
+from dispatch.engine.plans.trip import PICKUP, TAXI
 from dispatch.services.store.sql.reads import uncovered_cost
 from routing.models import Area
 from routing.network_files import network_of
@@ -46,7 +46,8 @@ def priced(area: Area, journey: Journey, insertion: Insertion, access: int = 0) 
         deal = deal_for(network, journey, insertion.trip, pricing_of(area), access)
         return carpool_seat(journey, insertion, deal)
     tariff = Tariff(area.fare_base, area.fare_per_km, area.fare_per_minute, area.pooling_discount)
-    direct = network.time_and_metres(journey.origin, journey.destination)
+    pickup = insertion.trip.stop_of(journey.id, PICKUP)
+    direct = network.drive(journey.origin, journey.destination, pickup.time)
     return Seat(journey, insertion, fare(tariff, *direct, not journey.alone))
 
 

@@ -90,10 +90,12 @@ def _stored(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> Stored:
 def _line(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> list[Place]:
     network, ends = network_of(area), [leg.start.place, leg.end.place]
     if seat:  # The direct way, because the vehicle's own would show where fellow riders go.
-        stops = (seat.insertion.trip.stop_of(seat.journey.id, kind) for kind in (PICKUP, DROPOFF))
-        return network.line([stop.node for stop in stops])
+        stops = [seat.insertion.trip.stop_of(seat.journey.id, kind) for kind in (PICKUP, DROPOFF)]
+        return network.line([stop.node for stop in stops], [stop.time for stop in stops])
     if leg.mode == CAR:
-        return network.line(network.stopping_places.nearest_to_each(ends)[0].tolist())
+        return network.line(
+            network.stopping_places.nearest_to_each(ends)[0].tolist(), [leg.departs, leg.arrives]
+        )
     if leg.mode not in MODES:
         return list(leg.calls)
     mode = modes[leg.mode]

@@ -4,10 +4,12 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.utils import timezone
+
 from dispatch.engine.plans.costs import rates_of
 from dispatch.engine.plans.features import feature_bits
 from dispatch.engine.plans.journey import Access, Journey, limits_of, rider_stops
-from dispatch.engine.plans.places import snap_ends
+from dispatch.engine.plans.places import open_ends, snap_ends
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, Stop
 from dispatch.services.roads.areas import area_of
@@ -15,6 +17,7 @@ from dispatch.services.store.errors import FieldError
 from dispatch.services.store.plan_rows import MODES
 from drivers.models import Offer
 from riders.models import Quote, RideRequest, Wish
+from routing.graph.clock import before
 from routing.graph.geometry import Place
 from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
@@ -31,6 +34,39 @@ _WISH_RULES = (
 
 def wish_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
     """Its id is the request's, and 0 for a quote."""
+    places = wish.boarding_place, wish.destination
+    return _around_closures(_plain_journey(wish, area, network), places, area, network)
+
+
+def require_open_road(network: RoadNetwork, journey: Journey) -> Journey:
+    if network.traffic:
+        leaves = _departure(network, journey)
+        if network.components_apart(journey.origin, journey.destination, leaves) is not None:
+            raise Refusal("road_closed")
+    return journey
+
+
+def _around_closures(
+    journey: Journey, places: tuple[Place, Place], area: Area, network: RoadNetwork
+) -> Journey:
+    """An end that is cut off moves to an open road, if one is within the snapping limit."""
+    if not network.traffic:
+        return journey
+    nodes = journey.origin, journey.destination
+    nodes = (
+        open_ends(network, places, nodes, _departure(network, journey), area.max_snap_m) or nodes
+    )
+    return replace(journey, origin=nodes[0], destination=nodes[1])
+
+
+def _departure(network: RoadNetwork, journey: Journey) -> int:
+    """With a lone `arrive_by`, as if there were no traffic."""
+    travel = network.travel_time(journey.origin, journey.destination)
+    wished = journey.depart_after or before(network.clock, journey.arrive_by or 0, travel)
+    return max(wished, tenths(timezone.now()))
+
+
+def _plain_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
     is_cycling, is_walking = wish.access == BICYCLE, wish.access == FOOT
     usual = area.max_walk_m if is_walking else area.max_access_m
     journey = replace(
@@ -57,15 +93,16 @@ def wish_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
 def request_stops(area: Area, request: RideRequest, service: str) -> list[Stop]:
     """From door to door."""
     network = network_of(area)
-    journey = wish_journey(request, area, network)
-    direct = network.travel_time(journey.origin, journey.destination)
-    return rider_stops(journey, limits_of(journey, direct, MODES[service]))
+    journey = require_open_road(network, wish_journey(request, area, network))
+    return rider_stops(journey, limits_of(network, journey, MODES[service]))
 
 
 def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
     ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
     own = {"features": feature_bits(offer.features), "patience": duration(offer.driver_wait_s)}
-    return replace(_journey(offer, *ends), **own)  # type: ignore[arg-type]
+    journey = replace(_journey(offer, *ends), **own)  # type: ignore[arg-type]
+    journey = _around_closures(journey, (offer.origin, offer.destination), area, network)
+    return require_open_road(network, journey)
 
 
 def wish_fields(
@@ -82,34 +119,30 @@ def new_request(
 ) -> RideRequest:
     """The same for a request, which is not yet stored."""
     request = RideRequest(**journey_fields(origin, destination, now, given, _WISH_RULES))
-    _set_window(request, *_checked(request, now, given))
+    _set_window(request, _checked(request, now, given))
     return request
 
 
 def set_window(request: RideRequest) -> None:
-    _set_window(request, *_with_direct(request))
+    _set_window(request, wish_journey(request, request.area, network_of(request.area)))
 
 
-def _set_window(request: RideRequest, journey: Journey, direct: int) -> None:
-    limits = [limits_of(journey, direct, MODES[service]) for service in request.services]
+def _set_window(request: RideRequest, journey: Journey) -> None:
+    network = network_of(request.area)
+    limits = [limits_of(network, journey, MODES[service]) for service in request.services]
     request.opens_at = moment(min(each.earliest for each in limits))
     request.closes_at = moment(max(each.leave_by for each in limits))
 
 
-def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> tuple[Journey, int]:
-    if "access" in given and not has_mode(network_of(wish.area).roads, wish.access):
+def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> Journey:
+    network = network_of(wish.area)
+    if "access" in given and not has_mode(network.roads, wish.access):
         sentence = f"The map of {wish.area.name} has no ways for the mode {wish.access}."
         raise FieldError("access", sentence)
-    journey, direct = _with_direct(wish)
-    if limits_of(journey, direct, CARPOOL).arrive_by < tenths(now):
-        raise Refusal("in_the_past")
-    return journey, direct
-
-
-def _with_direct(wish: Wish) -> tuple[Journey, int]:
-    network = network_of(wish.area)
     journey = wish_journey(wish, wish.area, network)
-    return journey, network.travel_time(journey.origin, journey.destination)
+    if limits_of(network, journey, CARPOOL).arrive_by < tenths(now):
+        raise Refusal("in_the_past")
+    return journey
 
 
 def copied_wish(wish: Wish) -> dict[str, Any]:
@@ -124,13 +157,13 @@ def journey_fields(
     """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
     area = given.get("area") or area_of(origin, destination)
     fields = {"area": area, **{name: getattr(area, name) for name in (*_RULES, *rules)}, **given}
-    after, before = fields.get("depart_after"), fields.get("depart_before")
+    after, last = fields.get("depart_after"), fields.get("depart_before")
     if after:
         # Up to a whole tenth, so that no planned time is a hair before the one that was given.
         fields["depart_after"] = moment(tenths(after + TENTH - timedelta.resolution))
-        fields["depart_before"] = before and max(before, fields["depart_after"])
-    elif before or not fields.get("arrive_by"):
-        fields["depart_after"] = moment(tenths(min(now, before or now)))
+        fields["depart_before"] = last and max(last, fields["depart_after"])
+    elif last or not fields.get("arrive_by"):
+        fields["depart_after"] = moment(tenths(min(now, last or now)))
     fields["origin_lat"], fields["origin_lon"] = origin
     fields["destination_lat"], fields["destination_lon"] = destination
     return fields

@@ -118,9 +118,7 @@ def _rank(verdict: Verdict) -> tuple[tuple[bool, int, int], int]:
 
 
 def best_place(area: Area, request: RideRequest, plan: Plan, ends: list[Stop]) -> Verdict:
-    return min(
-        verdicts(network_of(area).spaces, plan, ends, feature_bits(request.needs)), key=_rank
-    )
+    return min(verdicts(network_of(area), plan, ends, feature_bits(request.needs)), key=_rank)
 
 
 def ends_of(

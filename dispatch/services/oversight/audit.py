@@ -37,7 +37,7 @@ def audit() -> tuple[int, list[str]]:
 def _area_faults(area: Area) -> Iterator[str]:
     network = network_of(area)
     maker, live = (
-        EntryMaker(network.spaces),
+        EntryMaker(network),
         list(area.trips.filter(status__in=LIVE).order_by("pk")),
     )
     for start in range(0, len(live), _CHUNK):
@@ -62,7 +62,7 @@ def _area_faults(area: Area) -> Iterator[str]:
 def _plan_faults(plan: Plan, network: RoadNetwork) -> list[str]:
     if np.any((plan.stops["node"] < 0) | (plan.stops["node"] >= network.roads.graph.node_count)):
         return ["A stop is at a node that the network does not have."]
-    return [fault.sentence for fault in violations(plan, network.travel_time, may_wait=True)]
+    return [fault.sentence for fault in violations(plan, network, may_wait=True)]
 
 
 def _promise_faults(plan: Plan, matches: list[Match]) -> Iterator[str]:

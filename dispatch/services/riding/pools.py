@@ -40,8 +40,7 @@ def enter_pool(
         if pool.entries.filter(user=user).exclude(status=Status.WITHDRAWN).exists():
             raise ConflictError("already_entered", "This account has an entry in the pool.")
         journey = wish_journey(entry, change.area, change.network)
-        direct = change.network.travel_time(journey.origin, journey.destination)
-        if limits_of(journey, direct, CARPOOL).leave_by < tenths(pool.cutoff_at):
+        if limits_of(change.network, journey, CARPOOL).leave_by < tenths(pool.cutoff_at):
             raise Refusal("in_the_past", "The journey would have to leave before the cut-off.")
         entry.save()
         change.log("entry.entered", entry=entry.pk)

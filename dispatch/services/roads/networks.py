@@ -1,27 +1,21 @@
-"""Import a map, and move an area's live trips on to a new network."""
+"""Import a map, and delete the files that are out of use."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
 from django.db.models import Q
 from django.utils import timezone
 
-from dispatch.engine.plans.replanning import as_of, retime
-from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START, Stop
-from dispatch.models import Match, Trip
-from dispatch.models.matches import ACTIVE
-from dispatch.models.trips import LIVE
-from dispatch.services.store.change import Change, changing
-from dispatch.services.store.plan_rows import read_plans
+from dispatch.services.roads.switching import switch_network
+from dispatch.services.store.change import changing
 from dispatch.services.store.queueing import queue_traffic
 from dispatch.services.store.schedules import add_schedules
 from dispatch.services.store.signals import named_lock
 from routing import network_files
 from routing.array_files import delete_all_but, store_source
 from routing.errors import InputError
-from routing.graph.geometry import Place
-from routing.graph.network import RoadNetwork, build_network
+from routing.graph.network import build_network
 from routing.graph.units import Progress, no_progress
 from routing.models import Area, Network
 from routing.readers.maps import read_map
@@ -67,42 +61,6 @@ def building(area: Area, wait: bool) -> Iterator[bool]:
         yield is_held
 
 
-def switch_network(change: Change, row: Network) -> None:
-    """Every worker sees the new network and the retimed trips at once, when this commits."""
-    area = change.area
-    had = (
-        Network.objects.filter(pk=area.network_id or 0)
-        .values_list("format_version", flat=True)
-        .first()
-    )
-    old = change.network if had == network_files.FORMAT_VERSION else None
-    Network.objects.filter(pk=area.network_id or 0).update(retired_at=change.moment)
-    Network.objects.filter(pk=row.pk).update(retired_at=None)
-    area.network = row
-    area.save(update_fields=["network"])
-    change.log("network.switched", network=row.pk)
-    trips = list(area.trips.filter(status__in=LIVE).select_related("offer", "shift"))
-    riding = Match.objects.filter(trip__area=area, status__in=ACTIVE).select_related("request")
-    plans, matches = read_plans(trips), {match.request_id: match for match in riding}
-    for trip in trips:
-        plan, has_left = (
-            plans[trip.pk],
-            plans[trip.pk].stops["kind"][0] != START or len(plans[trip.pk].stops) > 2,
-        )
-        if old and has_left:  # The way so far was driven at the old speeds.
-            plan = as_of(old, plan, change.now)
-        # The files of an older format cannot be read, but the stops know their places.
-        rows = () if old else trip.stops.filter(position__isnull=False)
-        place_of = old.place if old else {row.node: row.place for row in rows}.__getitem__
-        stops = [
-            stop._replace(node=_node_for(stop, trip, matches, place_of, change.network))
-            for stop in plan.stop_list()
-        ]
-        change.replan(trip, retime(change.network, plan.with_stops(stops)), has_room=True)
-        if len(stops) > 2:
-            change.log("trip.retimed", trip, cause="network")
-
-
 def prune_files(area: Area) -> None:
     """Delete the networks and timetables that have been out of use for a while."""
     with building(area, wait=False) as is_held:
@@ -121,23 +79,3 @@ def prune_files(area: Area) -> None:
         sources += [network.source for network in networks]
         arrays = [network.files for network in networks] + [feed.files for feed in feeds]
         delete_all_but(area.pk, arrays, sources)
-
-
-def _node_for(
-    stop: Stop,
-    trip: Trip,
-    matches: dict[int, Match],
-    place_of: Callable[[int], Place],
-    new: RoadNetwork,
-) -> int:
-    """Snapped from the place that was asked for, so a stop that a closure has moved returns."""
-    place: Place | None = None
-    if stop.kind in (PICKUP, DROPOFF):
-        place = matches[stop.request].places[stop.kind == DROPOFF]
-    elif trip.offer and stop.kind in (START, END):
-        place = trip.offer.origin if stop.kind == START else trip.offer.destination
-    if place:
-        return new.stopping_places.nearest(place)[0]
-    if stop.kind == END and trip.shift and trip.shift.end_place:
-        return new.any_road.nearest(trip.shift.end_place)[0]
-    return new.vehicle_node(place_of(stop.node), stop.node)

@@ -1,6 +1,7 @@
 """Speeds and closures: store an update, and bring the area's network into line with its updates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -11,21 +12,25 @@ from django.db.models import Q
 from django.utils import timezone
 
 from dispatch.engine.plans.places import snap
-from dispatch.models import Alert, Event
-from dispatch.services.roads.networks import building, switch_network
+from dispatch.models import Event
+from dispatch.services.roads.networks import building
+from dispatch.services.roads.switching import switch_network
 from dispatch.services.store.change import changing
 from dispatch.services.store.queueing import queue_traffic
 from routing import network_files
 from routing.errors import InputError
+from routing.graph.clock import road_time
+from routing.graph.csr import main_component
 from routing.graph.geometry import Place
 from routing.graph.locating import segments_near
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.roads import Roads
-from routing.graph.traffic import Speeds, speeds_by_segment, with_speeds
-from routing.graph.units import Progress, no_progress
+from routing.graph.speeds import Speeds, Update, speeds_by_segment, with_updates
+from routing.graph.units import UNREACHABLE, Progress, no_progress
 from routing.models import Area, Network, SpeedUpdate
 from routing.readers.decoding import read_bytes
 from routing.readers.speed_files import read_speeds, speeds_of
+from routing.times import tenths
 
 Status = SpeedUpdate.Status
 DEFAULT_LIFETIME = timedelta(hours=1)
@@ -58,22 +63,27 @@ def add_speeds(
     parts: Sequence[Speeds],
     expires_at: datetime | None = None,
     actor: User | None = None,
+    starts_at: datetime | None = None,
 ) -> SpeedUpdate:
     """Check an update and store it. `apply_traffic` gives it effect."""
     now, speeds, roads = timezone.now(), _joined(parts), _map_of(area)[1].roads
-    if expires_at and expires_at <= now:
-        raise InputError("The expiry has already passed.")
+    starts_at = starts_at if starts_at and starts_at > now else None
+    if expires_at and expires_at <= (starts_at or now):
+        raise InputError(
+            "It expires before it starts." if starts_at else "The expiry has already passed."
+        )
     matched = int(speeds_by_segment(roads, speeds)[1].sum())
     if not matched:
         raise InputError(f"No row of {name} names two neighbouring nodes of a road in {area.name}.")
-    _with_traffic(roads, [speeds])
+    _require_open_roads(roads, speeds)
     with transaction.atomic():
         update = area.speed_updates.create(
             name=name[:255],
             data=SpeedUpdate.encode(speeds),
             matched_rows=matched,
             unmatched_rows=len(speeds.kmh) - matched,
-            expires_at=expires_at or now + DEFAULT_LIFETIME,
+            starts_at=starts_at,
+            expires_at=expires_at or (starts_at or now) + DEFAULT_LIFETIME,
         )
         Event.objects.create(
             area=area, time=now, kind="traffic.added", actor=actor, data={"update": update.pk}
@@ -88,17 +98,18 @@ def import_speeds(
     until: datetime,
     actor: User | None = None,
     progress: Progress = no_progress,
+    starts_at: datetime | None = None,
 ) -> list[str]:
     """Add a speed file, give it effect, and say what came of it."""
     update = add_speeds(
-        area, path.name, [parse_speeds(area, path.name, read_bytes(path))], until, actor
+        area, path.name, [parse_speeds(area, path.name, read_bytes(path))], until, actor, starts_at
     )
     apply_traffic(area.pk, wait=True, progress=progress)
-    update.refresh_from_db()
-    if update.status == Status.FAILED:
-        raise InputError(update.problem)
-    end = until.astimezone(area.zone).isoformat(timespec="seconds")
-    lines = [f"{update.matched_rows:,} segments have new speeds in {area.name} until {end}."]
+    start, end = (
+        each.astimezone(area.zone).isoformat(timespec="seconds") for each in update.period
+    )
+    period = f"from {start} until {end}" if update.starts_at else f"until {end}"
+    lines = [f"{update.matched_rows:,} segments have new speeds in {area.name} {period}."]
     if update.unmatched_rows:
         lines.append(
             f"Rows skipped, because the map has no such segment: {update.unmatched_rows:,}"
@@ -138,43 +149,41 @@ def apply_traffic(area_id: int, wait: bool = False, progress: Progress = no_prog
         now = timezone.now()
         updates = list(area.speed_updates.filter(status__in=_OPEN).order_by("pk"))
         current = [update for update in updates if update.expires_at > now]
-        row, problem = _build(area, current, progress)
+        row = _build(area, current, progress)
         with changing(area.pk) as change:
             if row.pk != area.network_id:
                 switch_network(change, row)
             settled = SpeedUpdate.objects.filter(pk__in=[update.pk for update in updates])
             settled.filter(pk__in=row.speed_updates).update(status=Status.ACTIVE)
-            left_out = settled.exclude(pk__in=row.speed_updates)
-            if left_out.filter(pk__in=[update.pk for update in current]).update(
-                status=Status.FAILED, problem=problem, data=b""
-            ):
-                change.alert(Alert.Kind.FAULT, f"A traffic update was left out. {problem}")
-            left_out.exclude(status=Status.FAILED).update(status=Status.EXPIRED, data=b"")
+            settled.exclude(pk__in=row.speed_updates).update(status=Status.EXPIRED, data=b"")
 
 
-def _build(area: Area, updates: list[SpeedUpdate], progress: Progress) -> tuple[Network, str]:
-    """The network with these updates, less the newest if together they close everything."""
+def _build(area: Area, updates: list[SpeedUpdate], progress: Progress) -> Network:
+    """Search spaces are built again only if an update makes some edge quicker than usual."""
     base, network = _map_of(area)
-    problem = ""
-    for count in range(len(updates), 0, -1):
-        try:
-            roads = _with_traffic(network.roads, [update.speeds() for update in updates[:count]])
-        except InputError as error:
-            problem = str(error)
-            continue
-        built = build_network(roads, network.spaces.rank, progress)
-        ids = [update.pk for update in updates[:count]]
-        return network_files.store(
-            area, built, name=base.name, base=base, speed_updates=ids
-        ), problem
-    return base, problem
+    if not updates:
+        return base
+    roads, spells = with_updates(network.roads, [_on_road_clock(network, each) for each in updates])
+    if not np.array_equal(roads.graph.travel_time, network.roads.graph.travel_time):
+        network = build_network(roads, network.spaces.rank, progress, network.rhythm)
+    fields = {"name": base.name, "base": base, "speed_updates": [each.pk for each in updates]}
+    return network_files.store(area, replace(network, spells=spells), **fields)
 
 
-def _with_traffic(roads: Roads, parts: Sequence[Speeds]) -> Roads:
-    roads = with_speeds(roads, _joined(parts))
-    if roads.nodes.can_stop.sum() < 2:
-        raise InputError("These closures would leave no road to drive on.")
-    return roads
+def _on_road_clock(network: RoadNetwork, update: SpeedUpdate) -> Update:
+    starts, ends = map(tenths, update.period)
+    first, last = road_time(network.clock, starts), road_time(network.clock, ends)
+    return Update(update.speeds(), first, last, max(1, ends - starts) / max(1, last - first))
+
+
+def _require_open_roads(roads: Roads, speeds: Speeds) -> None:
+    is_closed = speeds_by_segment(roads, speeds)[0] == 0
+    if is_closed.any():
+        times = roads.graph.travel_time.copy()
+        times[np.logical_or.reduceat(is_closed, roads.segments.first[:-1])] = UNREACHABLE
+        is_connected = main_component(roads.graph._replace(travel_time=times), roads.nodes.can_stop)
+        if (is_connected & roads.nodes.can_stop).sum() < 2:
+            raise InputError("These closures would leave no road to drive on.")
 
 
 def _map_of(area: Area) -> tuple[Network, RoadNetwork]:

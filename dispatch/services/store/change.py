@@ -68,7 +68,7 @@ class Change:
 
     def insert(self, trip: Trip, plan: Plan, entries: Records | None = None) -> None:
         """Take a plan that a search has made. It overrides a suggested move."""
-        if faults := violations(plan, self.network.travel_time):
+        if faults := violations(plan, self.network):
             raise AssertionError(f"The search made a bad plan for {trip}: {faults[0].sentence}")
         self._keep(trip, plan)
         if entries is not None:
@@ -79,7 +79,7 @@ class Change:
 
     def replan(self, trip: Trip, plan: Plan, has_room: bool = False) -> None:
         """Take a plan that events have forced. With `has_room`, waiting requests are tried."""
-        if faults := violations(plan, self.network.travel_time, may_wait=True):
+        if faults := violations(plan, self.network, may_wait=True):
             raise ConflictError(faults[0].code, f"That would break the plan. {faults[0].sentence}")
         self._keep(trip, plan)
         self._checks_lateness.add(trip.pk)
@@ -115,6 +115,8 @@ class Change:
             self.answered.append(request.pk)
             if request.answer_s is None:
                 request.answer_s = (timezone.now() - request.created_at).total_seconds()
+        if request.reason == "road_closed" != reason[0]:
+            resolve(request.alerts.filter(kind=Alert.Kind.CUT_OFF))
         request.status, (request.reason, request.reason_text) = status, reason
         if status == RideRequest.Status.PENDING and not (
             request.has_itinerary or request.parent_id
@@ -160,7 +162,7 @@ class Change:
         self, kind: str, message: str, trip: Trip | None = None, request: RideRequest | None = None
     ) -> None:
         logger.log(
-            logging.INFO if kind == Alert.Kind.LATE else logging.WARNING,
+            logging.INFO if kind in (Alert.Kind.LATE, Alert.Kind.CUT_OFF) else logging.WARNING,
             message,
             extra={"area": self.area.name, "alert": kind},
         )
@@ -207,7 +209,7 @@ class Change:
         plans = [live[pk] for pk in trip_ids if pk in live]
         entries = {plan.id: self._entries[plan.id] for plan in plans if plan.id in self._entries}
         if unfiled := [p for p in plans if self._trips[p.id].takes_riders and p.id not in entries]:
-            maker = EntryMaker(self.network.spaces)
+            maker = EntryMaker(self.network)
             entries |= {plan.id: maker.entries(plan) for plan in unfiled}
         made = [(pk, stop) for pk in trip_ids for stop in self._made.get(pk, ())]
         return trip_rows(self.network, trip_ids, plans, entries, made)

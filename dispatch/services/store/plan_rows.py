@@ -1,19 +1,21 @@
 """Between a trip's rows and the engine's value for it, which is called its plan here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from dispatch.engine.index.packing import pack
 from dispatch.engine.plans import trip as engine
 from dispatch.engine.plans.costs import Terms
+from dispatch.engine.plans.drives import leaves_for
 from dispatch.engine.plans.features import feature_bits
 from dispatch.engine.plans.replanning import as_of
 from dispatch.engine.plans.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
 from dispatch.models import Stop, Trip
 from dispatch.services.store.sql.writes import TripRows
 from riders.models import Service
+from routing.graph.geometry import Place
 from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
 from routing.graph.units import SECOND, Rates
@@ -42,6 +44,7 @@ class _Row(NamedTuple):
     max_ride_s: float | None
     late_s: float
     travel_s: float
+    driving_s: float
     service_s: float
     seats: int
     patience_s: float
@@ -86,19 +89,34 @@ def trip_rows(
     """The stops and buckets of some trips. Those without entries take no riders."""
     rows = [_row(network, trip_id, None, stop) for trip_id, stop in made]
     rows += [
-        _row(network, plan.id, *numbered)
+        _row(network, plan.id, position, stop, _driving(network, plan, position))
         for plan in plans
-        for numbered in enumerate(plan.stop_list())
+        for position, stop in enumerate(plan.stop_list())
     ]
     packed = {plan.id: pack(plan, entries[plan.id]) for plan in plans if plan.id in entries}
     return TripRows(trip_ids, [row._asdict() for row in rows], packed)
+
+
+def line_through(network: RoadNetwork, stops: Sequence[Stop]) -> list[Place]:
+    """The rows may be of the area's last map."""
+    nodes = [network.vehicle_node(stop.place, stop.node) for stop in stops]
+    return network.line(nodes, [tenths(stop.time) for stop in stops]) if nodes else []
 
 
 def limit(time: int) -> datetime | None:
     return None if abs(time) >= NEVER else moment(time)
 
 
-def _row(network: RoadNetwork, trip_id: int, position: int | None, stop: engine.Stop) -> _Row:
+def _driving(network: RoadNetwork, plan: Plan, position: int) -> int:
+    stop = plan.stops[position]
+    if network.is_steady or not stop["travel"]:
+        return int(stop["travel"])
+    return int(stop["time"]) - leaves_for(network.clock, plan.stops, position)
+
+
+def _row(
+    network: RoadNetwork, trip_id: int, position: int | None, stop: engine.Stop, driving: int = 0
+) -> _Row:
     return _Row(
         trip_id,
         position,
@@ -113,6 +131,7 @@ def _row(network: RoadNetwork, trip_id: int, position: int | None, stop: engine.
         None if stop.max_ride == NO_LIMIT else stop.max_ride / SECOND,
         stop.excused / SECOND,
         stop.travel / SECOND,
+        driving / SECOND,
         stop.service / SECOND,
         stop.seats,
         stop.patience / SECOND,

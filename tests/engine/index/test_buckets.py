@@ -51,7 +51,7 @@ def test_entries_are_exactly_the_hubs_inside_the_ellipse():
                     expected.add((0, is_backward, hub, before, after))
                 else:
                     pruned += 1
-        assert set(EntryMaker(spaces).entries(trip).tolist()) == expected
+        assert set(EntryMaker(network).entries(trip).tolist()) == expected
     assert pruned > 100
 
 
@@ -70,9 +70,7 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
         sizes.append(len(churned.index.stops))
     assert max(sizes[8000:]) <= 1.2 * max(sizes[:4000])
 
-    rows = [
-        (trip.id, pack(trip, EntryMaker(network.spaces).entries(trip))) for trip in live.values()
-    ]
+    rows = [(trip.id, pack(trip, EntryMaker(network).entries(trip))) for trip in live.values()]
     fresh, loaded = Matcher(network, CARPOOL), Matcher(network, CARPOOL)
     for row in rows:
         fresh.put(*unpack(*row))

@@ -1,6 +1,7 @@
 """The search finds exactly the best insertion, on random asymmetric networks."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ from dispatch.engine.insertion.objectives import OBJECTIVES
 from dispatch.engine.plans.new_trips import chain_trip
 from dispatch.engine.plans.trip import CARPOOL, CHAIN, NEVER, TAXI
 from routing.graph.units import HOUR, MINUTE
-from tests.support.world import MORNING, World
+from tests.support.world import JAMMED, MORNING, PACED, World
 
 
 def run_worlds(seeds, play, mode, **options):
@@ -18,7 +19,7 @@ def run_worlds(seeds, play, mode, **options):
         play(world)
         seen += world.seen
     # Otherwise the comparison would prove little.
-    assert min(seen[case] for case in ("refused", "together", "apart")) >= 20, seen
+    assert min(seen[case] for case in ("refused", "together", "apart")) >= len(seeds) * 2 // 3, seen
 
 
 def test_carpools_planned_in_advance():
@@ -74,3 +75,27 @@ def test_chains():
                 world.put(chain)
 
     run_worlds(range(200, 225), play, CHAIN)
+
+
+@pytest.mark.parametrize(("roads", "count"), [(PACED, 12), (JAMMED, 6)])
+class TestAsTheHourChanges:
+    """Paces jump and updates begin and end in mid-leg."""
+
+    def test_carpools(self, roads, count):
+        def play(world):
+            world.add_offers()
+            live_hour(world, disturbances=3)
+
+        run_worlds(range(5000, 5000 + count), play, CARPOOL, roads=roads)
+
+    @pytest.mark.parametrize("keeps_to_plan", [True, False], ids=["simulated", "reporting"])
+    def test_taxis(self, roads, count, keeps_to_plan):
+        def play(world):
+            # Every other world has the default, whose bound is the one that traffic can upset.
+            objective = world.random.choice([0, 0, 0, 1, 2, 3])
+            world.policy = replace(world.policy, objective=objective)
+            world.add_taxis()
+            live_hour(world, disturbances=0 if keeps_to_plan else 4)
+
+        seeds = range(6000, 6000 + count)
+        run_worlds(seeds, play, TAXI, keeps_to_plan=keeps_to_plan, roads=roads)

@@ -19,15 +19,15 @@ from dispatch.engine.plans.trip import CARPOOL, DROPOFF, NEVER, PICKUP, TAXI
 from dispatch.engine.validator import violations
 from routing.graph.units import MINUTE
 from tests.support.meeting_twin import MeetingTwin
-from tests.support.world import MORNING, World
+from tests.support.world import MORNING, PACED, STEADY, World
 
 
 class MeetingWorld(World):
     SIZES, METRES, OFFERS = (6, 9, 12), 300, 7
 
-    def __init__(self, seed, mode, keeps_to_plan=False):
-        super().__init__(seed, mode, keeps_to_plan)
-        self.twin = MeetingTwin(self.network, mode, keeps_to_plan)
+    def __init__(self, seed, mode, keeps_to_plan=False, roads=STEADY):
+        super().__init__(seed, mode, keeps_to_plan, roads=roads)
+        self.twin = MeetingTwin(self.network, mode, keeps_to_plan, self.roads)
         self.finder, self.by_length = MeetingFinder(self.matcher), seed % 2
         self.least_gains = {}
         self.allowed = np.array([seed % 3 or node % 3 for node in range(self.size)], bool)
@@ -51,13 +51,13 @@ class MeetingWorld(World):
         while True:
             request = self.journey(number, earliest, self.random.choice([1, 1, 2]), 0)
             with suppress(Refusal):
-                limits_of(request, self.twin.drive[request.origin][request.destination], self.mode)
+                limits_of(self.network, request, self.mode)
                 return request
 
     def answer(self, request, policy, now):
         with suppress(Refusal):
             found = self.finder.best_match(request, policy, now)
-            assert violations(found.insertion.trip, self.network.travel_time) == []
+            assert violations(found.insertion.trip, self.network) == []
             return found
         return None
 
@@ -81,7 +81,7 @@ class MeetingWorld(World):
         assert access + (total if objective == GLOBAL else detour) == expected
 
         # At the quoted price both gain their least saving, and the driver makes no profit.
-        alone = twin.drive_cost(request.rates, request.origin, request.destination)
+        alone = twin.alone(request)
         assert deal.rider_gain == alone - access - deal.price >= request.min_saving * alone
         assert deal.driver_gain == deal.price - detour >= self.least_gains[trip.id]
         assert 0 <= deal.price <= twin.drive_cost(trip.terms.rates, on, off)
@@ -92,7 +92,7 @@ class MeetingWorld(World):
 
     def offer(self, journey):
         super().offer(journey)
-        alone = self.twin.drive_cost(journey.rates, journey.origin, journey.destination)
+        alone = self.twin.alone(journey)
         self.least_gains[journey.id] = journey.min_saving * alone
 
 
@@ -110,10 +110,11 @@ def test_offers_planned_in_advance(options):
     assert min(seen[case] for case in ("refused", "door", "away", "apart")) >= 1, seen
 
 
-def test_offers_under_way():
+@pytest.mark.parametrize("roads", [STEADY, PACED])
+def test_offers_under_way(roads):
     seen = Counter()
     for seed in range(100, 110):
-        world, now = MeetingWorld(seed, CARPOOL), MORNING
+        world, now = MeetingWorld(seed, CARPOOL, roads=roads), MORNING
         world.add_offers()
         for number in range(30):
             now += world.random.choice([0, 600, 1200])
@@ -162,7 +163,7 @@ def test_a_taxi_rider_walks_only_if_that_saves_enough_driving(keeps_to_plan):
             except Refusal:
                 assert costs == []
                 continue
-            assert violations(found.insertion.trip, world.network.travel_time) == []
+            assert violations(found.insertion.trip, world.network) == []
             driving, walking = found.insertion.added_driving, found.there.time + found.onward.time
             at_door = min((drive for drive, walk in costs if not walk), default=NEVER)
             best = min(10 * drive + walk for drive, walk in costs)

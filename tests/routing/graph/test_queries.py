@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from routing.graph.network import build_network
 from routing.graph.paths import next_node
 from routing.graph.queries import travel_times
-from routing.graph.traffic import Speeds, with_speeds
+from routing.graph.speeds import Speeds, Update, with_updates
 from routing.graph.units import UNREACHABLE
 from tests.support.networks import network_from, random_network, scipy_times
 
@@ -86,7 +86,9 @@ def test_new_speeds_and_closures_with_the_old_order():
     old = random_network(random, 200)
     graph, edges = old.roads.graph, random.sample(range(600), 150)
     kmh = np.array([random.choice([0, 3, 30, 120]) for _ in edges], float)
-    roads = with_speeds(old.roads, Speeds(graph.tail[edges], graph.head[edges], kmh))
+    roads = with_updates(
+        old.roads, [Update(Speeds(graph.tail[edges], graph.head[edges], kmh), 0, 1)]
+    )[0]
     new = build_network(roads, old.spaces.rank)
     assert np.array_equal(new.spaces.rank, old.spaces.rank)
     assert np.array_equal(all_times(new), scipy_times(roads.graph))

@@ -24,7 +24,7 @@ def fail_once(monkeypatch, owner, name, error, when=lambda *_: True):
 def test_a_transaction_that_rolls_back_leaves_no_trace_in_the_mirror(city, monkeypatch):
     offer = city.offer("A", "H", seats=1)
     lost = city.ride("ann", "B", "E", work=False)
-    fail_once(monkeypatch, change, "write_plans", OperationalError())
+    fail_once(monkeypatch, change, "save_revision", OperationalError())
     with pytest.raises(OperationalError):
         city.work()
     assert lost["status"] == "pending"
