@@ -1,6 +1,5 @@
 """Where an installation keeps its state and its compiled kernels."""
 
-import hashlib
 import os
 import secrets
 import tempfile
@@ -8,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
-_KERNEL_PACKAGES = ("routing/graph", "routing/transit", "dispatch/engine", "dispatch/planning")
 
 
 def home() -> Path:
@@ -20,14 +18,10 @@ def home() -> Path:
 
 
 def use_kernel_cache() -> None:
-    """Key numba's cache by every kernel's source. Call this before numba is imported."""
-    digest = hashlib.sha256()
-    for package in _KERNEL_PACKAGES:
-        for source in sorted((PROJECT / package).rglob("*.py")):
-            digest.update(source.read_bytes())
+    """Name the folder for compiled kernels. Call this before numba is imported."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "jitney")
     for base in (user_cache, home()):
-        folder = base / "kernels" / digest.hexdigest()[:16]
+        folder = base / "kernels"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -16,6 +16,7 @@ from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.replanning import as_of, seen_at
 from dispatch.engine.plans.trip import CARPOOL
+from routing.graph.clock import real_times, road_times
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.roads import plain_roads
@@ -84,6 +85,7 @@ def _warm_traffic(network: RoadNetwork) -> None:
     network = replace(network, spells=with_updates(network.roads, [closure])[1])
     network.route(0, 1, network.departure(0, 1, network.arrival(0, 1, 0)))
     network.longest_drive(0, 1, 0, network.tick(0))
+    real_times(network.clock, road_times(network.clock, _ENDS), _ENDS)
 
 
 def _matcher() -> Matcher:

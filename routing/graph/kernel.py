@@ -11,6 +11,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from routing.graph.compiling import compiled
+
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
@@ -19,10 +21,6 @@ Records = NDArray[Any]
 Record = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# numba's default cache misses a change to a callee in another file. So kernels are cached only in a
-# directory that the application has keyed by all their sources.
-_CACHE = bool(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
 
 # Casts for kernels. An unsigned position spares each access a test for its sign.
 signed = cast(Callable[[Any], int], np.int64)
@@ -34,12 +32,12 @@ def kernel(function: Function) -> Function:
 
     Without numba's runtime it counts no references, so passing it a tuple of arrays is free.
     """
-    return cast(Function, _compiled(function, allocates=False))
+    return cast(Function, compiled(function, allocates=False))
 
 
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that may create arrays."""
-    return cast(Function, _compiled(function, allocates=True))
+    return cast(Function, compiled(function, allocates=True))
 
 
 def record(**fields: str) -> np.dtype[np.void]:
@@ -97,20 +95,3 @@ call_back = cast(
     if numba.config.DISABLE_JIT  # type: ignore[attr-defined]
     else intrinsic(_call_back),
 )
-
-
-def _compiled(function: Callable[..., Any], allocates: bool) -> Any:
-    options: Any = {"cache": _CACHE, "nogil": True, "no_cfunc_wrapper": True, "_nrt": allocates}
-    compiled: Any = numba.njit(**options)(function)
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return compiled
-    resolve = compiled.get_call_template
-    # numba would compile a callee anew for each constant, and each width of integer, that it gets.
-    compiled.get_call_template = lambda given, named: resolve([*map(_general, given)], named)
-    return compiled
-
-
-def _general(kind: Any) -> Any:
-    if isinstance(kind, numba.types.Integer):
-        return numba.types.int64
-    return numba.types.boolean if isinstance(kind, numba.types.Boolean) else kind

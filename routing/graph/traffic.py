@@ -75,16 +75,24 @@ class Traffic:
         """By node, its strong component without the edges that are closed at any of these ticks."""
         return self._components(*(bisect_right(self._bounds, tick) for tick in (first, last)))
 
+    def closed(self, tick: int) -> Ints:
+        """The edges that are then closed."""
+        period = bisect_right(self._bounds, tick)
+        return self._closed_in(period, period)
+
     def _components_in(self, first: int, last: int) -> Ints | None:
+        if not len(closed := self._closed_in(first, last)):
+            return None
+        times = self._graph.travel_time.copy()
+        times[closed] = UNREACHABLE
+        return components(self._graph._replace(travel_time=times))
+
+    def _closed_in(self, first: int, last: int) -> Ints:
         spells, bounds = self._spells, [-FOREVER, *self._bounds, FOREVER]
         closed = np.flatnonzero(spells.time == CLOSED)  # Each is followed by its edge's next spell.
         overlaps = spells.starts[closed] < bounds[last + 1]
         overlaps &= spells.starts[closed + 1] > bounds[first]
-        if not overlaps.any():
-            return None
-        times = self._graph.travel_time.copy()
-        times[np.searchsorted(spells.first, closed[overlaps], "right") - 1] = UNREACHABLE
-        return components(self._graph._replace(travel_time=times))
+        return np.searchsorted(spells.first, closed[overlaps], "right") - 1
 
     def _answer(self, question: int, source: int, target: int, time: int, now: int) -> int:
         """In real time. A next node comes below bit 32, and the time from now to it above."""

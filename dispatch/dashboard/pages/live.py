@@ -4,10 +4,8 @@ import hashlib
 import json
 from collections import Counter
 from datetime import timedelta
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from django.core.cache import cache
 from django.db.models import Count, Q
 from django.db.models.functions import Round
@@ -30,9 +28,9 @@ from dispatch.models.matches import ACTIVE
 from riders.models import RideRequest
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
-from routing.graph.units import UNREACHABLE
 from routing.models import Area
 from routing.network_files import network_of
+from routing.times import tenths
 
 Status = RideRequest.Status
 _SEES = "dispatch.view_trip"
@@ -119,10 +117,11 @@ def _waiting_riders(area: Area) -> list[Feature]:
     ]
 
 
-@lru_cache(maxsize=4)
 def _closures(network: RoadNetwork) -> list[Feature]:
+    if not network.traffic:
+        return []
     graph = network.roads.graph
-    closed = np.flatnonzero(graph.travel_time == UNREACHABLE)[:_MAX_DRAWN]
+    closed = network.traffic.closed(network.tick(tenths(timezone.now())))[:_MAX_DRAWN]
     return [
         line(map(network.place, ends))
         for ends in zip(graph.tail[closed], graph.head[closed], strict=True)
@@ -132,9 +131,8 @@ def _closures(network: RoadNetwork) -> list[Feature]:
 def _attention(area: Area) -> dict[str, Any]:
     late = Match.objects.filter(trip__area=area, status__in=ACTIVE, is_late=True)
     waiting = RideRequest.objects.filter(area=area, status=Status.WAITING, service="")
-    alerts = Alert.objects.filter(
-        area=area, resolved_at=None, kind__in=[Alert.Kind.BREAKDOWN, Alert.Kind.FAULT]
-    )
+    listed_apart = [Alert.Kind.LATE, Alert.Kind.SILENT]
+    alerts = Alert.objects.filter(area=area, resolved_at=None).exclude(kind__in=listed_apart)
     groups: dict[str, Any] = {
         "late": late.select_related("request__rider", "trip__driver").order_by("pk"),
         "silent": area.trips.filter(status=Trip.Status.SILENT).order_by("pk"),
