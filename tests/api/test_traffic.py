@@ -68,7 +68,7 @@ def test_an_update_must_start_before_it_expires(city):
         "starts_at": iso("9:00"),
         "expires_at": iso("8:30"),
     }
-    assert "expires before it starts" in city.operator.send("traffic", body, 422)["detail"]
+    assert "expires before it starts" in city.operator.send("traffic", body, 400)["detail"]
 
 
 def test_the_taxi_that_a_closure_sends_round_is_no_longer_the_nearest(city):

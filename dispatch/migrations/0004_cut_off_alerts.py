@@ -10,7 +10,7 @@ def copy_travel_times(apps: StateApps, schema_editor: object) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("dispatch", "0001_initial"),
+        ("dispatch", "0003_event_uuid"),
     ]
 
     operations = [
