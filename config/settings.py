@@ -11,6 +11,7 @@ import django_stubs_ext
 import environ
 
 from config import paths
+from config.database.time_limits import CONNECT_S
 from config.embedded import postgres, valkey
 
 paths.use_kernel_cache()
@@ -118,14 +119,18 @@ LOGIN_REDIRECT_URL = "admin:index"
 EMBEDDED_DATABASE = not env.str("DATABASE_URL", "")
 _database = env.db_url_config(
     env.str("DATABASE_URL", "") or postgres.url(JITNEY_HOME),
-    engine="config.embedded.backend" if EMBEDDED_DATABASE else None,
+    engine="config.embedded.backend" if EMBEDDED_DATABASE else "config.database",
 )
 DATABASES = {
     "default": {
         **_database,
         "HOST": unquote(_database.get("HOST", "")),  # libpq's spelling of a socket's folder.
         # Django binds its own values in the client, so only `services/statements.py` prepares.
-        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 5, **_database.get("OPTIONS", {})},
+        "OPTIONS": {
+            "connect_timeout": CONNECT_S,
+            "prepare_threshold": 5,
+            **_database.get("OPTIONS", {}),
+        },
         # Connecting for each request and task would cost several times the match itself.
         "CONN_MAX_AGE": 600,
         "CONN_HEALTH_CHECKS": True,
@@ -148,6 +153,13 @@ STATICFILES_DIRS = [("maplibre", Path(str(_maplibre and _maplibre.origin)).paren
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 << 20
 
+JITNEY_EMAIL_URL = env.str("JITNEY_EMAIL_URL", "")
+vars().update(env.email_url_config(JITNEY_EMAIL_URL or "consolemail://"))
+DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str(
+    "JITNEY_EMAIL_FROM", f"jitney@{_public_hosts[0].lstrip('.') if _public_hosts else 'localhost'}"
+)
+EMAIL_TIMEOUT = 20
+
 EMBEDDED_BROKER = not env.str("CELERY_BROKER_URL", "")
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or valkey.url(JITNEY_HOME)
 # Sending fails at once while the broker is down, and it keeps no copy of a task that a worker has
@@ -156,6 +168,7 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "max_retries": 0,
     "socket_connect_timeout": 1,
+    "socket_timeout": 2,
     "ack_emulation": False,
 }
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

@@ -92,9 +92,16 @@ class Supervisor:
         self._spawn("kernels", ["manage", "compile_kernels", "--no-jobs"])
         if self._broker:
             self._broker.start()
+        self._name_servers()
         migrate()
         while self._children["kernels"].is_running():
             time.sleep(0.1)
+
+    def _name_servers(self) -> None:
+        database = settings.EMBEDDED_DATABASE and postgres.server(self._home).program()
+        broker = self._broker and self._broker.program()
+        self._say(f"The database is {database or 'the server at DATABASE_URL'}.")
+        self._say(f"The broker is {broker or 'the server at CELERY_BROKER_URL'}.")
 
     def _commands(self) -> dict[str, list[str]]:
         celery = ["celery", "--quiet", "--app", "config"]

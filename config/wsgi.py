@@ -6,6 +6,8 @@ from wsgiref.types import WSGIApplication
 
 from django.core.wsgi import get_wsgi_application
 
+from config.database.time_limits import WEB_LIMIT_S, WatchedConnection
+
 
 def _load() -> WSGIApplication:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
@@ -15,6 +17,7 @@ def _load() -> WSGIApplication:
     from config.chunks import reading_chunks
     from dispatch.engine.warming import warm_planning
 
+    WatchedConnection.limit_s = WEB_LIMIT_S
     warm_planning()
     gc.freeze()  # Or a full collection would walk all the modules, and stall the calls meanwhile.
     return reading_chunks(handler)

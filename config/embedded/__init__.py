@@ -1,1 +1,1 @@
-"""PostgreSQL and Valkey from their Python packages, on Unix sockets only."""
+"""A PostgreSQL and a broker of the installation's own, on Unix sockets only."""

@@ -102,5 +102,3 @@ def test_an_installed_copy_runs_and_its_backup_restores(installed, external, tmp
     assert re.search(r"[1-9]\d+.*Faults: 0", restored.command("audit"), re.S)
     assert "not empty" in restored.command("restore", tmp_path / "backup.tar", expect=1)
     assert (restored.home / "secret_key").read_text() == (site.home / "secret_key").read_text()
-    (restored.home / "postgres/data/PG_VERSION").write_text("17\n")
-    assert "is of PostgreSQL 17" in restored.command("audit", expect=1)

@@ -1,7 +1,6 @@
 from typing import Any
 
-from django.db.backends.postgresql import base
-
+from config.database import base
 from config.embedded import postgres
 from config.paths import home
 
