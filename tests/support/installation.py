@@ -83,8 +83,11 @@ class Installation:
     def database(self):
         return psycopg.connect(postgres.url(self.home))
 
+    def connect(self):
+        return HTTPConnection("127.0.0.1", self.port, timeout=30)
+
     def call(self, method, path, token=None, body=None, key=None):
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
+        connection = self.connect()
         headers = {"Content-Type": "application/json", "Authorization": f"Bearer {token}"}
         headers |= {"Idempotency-Key": key} if key else {}
         path = path if path.startswith("/") else f"/api/v1/{path}/"
