@@ -1,10 +1,14 @@
+import signal
+
 import pytest
 from django.conf import settings
+from django.test import TransactionTestCase
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
 
 from config.embedded.valkey import Valkey
 from dispatch.services.oversight.audit import audit
+from tests.support import database
 from tests.support.city import City
 from tests.support.street import Street
 
@@ -16,6 +20,17 @@ hypothesis.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis.load_profile("seeded")
+# As at Ctrl-C, so that a run which is ended stops its servers.
+signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_test_environment, django_db_blocker):
+    with django_db_blocker.unblock():
+        database.set_up()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", database.empty)
+        yield
 
 
 @pytest.fixture
