@@ -1,13 +1,10 @@
 """An installed copy outside the checkout, on servers that it does not run, and moving its data."""
 
-import os
 import re
 import shutil
 import site as python_site
 import subprocess
 import sys
-from hashlib import sha1
-from pathlib import Path
 from urllib.request import urlopen
 from zipfile import ZipFile
 
@@ -53,20 +50,7 @@ def installed(tmp_path):
     assert {str(each.relative_to(source)) for each in wanted} <= set(names)
     (packages / "dependencies.pth").write_text("\n".join(python_site.getsitepackages()))
     shutil.rmtree(source)
-    lend_kernels(packages, tmp_path / "cache")
     return [venv / "bin/jitney"]
-
-
-def lend_kernels(packages, cache):
-    """Spares a second compilation. numba names a cache's folders after those of the sources."""
-    own = Path(os.environ["NUMBA_CACHE_DIR"])
-    for folder in {each.parent for each in packages.rglob("*.py")}:
-        names = (
-            f"{each.name}_{sha1(bytes(each)).hexdigest()}"
-            for each in (PROJECT / folder.relative_to(packages), folder)
-        )
-        if (compiled := own / next(names)).exists():
-            shutil.copytree(compiled, cache / "jitney/kernels" / own.name / next(names))
 
 
 @pytest.fixture
@@ -81,7 +65,7 @@ def external(tmp_path_factory):
 
 def test_an_installed_copy_runs_and_its_backup_restores(installed, external, tmp_path):
     site = Installation(tmp_path, installed)
-    site.environment |= {**external, "PYTHONPATH": "", "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    site.environment |= {**external, "PYTHONPATH": ""}
     try:
         welcome = site.start("demo")
         ride = site.follow_curl_line(welcome)
