@@ -1,11 +1,14 @@
 """How the time and the memory of reading grow with a file."""
 
+import sys
 import tempfile
-import tracemalloc
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from multiprocessing import get_context
 from pathlib import Path
+from resource import RUSAGE_SELF, getrusage
 from time import process_time
+from typing import Any
 
 from openpyxl import Workbook
 
@@ -20,36 +23,38 @@ _CALLS = 20  # Of a trip.
 
 
 def growth() -> Iterator[Row]:
-    """Each kind at a usual size and at ten times that. Memory is what Python allocates."""
+    """Each kind at a usual size and at ten times that."""
     kinds = {
         "Requests, CSV": (_write_csv, _read_requests, 5_000),
-        "Requests, xlsx": (_write_workbook, _read_requests, 2_000),
-        "GTFS stop times": (_write_feed, _read_feed, 50_000),
+        "Requests, xlsx": (_write_workbook, _read_requests, 1_000),
+        "GTFS stop times": (_write_feed, _read_feed, 30_000),
     }
     for kind, (write, read, usual) in kinds.items():
         costs = []
         for rows in (usual, 10 * usual):
             with tempfile.TemporaryDirectory() as folder:
-                write(path := Path(folder, "file"), rows)
-                costs.append(_cost(read, path))
+                _apart(write, path := Path(folder, "file"), rows)
+                costs.append(_apart(_cost, read, path))
         (seconds, megabytes), (more_seconds, more_megabytes) = costs
         yield {
             "File": kind,
             "Rows": f"{usual:,} → {10 * usual:,}",
             "CPU s": f"{seconds:.2f} → {more_seconds:.2f}",
-            "Peak MB": f"{megabytes:.1f} → {more_megabytes:.1f}",
+            "Added MB": f"{megabytes:.0f} → {more_megabytes:.0f}",
         }
 
 
+def _apart(work: Callable[..., Any], *arguments: object) -> Any:
+    """In a process of its own, so that nothing else leaves it memory or a cache."""
+    with get_context("fork").Pool(1) as pool:
+        return pool.apply(work, arguments)
+
+
 def _cost(read: Callable[[Path], None], path: Path) -> tuple[float, float]:
-    began = process_time()
+    began, held = process_time(), getrusage(RUSAGE_SELF).ru_maxrss
     read(path)
-    seconds = process_time() - began
-    tracemalloc.start()  # It slows the reading, which is why that is done twice.
-    read(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / 1e6
+    added = (getrusage(RUSAGE_SELF).ru_maxrss - held) * (1 if sys.platform == "darwin" else 1024)
+    return process_time() - began, added / 1e6
 
 
 def _read_requests(path: Path) -> None:

@@ -35,10 +35,9 @@ def read_time(zone: tzinfo, text: str, spelling: Spelling) -> datetime:
 
 
 def order_of(texts: Iterable[str]) -> str | None:
-    """One date that can be read in only one way settles it for its column."""
+    """The first date that can be read in only one way settles it for its column."""
     dates = filter(None, (written(text) for text in texts if not EXACT.fullmatch(text)))
-    orders = {order for each in dates if len(each.days) == 1 for order in each.days}
-    return min(orders, default=None)
+    return next((order for each in dates if len(each.days) == 1 for order in each.days), None)
 
 
 def _exact(text: str) -> datetime | None:

@@ -12,6 +12,7 @@ from routing.readers.times import LONGEST_NIGHT_WINDOW
 _LONGEST_NIGHT = timedelta(hours=14)
 _AM_OR_PM = re.compile(r"\d\s?[ap](\.? ?m)?\b", re.IGNORECASE)
 _EARLY_HOUR = re.compile(r"(^|\s)[1-6][:.]\d\d(?![.\d])")
+_PLAIN_TIME = re.compile(r"[-\d/.]{6,10} [\d:.]+( ?[ap]m)?", re.IGNORECASE)
 _ENDS = {"depart_after": "depart_before", "shift_start": "shift_end", "break_start": "break_end"}
 
 
@@ -120,7 +121,7 @@ def _agree(text: str, day: str) -> bool:
 
 def _split_windows(draft: Draft, start: str, end: str) -> None:
     texts = draft.column(start)
-    found = [None if EXACT.fullmatch(text) else written(text) for text in texts]
+    found = [written(text) if _may_be_a_window(text) else None for text in texts]
     longest = LONGEST_NIGHT_WINDOW if start == "depart_after" else _LONGEST_NIGHT
     # 08:30-05:00 is no window, and then 04:30-05:00 in the same column is none either.
     offsets = {each.end_as_offset for each in found if each and not _is_window(each, longest)}
@@ -133,6 +134,11 @@ def _split_windows(draft: Draft, start: str, end: str) -> None:
                 _put_window(draft, row, {start: each.at(each.clock), end: each.at(each.end)})
         elif not each and len(halves := re.split(r" (?:[-\u2013\u2014]|to|until) ", text)) == 2:
             _put_window(draft, row, dict(zip((start, end), halves, strict=True)))
+
+
+def _may_be_a_window(text: str) -> bool:
+    """Most times plainly are none, and reading them is slow."""
+    return not EXACT.fullmatch(text) and not _PLAIN_TIME.fullmatch(text)
 
 
 def _is_window(found: Written, longest: timedelta) -> bool:
