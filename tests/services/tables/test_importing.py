@@ -101,3 +101,14 @@ def test_a_wheelchair_column_leaves_a_taxis_other_features(load):
     load("taxis", "id,features\nT1,pets")
     load("taxis", "id,Wheelchair\nT1,x")
     assert Taxi.objects.get().features == ["pets", "wheelchair"]
+
+
+def test_a_speed_file_may_start_later(city, capsys):
+    city.rules(timezone="Europe/Zurich")
+    (path := city.folder / "speeds.csv").write_text("1,2,10")
+    command = "import_speeds", path, "--area", city.area.name, "--minutes", "90", "--starts-at"
+    call_command(*command, "15 May 2030 8.30")
+    period = "from 2030-05-15T08:30:00+02:00 until 2030-05-15T10:00:00+02:00"
+    assert period in " ".join(capsys.readouterr().out.split())
+    with pytest.raises(CommandError, match="has no time of day"):
+        call_command(*command, "2030-05-15")
