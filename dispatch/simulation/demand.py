@@ -163,7 +163,7 @@ def _journeys(
         table.require("depart_after")
     times = dict.fromkeys(("depart_after", "depart_before", "arrive_by"), time_in(zone))
     parsers: dict[str, Parser] = {**JOURNEY_RULES, **times, features: _features, "sharing": flag}
-    columns = {
+    columns: dict[str, list[Any]] = {
         name: table.optional_column(name, parse)
         for name, parse in parsers.items()
         if name in table.header

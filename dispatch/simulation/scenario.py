@@ -15,10 +15,8 @@ from routing.errors import InputError
 from routing.graph.modes import MODES
 from routing.readers.cells import flag, number, one_of, whole_number
 from routing.readers.decoding import decode, read_bytes
-from routing.readers.report import Report
 from routing.readers.sources import is_url
 from routing.readers.spelling import Spelling
-from routing.readers.tables import Table, read_table
 from routing.rules.parsers import scenario_parsers
 from routing.rules.subjects import RULES
 from routing.times import zone
@@ -86,9 +84,6 @@ class Scenario:
     def rule(self, name: str) -> Any:
         """For a rule that cannot be off: the scenario's value, or else a new area's."""
         return self.rules.get(name, RULES[name].default)
-
-    def table(self, key: str, report: Report | None = None) -> Table:
-        return read_table(self.tables[key], self.spelling, report)
 
 
 def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
