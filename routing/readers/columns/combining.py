@@ -69,7 +69,7 @@ def _marks_as_words(texts: list[str]) -> list[str]:
     """An x says yes among blanks, and no among ticks. Among marks, a blank says no."""
     marks = [text.lower().rstrip("\ufe0f") for text in texts]
     used = set(marks) - {""}
-    words = {}
+    words: dict[str, str] = {}
     if used & TICKS:
         words |= dict.fromkeys(_EXES, "no")
     if used & (YES - _EXES):
