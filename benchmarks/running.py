@@ -34,8 +34,10 @@ BENCHMARKS = COMPARISONS | {
     "batch": "benchmarks.jobs:batch",
     "jobs": "benchmarks.jobs:each_job",
     "other-days": "benchmarks.jobs:other_days",
+    "readers": "benchmarks.readers:growth",
     "darp": "benchmarks.darp:darp",
     "dashboard": "benchmarks.live.dashboard:dashboard",
+    "true-times": "benchmarks.true_times:true_times",
     "traffic": "benchmarks.live.traffic:traffic",
 }
 

@@ -1,6 +1,7 @@
 """Every setting that an operator may change is an environment variable: see docs/operating.md."""
 
 import gc
+import os
 import secrets
 from datetime import timedelta
 from importlib.util import find_spec
@@ -15,6 +16,7 @@ from config.database.time_limits import CONNECT_S
 from config.embedded import postgres, valkey
 
 paths.use_kernel_cache()
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # A fit leaves the other cores to dispatch.
 gc.set_threshold(50_000)  # At the usual 700, collecting takes a fifth of a start.
 django_stubs_ext.monkeypatch()
 env = environ.Env()

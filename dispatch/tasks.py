@@ -6,7 +6,7 @@ from dispatch.demo import life
 from dispatch.services.delivery import webhooks
 from dispatch.services.jobs import runs
 from dispatch.services.matching import pending, quotes
-from dispatch.services.roads import traffic
+from dispatch.services.roads import networks, traffic
 from dispatch.services.store import signals
 from dispatch.services.upkeep import sweeping, uploads
 
@@ -25,6 +25,11 @@ def quote(quote_id: int) -> None:
 @shared_task
 def apply_traffic(area_id: int) -> None:
     traffic.apply_traffic(area_id)
+
+
+@shared_task
+def apply_speeds(area_id: int) -> None:
+    networks.apply_speeds(area_id)
 
 
 @shared_task

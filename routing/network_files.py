@@ -1,11 +1,13 @@
 """Between a Network row and the network that it stands for."""
 
+from functools import lru_cache
 from typing import Any
 
 from routing.array_files import load_arrays, store_arrays
 from routing.errors import InputError
 from routing.graph.network import RoadNetwork
 from routing.models import Area, Network
+from routing.speeds.spread import USUAL_SPREAD, Spread
 
 FORMAT_VERSION = 2
 
@@ -21,6 +23,18 @@ def network_of(area: Area) -> RoadNetwork:
         network = load(Network.objects.get(pk=area.network_id))
         _in_use[area.pk] = area.network_id, network
     return network
+
+
+def spread_of(area: Area) -> Spread:
+    """How much longer than on its current network a trip may take. It is kept like that."""
+    return _spread_on(area.network_id or 0)
+
+
+@lru_cache
+def _spread_on(network_id: int) -> Spread:
+    row = Network.objects.select_related("base").get(pk=network_id)
+    learned = (row.base or row).learned_speeds
+    return learned.model.spread if learned else USUAL_SPREAD
 
 
 def load(row: Network) -> RoadNetwork:

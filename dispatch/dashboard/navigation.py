@@ -31,6 +31,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Runs", "auto_graph", "dispatch.optimisationrun"),
         ("Schedules", "update", "dispatch.schedule"),
         ("Pools", "groups", "dispatch.pool"),
+        ("Travel times", "speed", "travel-times", "routing.view_area"),
         ("Close a road", "block", "closure", ACT),
         ("Traffic", "traffic", "routing.speedupdate"),
     ],

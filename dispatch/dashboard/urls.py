@@ -9,6 +9,7 @@ from dispatch.dashboard.pages import (
     places,
     ride,
     runs,
+    speeds,
     timeline,
     uploads,
 )
@@ -28,6 +29,8 @@ urlpatterns = [
     path("rides/<int:pk>/", ride.ride, name="ride"),
     path("timeline/", timeline.timeline, name="timeline"),
     path("figures/", figures.figures, name="figures"),
+    path("travel-times/", speeds.travel_times, name="travel-times"),
+    path("travel-times/roads/", speeds.roads, name="road-speeds"),
     path("closures/new/", fleet.closure, name="closure"),
     path("shifts/new/", fleet.shift, name="shift"),
     path("runs/new/", runs.start_run, name="start-run"),

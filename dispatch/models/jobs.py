@@ -9,6 +9,7 @@ class Job(models.TextChoices):
     REOPTIMISE = "reoptimise", "Re-optimise"
     REBALANCE = "rebalance"
     BATCH = "batch", "Batch carpools"
+    LEARN = "learn", "Learn travel times"
 
 
 class Schedule(models.Model):

@@ -9,6 +9,7 @@ class Upload(models.Model):
         MAP = "map", "Map (OpenStreetMap extract)"
         TIMETABLE = "timetable", "Timetable (GTFS zip)"
         SPEEDS = "speeds", "Speed file"
+        TRIPS = "trips", "Past trips, to learn travel times from"
         OFFERS = "offers", "Table of offers"
         REQUESTS = "requests", "Table of requests"
         TAXIS = "taxis", "Table of taxis"

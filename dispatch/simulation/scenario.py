@@ -19,6 +19,7 @@ from routing.readers.sources import is_url
 from routing.readers.spelling import Spelling
 from routing.rules.parsers import scenario_parsers
 from routing.rules.subjects import RULES
+from routing.speeds.model import CHOICES, TYPICAL
 from routing.times import zone
 
 Parser = Callable[[str], Any]
@@ -62,9 +63,9 @@ _NEEDS = {
     "fleet-size": ("requests",),
     "batch": ("users",),
 }
-_TABLES = ("offers", "requests", "taxis", "users", "meeting_points")
+_TABLES = ("offers", "requests", "taxis", "users", "meeting_points", "trips")
 _SPELLING = [each.name for each in fields(Spelling)]
-_TOP: dict[str, Parser] = {"service": one_of(*_NEEDS)} | dict.fromkeys(
+_TOP: dict[str, Parser] = {"service": one_of(*_NEEDS), "speeds": one_of(*CHOICES)} | dict.fromkeys(
     ("network", "timezone", "gtfs", *_TABLES, *_SPELLING), str
 )
 
@@ -80,6 +81,7 @@ class Scenario:
     rules: dict[str, Any]
     policy: dict[str, Any]
     spelling: Spelling
+    speeds: str
 
     def rule(self, name: str) -> Any:
         """For a rule that cannot be off: the scenario's value, or else a new area's."""
@@ -124,6 +126,7 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
         _parsed("rules.", sections["rules"], _RULES),
         _parsed("policy.", sections["policy"], _POLICY | _OWN_POLICY.get(service, {})),
         Spelling(**{key: top[key] for key in _SPELLING if key in top}),
+        top.get("speeds", TYPICAL),
     )
 
 

@@ -48,6 +48,13 @@ class Labels(NamedTuple):
     text: NDArray[np.str_]
 
 
+class Survey(NamedTuple):
+    """What the map says of each edge, whatever speeds the graph has been given since."""
+
+    limit_time: Ints  # At the speed limit, or as an edge list gives it.
+    has_signal: Flags
+
+
 class Roads(NamedTuple):
     graph: Graph
     nodes: Nodes
@@ -55,6 +62,7 @@ class Roads(NamedTuple):
     labels: Labels
     walkways: Ways
     cycleways: Ways
+    survey: Survey
 
 
 def paced_graph(node_count: int, tail: Ints, head: Ints, metres: Floats, kmh: float) -> Graph:
@@ -84,4 +92,5 @@ def plain_roads(
         Labels(unnamed, unnamed, np.array([""])),
         Ways(walking, lat, lon, np.arange(count, dtype=np.int32)),
         Ways(cycling, lat[:0], lon[:0], np.full(count, -1, np.int32)),
+        Survey(graph.travel_time, np.zeros(len(order), bool)),
     )

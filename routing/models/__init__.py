@@ -1,7 +1,8 @@
 from routing.models.area import Area
 from routing.models.feed import Feed
+from routing.models.learned_speeds import LearnedSpeeds
 from routing.models.meeting_point import MeetingPoint
 from routing.models.network import Network
 from routing.models.speed_update import SpeedUpdate
 
-__all__ = ["Area", "Feed", "MeetingPoint", "Network", "SpeedUpdate"]
+__all__ = ["Area", "Feed", "LearnedSpeeds", "MeetingPoint", "Network", "SpeedUpdate"]

@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from routing.errors import InputError
+from routing.models.network import Speeds
 from routing.rules.subjects import (
     CarpoolPrices,
     Carpools,
@@ -13,6 +14,7 @@ from routing.rules.subjects import (
     Tariff,
     Taxis,
 )
+from routing.speeds.model import TYPICAL
 from routing.times import zone
 
 
@@ -33,6 +35,11 @@ class Area(Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs
     )
     feed = models.ForeignKey(
         "routing.Feed", models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    # What staff have asked for. The network says what it has, and a worker closes the gap.
+    speeds = models.CharField(max_length=10, choices=Speeds, default=TYPICAL, editable=False)
+    learned_speeds = models.ForeignKey(
+        "routing.LearnedSpeeds", models.RESTRICT, null=True, editable=False, related_name="+"
     )
     revision = models.BigIntegerField(default=0, editable=False)
     mirrored_revision = models.BigIntegerField(

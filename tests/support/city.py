@@ -132,7 +132,7 @@ class City:
 
     def import_map(self, xml, area="Testville"):
         (self.folder / "map.osm").write_text(xml)
-        return import_network(str(self.folder / "map.osm"), area)
+        return import_network(str(self.folder / "map.osm"), area, speeds="limits")
 
     def rules(self, **values):
         type(self.area).objects.filter(pk=self.area.pk).update(**values)

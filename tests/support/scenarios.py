@@ -52,7 +52,7 @@ def journeys(*rows, more=""):
 def scenario_in(folder, service, rules="max_wait_s = 300\ndetour = 0.5", **tables):
     """On the map of `tests/support/city.py`."""
     (folder / "map.osm").write_text(city_xml())
-    lines = [f'service = "{service}"', 'network = "map.osm"']
+    lines = [f'service = "{service}"', 'network = "map.osm"', 'speeds = "limits"']
     for name, text in tables.items():
         (folder / f"{name}.csv").write_text(text)
         lines.append(f'{name} = "{name}.csv"')

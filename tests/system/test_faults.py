@@ -56,7 +56,7 @@ def test_no_request_is_lost_or_doubled(tmp_path):
         (tmp_path / "map.osm").write_text(city_xml())
         taxis = ("t{},{lat},{lon}".format(each, **place("D")) for each in range(40))
         (tmp_path / "taxis.csv").write_text("\n".join(["id,lat,lon", *taxis]))
-        site.command("import_network", "map.osm", "--area", "a")
+        site.command("import_network", "map.osm", "--area", "a", "--speeds", "limits")
         site.command("import_table", "taxis", "taxis.csv", "--area", "a")
         rider = site.token("ann", "rider")
         with ThreadPoolExecutor(CLIENTS) as pool:

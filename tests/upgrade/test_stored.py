@@ -128,6 +128,13 @@ def test_the_webhook_goes_on_where_it_was(town):
         assert headers["webhook-signature"] == signed
 
 
+def test_the_area_stays_on_limits_and_learns_nothing(town):
+    with town.database() as stored:
+        assert stored.execute("SELECT speeds FROM routing_area").fetchall() == [("limits",)]
+    schedules = town.get("schedules", OPERATOR)["results"]
+    assert [each["every_s"] for each in schedules if each["job"] == "learn"] == [None]
+
+
 def test_the_audit_passes(town):
     assert "Faults: 0." in town.command("audit")
 

@@ -25,6 +25,7 @@ from dispatch.dashboard.pages.vehicles import (
 )
 from dispatch.models import Alert, Match, OptimisationRun, Trip
 from dispatch.models.matches import ACTIVE
+from dispatch.services.roads.networks import map_row
 from riders.models import RideRequest
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
@@ -50,6 +51,7 @@ STATES = {
 @page(_SEES)
 def live(request: HttpRequest, area: Area) -> HttpResponse:
     context = {"map": map_of(area), "states": STATES, "is_new": not area.trips.exists()}
+    context["is_at_limits"] = map_row(area).is_at_limits
     return show(request, "live", "Live map", **context, **_attention(area))
 
 

@@ -22,6 +22,8 @@ _FIGURES = {
     "driving_min": "Driving (min)",
     "demand_covered_pct": "Expected demand covered (%)",
     "empty_driving_min": "Empty driving (min)",
+    "median_error_pct": "Median error of travel times (%)",
+    "real_over_expected": "Real over expected time",
 }
 
 
@@ -34,7 +36,11 @@ class RunForm(forms.Form):
 
 @page(ACT)
 def start_run(request: HttpRequest, area: Area) -> HttpResponse:
-    form = RunForm(request.POST if request.method == "POST" else None, label_suffix="")
+    form = RunForm(
+        request.POST if request.method == "POST" else None,
+        initial=request.GET.dict(),
+        label_suffix="",
+    )
     form.fields["pool"].queryset = area.pools.filter(planned_at=None)  # type: ignore[attr-defined]
     if form.is_valid():
         with explained(request):

@@ -9,6 +9,7 @@ from dispatch.planning.warming import warm_jobs
 from dispatch.services.jobs.runs import run_now
 from dispatch.services.jobs.schedules import due_pools
 from dispatch.services.roads.areas import area_named
+from dispatch.services.roads.networks import apply_speeds
 from routing.errors import InputError
 
 
@@ -17,7 +18,9 @@ class Command(JitneyCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--area", required=True, metavar="NAME")
-        parser.add_argument("--job", choices=Job.values, help="only this one")
+        parser.add_argument(
+            "--job", choices=Job.values, help="only this one; learn runs only if named"
+        )
         parser.add_argument("--pool", type=int, metavar="ID", help="only this pool, even if open")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -32,6 +35,9 @@ class Command(JitneyCommand):
         runs += [
             run_now(area, job) for job in (Job.REOPTIMISE, Job.REBALANCE) if only in (None, job)
         ]
+        if only == Job.LEARN:
+            runs.append(run_now(area, Job.LEARN))
+            apply_speeds(area.pk, wait=True)
         self.say("\n".join(map(_described, runs)) or "No pool is due.")
         if any(run.status == OptimisationRun.Status.FAILED for run in runs):
             raise CommandError("A run has failed.")

@@ -6,11 +6,9 @@ from dispatch.engine.warming import warm_search
 from dispatch.management.base import JitneyCommand, progress_bars
 from dispatch.simulation.output import write_run
 from dispatch.simulation.replay import replay
+from dispatch.simulation.roads import roads_for
 from dispatch.simulation.scenario import read_scenario
 from routing.errors import InputError
-from routing.graph.network import build_network
-from routing.readers.maps import read_map
-from routing.readers.sources import local_path
 
 
 class Command(JitneyCommand):
@@ -38,18 +36,17 @@ class Command(JitneyCommand):
                 f"The run would overwrite its own input in {folder}. Choose another --out."
             )
         with progress_bars() as progress:
-            with local_path(scenario.network, progress) as path:
-                network = build_network(read_map(path, progress)[0], progress=progress)
+            roads = roads_for(scenario, progress)
             progress("Kernels", 0, 0)
             warm_search()
             progress("Kernels", 1, 1)
-            run = replay(scenario, network, progress)
+            run = replay(scenario, roads.network, progress)
         try:
             folder.mkdir(parents=True, exist_ok=True)
             summary = write_run(run, folder)
         except OSError as error:
             raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
-        for line in run.report.lines():
+        for line in [*roads.lines, *run.report.lines()]:
             self.say(line)
         self.say(
             f"Served {summary['served']:,} of {summary['requests']:,} requests "

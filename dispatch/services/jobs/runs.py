@@ -12,6 +12,7 @@ from dispatch.models.jobs import BUSY
 from dispatch.planning.jobs import OutdatedError
 from dispatch.services.jobs.base import Optimiser
 from dispatch.services.jobs.batch import Batcher
+from dispatch.services.jobs.learning import SpeedLearner
 from dispatch.services.jobs.rebalancing import Rebalancer
 from dispatch.services.jobs.rerouting import Rerouter
 from dispatch.services.store.change import changing
@@ -27,6 +28,7 @@ _OPTIMISERS: dict[str, type[Optimiser]] = {
     Job.REOPTIMISE: Rerouter,
     Job.REBALANCE: Rebalancer,
     Job.BATCH: Batcher,
+    Job.LEARN: SpeedLearner,
 }
 
 

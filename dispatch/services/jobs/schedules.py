@@ -10,9 +10,11 @@ from dispatch.models import Job, Match, OptimisationRun, Pool
 from dispatch.models.jobs import BUSY
 from dispatch.models.trips import LIVE
 from dispatch.services.jobs.batch import MAX_RUNS
+from dispatch.services.jobs.learning import has_new_rides
 from dispatch.services.jobs.runs import fail, start_run
+from dispatch.services.roads.networks import has_stale_speeds
 from dispatch.services.store.errors import ConflictError
-from dispatch.services.store.queueing import queue_run
+from dispatch.services.store.queueing import queue_run, queue_speeds
 from riders.models import Service
 from routing.models import Area
 
@@ -25,6 +27,8 @@ _KEPT, _KEPT_IF_EMPTY = timedelta(days=30), timedelta(days=1)
 
 def start_what_is_due(area: Area) -> None:
     now = timezone.now()
+    if has_stale_speeds(area):
+        queue_speeds(area)
     for run in area.runs.filter(status__in=[*BUSY, Status.APPLYING]):
         limit = timedelta(seconds=run.time_limit_s) + _GRACE
         if run.status == Status.RUNNING and run.started_at and run.started_at + limit < now:
@@ -58,6 +62,8 @@ def prune_runs(now: datetime) -> None:
 
 
 def _has_work(area: Area, job: str) -> bool:
+    if job == Job.LEARN:
+        return has_new_rides(area)
     if area.trips.filter(service=Service.TAXI, status__in=LIVE).exists():
         return True
     return (

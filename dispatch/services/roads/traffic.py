@@ -1,7 +1,6 @@
 """Speeds and closures: store an update, and bring the area's network into line with its updates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -13,28 +12,24 @@ from django.utils import timezone
 
 from dispatch.engine.plans.places import snap
 from dispatch.models import Event
-from dispatch.services.roads.networks import building
-from dispatch.services.roads.switching import switch_network
-from dispatch.services.store.change import changing
+from dispatch.services.roads.layering import OPEN, switching_to
+from dispatch.services.roads.networks import building, map_row
 from dispatch.services.store.queueing import queue_traffic
 from routing import network_files
 from routing.errors import InputError
-from routing.graph.clock import road_time
 from routing.graph.csr import main_component
 from routing.graph.geometry import Place
 from routing.graph.locating import segments_near
-from routing.graph.network import RoadNetwork, build_network
+from routing.graph.network import RoadNetwork
 from routing.graph.roads import Roads
-from routing.graph.speeds import Speeds, Update, speeds_by_segment, with_updates
+from routing.graph.speeds import Speeds, speeds_by_segment
 from routing.graph.units import UNREACHABLE, Progress, no_progress
 from routing.models import Area, Network, SpeedUpdate
 from routing.readers.decoding import read_bytes
 from routing.readers.speed_files import read_speeds, speeds_of
-from routing.times import tenths
 
 Status = SpeedUpdate.Status
 DEFAULT_LIFETIME = timedelta(hours=1)
-_OPEN = (Status.QUEUED, Status.ACTIVE)
 
 
 def parse_speeds(area: Area, name: str, data: bytes) -> Speeds:
@@ -44,7 +39,7 @@ def parse_speeds(area: Area, name: str, data: bytes) -> Speeds:
 
 def closure_at(area: Area, places: Sequence[Place]) -> Speeds:
     """Both directions of the road segment nearest to each place."""
-    network = _map_of(area)[1]
+    network = _map_of(area)
     segments, tails, heads = network.roads.segments, [], []
     for place in places:
         snap(network.any_road, place, "closure", area.max_snap_m)
@@ -66,7 +61,7 @@ def add_speeds(
     starts_at: datetime | None = None,
 ) -> SpeedUpdate:
     """Check an update and store it. `apply_traffic` gives it effect."""
-    now, speeds, roads = timezone.now(), _joined(parts), _map_of(area)[1].roads
+    now, speeds, roads = timezone.now(), _joined(parts), _map_of(area).roads
     starts_at = starts_at if starts_at and starts_at > now else None
     if expires_at and expires_at <= (starts_at or now):
         raise InputError(
@@ -136,44 +131,16 @@ def is_out_of_date(area: Area) -> bool:
     """Whether the network in use has other updates in it than those that now apply."""
     included = Network.objects.values_list("speed_updates", flat=True).get(pk=area.network_id or 0)
     unsettled = Q(status=Status.QUEUED) | Q(expires_at__lte=timezone.now()) | ~Q(pk__in=included)
-    return area.speed_updates.filter(unsettled, status__in=_OPEN).exists()
+    return area.speed_updates.filter(unsettled, status__in=OPEN).exists()
 
 
 def apply_traffic(area_id: int, wait: bool = False, progress: Progress = no_progress) -> None:
-    """Build outside the area's lock, and take it only to switch."""
     area = Area.objects.get(pk=area_id)
     with building(area, wait) as is_held:
         area.refresh_from_db()
-        if not (is_held and is_out_of_date(area)):
-            return
-        now = timezone.now()
-        updates = list(area.speed_updates.filter(status__in=_OPEN).order_by("pk"))
-        current = [update for update in updates if update.expires_at > now]
-        row = _build(area, current, progress)
-        with changing(area.pk) as change:
-            if row.pk != area.network_id:
-                switch_network(change, row)
-            settled = SpeedUpdate.objects.filter(pk__in=[update.pk for update in updates])
-            settled.filter(pk__in=row.speed_updates).update(status=Status.ACTIVE)
-            settled.exclude(pk__in=row.speed_updates).update(status=Status.EXPIRED, data=b"")
-
-
-def _build(area: Area, updates: list[SpeedUpdate], progress: Progress) -> Network:
-    """Search spaces are built again only if an update makes some edge quicker than usual."""
-    base, network = _map_of(area)
-    if not updates:
-        return base
-    roads, spells = with_updates(network.roads, [_on_road_clock(network, each) for each in updates])
-    if not np.array_equal(roads.graph.travel_time, network.roads.graph.travel_time):
-        network = build_network(roads, network.spaces.rank, progress, network.rhythm)
-    fields = {"name": base.name, "base": base, "speed_updates": [each.pk for each in updates]}
-    return network_files.store(area, replace(network, spells=spells), **fields)
-
-
-def _on_road_clock(network: RoadNetwork, update: SpeedUpdate) -> Update:
-    starts, ends = map(tenths, update.period)
-    first, last = road_time(network.clock, starts), road_time(network.clock, ends)
-    return Update(update.speeds(), first, last, max(1, ends - starts) / max(1, last - first))
+        if is_held and is_out_of_date(area):
+            with switching_to(area, map_row(area), progress):
+                pass
 
 
 def _require_open_roads(roads: Roads, speeds: Speeds) -> None:
@@ -186,11 +153,10 @@ def _require_open_roads(roads: Roads, speeds: Speeds) -> None:
             raise InputError("These closures would leave no road to drive on.")
 
 
-def _map_of(area: Area) -> tuple[Network, RoadNetwork]:
+def _map_of(area: Area) -> RoadNetwork:
     """The area's map without traffic."""
-    network = network_files.network_of(area)
-    row = Network.objects.select_related("base").get(pk=area.network_id or 0)
-    return (row.base, network_files.load(row.base)) if row.base else (row, network)
+    network, row = network_files.network_of(area), map_row(area)
+    return network if row.pk == area.network_id else network_files.load(row)
 
 
 def _joined(parts: Sequence[Speeds]) -> Speeds:

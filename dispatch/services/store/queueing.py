@@ -44,6 +44,10 @@ def queue_traffic(area: Area) -> None:
     transaction.on_commit(lambda: send("apply_traffic", UPKEEP_QUEUE, area.pk))
 
 
+def queue_speeds(area: Area) -> None:
+    transaction.on_commit(lambda: send("apply_speeds", UPKEEP_QUEUE, area.pk))
+
+
 def queue_quote(quote: Quote) -> None:
     transaction.on_commit(lambda: send("quote", quote.area.queue, quote.pk))
 

@@ -3,7 +3,12 @@ from dispatch.planning.batch.solver import TIME_LIMIT_S
 from routing.models import Area
 
 # How often each runs in a new area, and its time limit. A batch runs only once a pool is due.
-_SECONDS = {Job.REOPTIMISE: (60, 2), Job.REBALANCE: (60, 10), Job.BATCH: (15, TIME_LIMIT_S)}
+_SECONDS = {
+    Job.REOPTIMISE: (60, 2),
+    Job.REBALANCE: (60, 10),
+    Job.BATCH: (15, TIME_LIMIT_S),
+    Job.LEARN: (86_400, 1800),
+}
 
 
 def add_schedules(area: Area) -> None:

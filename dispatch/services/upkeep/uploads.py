@@ -17,6 +17,7 @@ from dispatch.models import Upload
 from dispatch.services.roads import traffic
 from dispatch.services.roads.areas import area_named
 from dispatch.services.roads.networks import import_network
+from dispatch.services.roads.speeds import learn_speeds
 from dispatch.services.roads.timetables import import_feeds
 from dispatch.services.store.queueing import UPKEEP_QUEUE, send
 from dispatch.services.store.signals import named_lock
@@ -103,6 +104,8 @@ def _import(upload: Upload, path: Path, progress: Progress, preview: Preview) ->
     if upload.kind == Kind.SPEEDS:
         until = now + timedelta(minutes=options["minutes"])
         return traffic.import_speeds(area, path, until, upload.actor, progress)
+    if upload.kind == Kind.TRIPS:
+        return learn_speeds(area, path, progress=progress)
     is_dry = options.pop("dry_run", False) | options.pop("review", False)
     return import_table(
         upload.kind, path, area, Spelling(**options), is_dry, upload.actor, progress, preview

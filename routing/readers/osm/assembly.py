@@ -15,6 +15,7 @@ from routing.graph.roads import (
     Nodes,
     Roads,
     Segments,
+    Survey,
     Ways,
     paced_graph,
 )
@@ -68,15 +69,18 @@ def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
     connected = main_component(graph, can_stop)
     walkable = np.array([(use.can_walk, use.can_walk) for use in scan.uses])
     rideable = np.array([use.can_cycle for use in scan.uses])
+    segments, end_ids = _segments(points, pieces, links, link, is_reversed)
+    has_signal = np.logical_or.reduceat(np.isin(end_ids, scan.signals), segments.first[:-1])
     return Roads(
         graph,
         Nodes(
             points.id[point], points.lat[point], points.lon[point], connected, can_stop & connected
         ),
-        _segments(points, pieces, links, link, is_reversed),
+        segments,
         _labels(scan, links.way[link]),
         _ways(scan, points, all_pieces, point, walkable, WALK_KMH),
         _ways(scan, points, all_pieces, point, rideable, CYCLE_KMH),
+        Survey(graph.travel_time, has_signal),
     )
 
 
@@ -100,12 +104,13 @@ def _numbered(tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
 
 def _segments(
     points: Points, pieces: Pieces, links: Links, link: Ints, is_reversed: Flags
-) -> Segments:
+) -> tuple[Segments, Ints]:
+    """With the id of the point at which each ends."""
     count, first = links.piece_count[link], links.first_piece[link]
     piece, backward = ranges(first, count), np.repeat(is_reversed, count)
     piece = np.where(backward, np.repeat(2 * first + count - 1, count) - piece, piece)
     end = np.where(backward, pieces.start[piece], pieces.end[piece])
-    return Segments(
+    segments = Segments(
         offsets(count),
         np.where(backward, pieces.to_id[piece], pieces.from_id[piece]),
         np.where(backward, pieces.from_id[piece], pieces.to_id[piece]),
@@ -113,6 +118,7 @@ def _segments(
         points.lat[end],
         points.lon[end],
     )
+    return segments, points.id[end]
 
 
 def _labels(scan: Scan, way: Ints) -> Labels:

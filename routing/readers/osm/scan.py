@@ -1,4 +1,4 @@
-"""Read the ways, barriers and turn restrictions of an OSM file, in whatever order it has them."""
+"""Read the ways, barriers, signals and turn restrictions of an OSM file, in any order."""
 
 import math
 from array import array
@@ -33,6 +33,7 @@ class Scan:
     lon: "array[float]" = field(default_factory=lambda: array("d"))
     car_barriers: list[int] = field(default_factory=list)
     foot_barriers: list[int] = field(default_factory=list)
+    signals: list[int] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
 
 
@@ -54,11 +55,9 @@ def _scan(file: osmium.io.File, deleted: Deleted, report: Report, progress: Prog
     scan = Scan()
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    for node in _present(_objects(file, NODE, locations, KeyFilter("barrier")), deleted["node"]):
-        if blocks_cars(dict(node.tags)):
-            scan.car_barriers.append(node.id)
-        if blocks_walkers(dict(node.tags)):
-            scan.foot_barriers.append(node.id)
+    nodes = _objects(file, NODE, locations, KeyFilter("barrier", "highway"))
+    for node in _present(nodes, deleted["node"]):
+        _add_node(scan, node)
     for way in _present(_ways(file, locations), deleted["way"]):
         _add_way(scan, way, deleted["node"], report)
         if len(scan.way_ids) % 2000 == 1:
@@ -97,6 +96,17 @@ def _present(objects: Any, deleted: set[int]) -> Iterator[Any]:
         if each.visible and each.id not in passed:
             passed.add(each.id)
             yield each
+
+
+def _add_node(scan: Scan, node: Any) -> None:
+    if node.tags.get("highway") == "traffic_signals":
+        scan.signals.append(node.id)
+    if "barrier" not in node.tags:
+        return
+    if blocks_cars(dict(node.tags)):
+        scan.car_barriers.append(node.id)
+    if blocks_walkers(dict(node.tags)):
+        scan.foot_barriers.append(node.id)
 
 
 def _add_way(scan: Scan, way: Any, deleted_nodes: set[int], report: Report) -> None:
