@@ -36,6 +36,7 @@ BENCHMARKS = COMPARISONS | {
     "other-days": "benchmarks.jobs:other_days",
     "readers": "benchmarks.readers:growth",
     "darp": "benchmarks.darp:darp",
+    "places": "benchmarks.places:places",
     "dashboard": "benchmarks.live.dashboard:dashboard",
     "true-times": "benchmarks.true_times:true_times",
     "traffic": "benchmarks.live.traffic:traffic",

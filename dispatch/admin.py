@@ -1,3 +1,12 @@
 """Django looks here for the admin pages."""
 
-from dispatch.dashboard import accounts, areas, fleet, jobs, rides, trips, webhooks  # noqa: F401
+from dispatch.dashboard import (  # noqa: F401
+    accounts,
+    areas,
+    fleet,
+    jobs,
+    places,
+    rides,
+    trips,
+    webhooks,
+)

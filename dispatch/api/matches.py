@@ -13,17 +13,34 @@ from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSer
 from dispatch.models import Match, Stop
 from dispatch.services.driving import stop_reports
 from dispatch.services.people.accounts import is_operator
+from dispatch.services.roads.places import name_stops
 from riders.models import Service
 
 
 class StopSerializer(RowSerializer):
     place = PlaceSerializer()
+    name = serializers.CharField(
+        source="called.text",
+        help_text="Such as 12 Mill Lane. For a rider, the door they asked for.",
+    )
     eta = Moment(source="time", help_text="The real time, once the stop is done.")
     done = serializers.BooleanField(source="is_done")
 
     class Meta:
         model = Stop
-        fields: tuple[str, ...] = ("place", "street", "eta", "earliest", "latest", "late_s", "done")
+        fields: tuple[str, ...] = (
+            *("place", "name", "street", "eta", "earliest", "latest", "late_s", "done"),
+        )
+
+
+class DriverStopSerializer(StopSerializer):
+    place_note = serializers.CharField(
+        source="called.note", help_text="What staff tell drivers about this place."
+    )
+
+    class Meta:
+        model = Stop
+        fields: tuple[str, ...] = (*StopSerializer.Meta.fields, "place_note")
 
 
 class ContactSerializer(serializers.Serializer[Any]):
@@ -47,11 +64,11 @@ class _MatchSerializer(RowSerializer):
 
     @extend_schema_field(StopSerializer(allow_null=True))
     def get_pickup(self, match: Match) -> Any:
-        return _stop(match, Stop.Kind.PICKUP)
+        return _stop(match, Stop.Kind.PICKUP, StopSerializer)
 
     @extend_schema_field(StopSerializer(allow_null=True))
     def get_dropoff(self, match: Match) -> Any:
-        return _stop(match, Stop.Kind.DROPOFF)
+        return _stop(match, Stop.Kind.DROPOFF, StopSerializer)
 
 
 class RiderMatchSerializer(_MatchSerializer):
@@ -81,6 +98,14 @@ class MatchSerializer(_MatchSerializer):
     class Meta:
         model = Match
         fields = (*_MatchSerializer.FIELDS, "ride", "rider", "seats", "needs", "added_driving_s")
+
+    @extend_schema_field(DriverStopSerializer(allow_null=True))
+    def get_pickup(self, match: Match) -> Any:
+        return _stop(match, Stop.Kind.PICKUP, DriverStopSerializer)
+
+    @extend_schema_field(DriverStopSerializer(allow_null=True))
+    def get_dropoff(self, match: Match) -> Any:
+        return _stop(match, Stop.Kind.DROPOFF, DriverStopSerializer)
 
     @extend_schema_field(ContactSerializer)
     def get_rider(self, match: Match) -> dict[str, str]:
@@ -146,9 +171,11 @@ class Matches(Resource[Match]):
         return self.show(match.pk)
 
 
-def _stop(match: Match, kind: str) -> Any:
-    stop = match.stop(kind)
-    return stop and shared(StopSerializer).to_representation(stop)
+def _stop(match: Match, kind: str, serializer: type[StopSerializer]) -> Any:
+    if not (stop := match.stop(kind)):
+        return None
+    name_stops(match.trip.area_id, [stop], [match])
+    return shared(serializer).to_representation(stop)
 
 
 def _contact(match: Match, person: Any) -> dict[str, str]:

@@ -8,9 +8,10 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema_field
 from rest_framework import serializers
 
 from dispatch.api.fields import LineSerializer, MoneySerializer
-from dispatch.api.matches import StopSerializer
+from dispatch.api.matches import DriverStopSerializer
 from dispatch.models import Event, Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
+from dispatch.services.roads.places import name_stops
 from dispatch.services.store.plan_rows import line_through
 from routing.network_files import network_of
 
@@ -42,7 +43,7 @@ class StopRiderSerializer(serializers.ModelSerializer[Match]):
         fields = ("id", "status", "ride", "rider", "seats", "needs", "fare", "expires_at")
 
 
-class PlannedStopSerializer(StopSerializer):
+class PlannedStopSerializer(DriverStopSerializer):
     match = StopRiderSerializer(allow_null=True)
     travel_s = serializers.FloatField(
         source="driving_s", required=False, help_text="The drive from the stop before."
@@ -54,6 +55,8 @@ class PlannedStopSerializer(StopSerializer):
             "kind",
             "match",
             "place",
+            "name",
+            "place_note",
             "street",
             "eta",
             "earliest",
@@ -84,6 +87,7 @@ class WithStops(serializers.Serializer[Any]):
     def get_stops(self, owner: Any) -> Any:
         matches = {match.request_id: match for match in owner.trip.matches.all()}
         stops = [stop for stop in owner.trip.stops.all() if _is_shown(stop)]
+        name_stops(owner.trip.area_id, stops, matches.values())
         for stop in stops:
             stop.match = matches.get(stop.request_id)
         return PlannedStopSerializer(stops, many=True).data

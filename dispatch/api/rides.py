@@ -18,6 +18,7 @@ from dispatch.models.matches import STANDING
 from dispatch.services.matching.shown_legs import is_ride, with_live_times
 from dispatch.services.matching.transit import improvements
 from dispatch.services.riding import rides
+from dispatch.services.roads.places import name_ends
 from dispatch.services.store.sql.reads import ride_with_match
 from riders.models import Rider, RideRequest, Service
 from routing.times import tenths
@@ -70,13 +71,22 @@ class RideSerializer(JourneySerializer):
     improvement = serializers.SerializerMethodField(help_text="A quicker journey that is on offer.")
     reason = serializers.SerializerMethodField()
     waits_until = Moment(source="closes_at")
+    origin_name = serializers.SerializerMethodField(help_text="Such as 12 Mill Lane, or empty.")
+    destination_name = serializers.SerializerMethodField()
 
     class Meta:
         model = RideRequest
         fields = (
             *("id", "status", "service", "match", "legs", "improvement", "worse_than_quoted"),
-            *("reason", "waits_until", *WISH_FIELDS, *JourneySerializer.FIELDS),
+            *("reason", "waits_until", "origin_name", "destination_name"),
+            *(*WISH_FIELDS, *JourneySerializer.FIELDS),
         )
+
+    def get_origin_name(self, ride: RideRequest) -> str:
+        return name_ends(ride)[0]
+
+    def get_destination_name(self, ride: RideRequest) -> str:
+        return name_ends(ride)[1]
 
     @extend_schema_field(serializers.ChoiceField(Service.choices, allow_null=True))
     def get_service(self, ride: RideRequest) -> str | None:

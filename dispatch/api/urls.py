@@ -10,6 +10,7 @@ from dispatch.api.matches import Matches
 from dispatch.api.meeting_points import MeetingPoints
 from dispatch.api.offers import Offers
 from dispatch.api.osmand import OsmAnd
+from dispatch.api.places import OwnPlaces, Places
 from dispatch.api.pools import PoolEntries, Pools
 from dispatch.api.positions import Positions
 from dispatch.api.problems import no_such_route
@@ -32,6 +33,7 @@ _RESOURCES: dict[str, type[ViewSetMixin]] = {
     "traffic": Traffic,
     "alerts": Alerts,
     "meeting-points": MeetingPoints,
+    "own-places": OwnPlaces,
     "pools": Pools,
     "pool-entries": PoolEntries,
     "runs": Runs,
@@ -45,6 +47,7 @@ version_1 = [
     path("me/token/", Token.as_view()),
     path("me/data/", PersonalData.as_view()),
     path("events/", Events.as_view()),
+    path("places/", Places.as_view()),
     path("osmand/", OsmAnd.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="schema")),

@@ -12,7 +12,7 @@ from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
 from dispatch.services.roads import traffic
 from dispatch.services.roads.networks import map_row
 from dispatch.services.store.queueing import queue_speeds
-from routing.models import Area, Feed, MeetingPoint, Network, SpeedUpdate
+from routing.models import Area, Feed, Network, SpeedUpdate
 from routing.rules.subjects import SUBJECTS
 
 _TABS = {"Area": ["name", "timezone", "network", "travel_times", "feed", "queue"], **SUBJECTS}
@@ -64,12 +64,6 @@ class NetworkAdmin(ReadOnlyAdmin):
 class FeedAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "stop_count", "run_count", "created_at", "retired_at"]
     exclude = ["files"]
-
-
-@admin.register(MeetingPoint)
-class MeetingPointAdmin(EditableAdmin):
-    list_display = ["name", "lat", "lon"]
-    search_fields = ["name"]
 
 
 @admin.register(SpeedUpdate)

@@ -37,6 +37,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
     ],
     "Set-up": [
         ("Rules and tariffs", "tune", "routing.area"),
+        ("Places", "location_on", "routing.ownplace"),
         ("Meeting points", "pin_drop", "routing.meetingpoint"),
         ("Uploads", "upload", "dispatch.upload"),
         ("Webhooks", "webhook", "dispatch.webhook"),

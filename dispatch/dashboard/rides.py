@@ -14,6 +14,7 @@ from dispatch.models import Match
 from dispatch.services.driving import stop_reports
 from dispatch.services.riding import interventions
 from dispatch.services.riding.rides import cancel_ride
+from dispatch.services.roads.places import name_ends
 from riders.models import RideRequest
 
 _TONES = {
@@ -38,11 +39,15 @@ class _OpensRide(ReadOnlyAdmin):
 
 @admin.register(RideRequest)
 class RequestAdmin(_OpensRide):
-    list_display = ["__str__", "rider", "state", "service", "reason", "opens_at", "seats"]
+    list_display = ["__str__", "rider", "way", "state", "service", "reason", "opens_at", "seats"]
     list_filter = ["status", "service"]
     list_select_related = ["rider"]
     search_fields = ["rider__name", "rider__phone"]
     actions = ["cancel"]
+
+    @admin.display(description="From and to")
+    def way(self, ride: RideRequest) -> str:
+        return " to ".join(name or "Unnamed road" for name in name_ends(ride))
 
     @admin.action(description="Cancel", permissions=["act"])
     def cancel(self, request: HttpRequest, rows: QuerySet[RideRequest]) -> None:

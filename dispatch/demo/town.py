@@ -1,8 +1,8 @@
 """A made-up town, written as OpenStreetMap XML.
 
-A grid of streets has a river through it, three bridges, one-way streets in the centre, and a ring
-road. Homes lie outside, and jobs in the centre and a business park. It is in the open Atlantic, so
-that nobody takes it for a real place.
+A grid of streets has a river through it, three bridges, one-way streets in the centre, a railway,
+parks and a ring road. Homes lie outside, and jobs in the centre and a business park. It is in the
+open Atlantic, so that nobody takes it for a real place.
 """
 
 import math
@@ -33,15 +33,34 @@ _WORDS = (
     "Maple",
 )
 _SIDES = ("South", "North")
+_PLACES = {
+    "Fableton": (0.5, 1.5, "place", "town"),
+    "Westfield": (-10.5, 7.5, "place", "suburb"),
+    "Southbank": (-3.5, -6.5, "place", "suburb"),
+    "Business Park": (11.5, -8.5, "place", "suburb"),
+    "Fableton Central": (0.3, 4.5, "railway", "station"),
+    "Westfield Halt": (-9.7, 4.5, "railway", "halt"),
+    "Town Hall": (0.5, 0.3, "amenity", "townhall"),
+    "Central Library": (-1.5, 2.3, "amenity", "library"),
+    "Market Hall": (2.5, -0.7, "amenity", "marketplace"),
+    "General Hospital": (7.5, 0.3, "amenity", "hospital"),
+    "Riverside Clinic": (-7.5, -3.7, "amenity", "clinic"),
+    "Hazel School": (4.5, 6.3, "amenity", "school"),
+    "Southbank Sports Centre": (-0.5, -7.3, "leisure", "sports_centre"),
+}
 
 
 class _Map:
     def __init__(self) -> None:
         self.nodes: dict[tuple[float, float], int] = {}
         self.ways: list[tuple[list[int], dict[str, str]]] = []
+        self.tags: dict[int, dict[str, str]] = {}
 
     def node(self, x: float, y: float) -> int:
         return self.nodes.setdefault((x, y), len(self.nodes) + 1)
+
+    def spot(self, x: float, y: float, tags: dict[str, str]) -> None:
+        self.tags[self.node(x, y)] = tags
 
     def way(self, points: list[tuple[float, float]], **tags: str) -> None:
         self.ways.append(([self.node(*point) for point in points], tags))
@@ -62,6 +81,9 @@ def town_xml() -> bytes:
     for landuse, (west, south, east, north) in districts.items():
         corners = [(west, south), (east, south), (east, north), (west, north), (west, south)]
         town.way([(x + 0.1, y + 0.1) for x, y in corners], landuse=landuse)
+    _add_scenery(town)
+    _add_places(town)
+    _add_addresses(town)
     return _xml(town)
 
 
@@ -131,12 +153,44 @@ def _add_ring_road(town: _Map) -> None:
             town.way([(side * _HALF_WIDTH, y), (side * reach_x, y)], highway="trunk_link")
 
 
+def _add_scenery(town: _Map) -> None:
+    def band(west: float, east: float, south: float, north: float) -> list[tuple[float, float]]:
+        """With a point in each block, so that it bends as the streets do."""
+        across = [west, *range(math.ceil(west), math.ceil(east)), east]
+        return [*((x, south) for x in across), *((x, north) for x in across[::-1]), (west, south)]
+
+    reach = _HALF_WIDTH + 4.5
+    town.way(band(-reach, reach, _RIVER_ROW + 0.28, _RIVER_ROW + 0.72), natural="water")
+    town.way(band(-6.85, -4.15, 1.15, 3.85), leisure="park", name="Fable Park")
+    town.way(band(-5.75, -5.25, 2.3, 2.7), natural="water", name="Mill Pond")
+    town.way(band(9.15, 11.85, 7.15, 8.85), leisure="park", name="Hill Common")
+    town.way([(x + 0.5, 4.5) for x in range(-_HALF_WIDTH - 5, _HALF_WIDTH + 5)], railway="rail")
+
+
+def _add_places(town: _Map) -> None:
+    for name, (x, y, key, value) in _PLACES.items():
+        town.spot(x, y, {"name": name, key: value})
+
+
+def _add_addresses(town: _Map) -> None:
+    """Four to a block, rising eastward, with the odd numbers on the north side."""
+    for y in range(-_HALF_HEIGHT, _HALF_HEIGHT + 1):
+        for half in range(4 * _HALF_WIDTH):
+            for number, side in ((2 * half + 1, 0.17), (2 * half + 2, -0.17)):
+                address = {"addr:housenumber": str(number), "addr:street": street_name(y)}
+                town.spot(half / 2 + 0.25 - _HALF_WIDTH, y + side, address)
+
+
 def _xml(town: _Map) -> bytes:
     root = Element("osm", version="0.6", generator="Jitney: a made-up town, not a real place")
     jitter = random.Random(1)
     for (x, y), node_id in town.nodes.items():
-        lat, lon = corner(x + jitter.uniform(-0.1, 0.1), y + jitter.uniform(-0.1, 0.1))
-        SubElement(root, "node", id=str(node_id), lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+        if x % 1 == y % 1 == 0:  # A corner of the streets.
+            x, y = x + jitter.uniform(-0.1, 0.1), y + jitter.uniform(-0.1, 0.1)
+        lat, lon = corner(x, y)
+        node = SubElement(root, "node", id=str(node_id), lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+        for key, value in town.tags.get(node_id, {}).items():
+            SubElement(node, "tag", k=key, v=value)
     for way_id, (nodes, tags) in enumerate(town.ways, 1):
         way = SubElement(root, "way", id=str(way_id))
         for node_id in nodes:

@@ -5,6 +5,7 @@ from drivers.models import Driver
 from riders.models import Service
 from routing.graph.geometry import Place
 from routing.models.journey import feature_list
+from routing.places.naming import Name
 
 LIVE = ("planned", "under_way", "silent")
 
@@ -124,6 +125,8 @@ class Stop(models.Model):
     floats = models.BooleanField(default=False)
     alone = models.BooleanField(default=False)
     locked = models.BooleanField(default=False)
+
+    called: Name  # Not stored, so that it follows the map and staff's notes. `name_stops` sets it.
 
     class Meta:
         ordering = ["trip_id", models.F("position").asc(nulls_first=True), "pk"]

@@ -3,6 +3,16 @@ from routing.models.feed import Feed
 from routing.models.learned_speeds import LearnedSpeeds
 from routing.models.meeting_point import MeetingPoint
 from routing.models.network import Network
+from routing.models.places import Atlas, OwnPlace
 from routing.models.speed_update import SpeedUpdate
 
-__all__ = ["Area", "Feed", "LearnedSpeeds", "MeetingPoint", "Network", "SpeedUpdate"]
+__all__ = [
+    "Area",
+    "Atlas",
+    "Feed",
+    "LearnedSpeeds",
+    "MeetingPoint",
+    "Network",
+    "OwnPlace",
+    "SpeedUpdate",
+]

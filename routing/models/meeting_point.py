@@ -21,3 +21,7 @@ class MeetingPoint(models.Model):
     @property
     def place(self) -> Place:
         return Place(self.lat, self.lon)
+
+    @place.setter
+    def place(self, place: Place) -> None:
+        self.lat, self.lon = place

@@ -19,7 +19,15 @@ from tests.support.city import body, iso, place
 from tests.support.installation import MANAGE
 from tests.support.staff import Staff
 
-OPERATORS_ONLY = ("alerts", "events", "meeting-points", "runs", "schedules", "traffic")
+OPERATORS_ONLY = (
+    "alerts",
+    "events",
+    "meeting-points",
+    "own-places",
+    "runs",
+    "schedules",
+    "traffic",
+)
 
 
 def test_every_route_with_every_role_and_another_users_ids(city):
@@ -44,6 +52,9 @@ def test_every_route_with_every_role_and_another_users_ids(city):
         )["id"],
         "meeting-points": city.operator.send(
             "meeting-points", {**area, "name": "M", "place": place("B")}, 201
+        )["id"],
+        "own-places": city.operator.send(
+            "own-places", {**area, "name": "O", "place": place("B")}, 201
         )["id"],
         "traffic": city.operator.send("traffic", {**area, "speeds": "1,2,10"}, 202)["id"],
         "alerts": Alert.objects.create(area=city.area, kind="fault").pk,

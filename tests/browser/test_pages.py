@@ -4,9 +4,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
+from dispatch.demo.town import street_name
 from tests.support.installation import Installation
 from tests.support.scenarios import journeys, scenario_in, simulate
 
+HOME = street_name(2)
 MARKUP = "<img src=x onerror=alert(1)>"
 expect.set_options(timeout=60_000)
 
@@ -62,11 +64,16 @@ def test_the_map_draws_vehicles_that_move(site, admin):
 
 def test_booking_and_reassigning(site, admin):
     admin.goto(f"{site.address}/book/")
-    admin.get_by_label("From", exact=True).fill(site_street(admin, site))
-    admin.get_by_label("To", exact=True).focus()
+    origin, destination = (admin.get_by_label(each, exact=True) for each in ("From", "To"))
+    destination.fill("genral hosp")
+    admin.get_by_role("option", name="General Hospital").click()
     drawn(admin, "stops")
+    origin.focus()
     admin.locator("#map canvas").click(position={"x": 60, "y": 60})
-    expect(admin.get_by_label("To", exact=True)).to_have_value(re.compile(r"\d, -?\d"))
+    expect(origin).to_have_value(re.compile(r"^\d+ [A-Z]"))  # The click is named.
+    origin.fill(f"{HOME.lower()} 12")
+    expect(admin.get_by_role("option", name=f"12 {HOME}", selected=True)).to_be_visible()
+    origin.press("Enter")
     admin.get_by_label("Time").fill(f"{datetime.now(UTC) + timedelta(hours=3):%Y-%m-%dT%H:%M}")
     admin.get_by_role("button", name="Get quotes").click()
     admin.locator("input[value$='-taxi']").check()
@@ -75,6 +82,7 @@ def test_booking_and_reassigning(site, admin):
     admin.keyboard.press("Enter")
     expect(admin.locator("#status")).to_have_text("Matched")
     expect(admin.locator("h1")).to_contain_text(MARKUP)
+    expect(admin.get_by_text(f"12 {HOME} to General Hospital")).to_be_visible()
 
     row = admin.locator("#others tr", has=admin.get_by_role("button", name="Move here")).first
     other = row.locator("th").inner_text()
@@ -85,8 +93,19 @@ def test_booking_and_reassigning(site, admin):
     expect(admin.locator("#trip")).to_contain_text(MARKUP)
 
 
-def site_street(page, site):
-    return page.request.get(f"{site.address}/places/?q=street").json()["places"][0]["name"]
+def test_finding_a_street_on_the_map(site, admin):
+    def find(name):
+        admin.get_by_label("Find on the map").fill(name)
+        admin.get_by_role("option", name=name, selected=True).click()
+
+    admin.goto(site.address)
+    drawn(admin, "vehicles")
+    find("Fableton")
+    for layer in ("water", "park", "railway", "stations", "towns"):
+        assert drawn(admin, layer)
+    find(f"12 {HOME}")
+    assert "12" in {each["name"] for each in drawn(admin, "numbers")}
+    assert HOME in {each["name"] for each in drawn(admin, "names")}
 
 
 def test_applying_the_run_that_awaits_review(site, admin):

@@ -81,14 +81,16 @@ def test_booking_by_name_for_a_new_and_a_known_rider(city, staff):
         return path, staff.get(path).context["options"][0]["id"]
 
     city.shift("B")
-    assert "No street or stop has that name" in staff.text("/book/", {"origin": "Nowhere"})
-    path, option = quoted("main str & bypáss")
+    assert "No address or place is known as 'Nowhere'" in staff.text(
+        "/book/", {"origin": "Nowhere"}
+    )
+    path, option = quoted("{lat}, {lon}".format(**place("B")))
     assert "The area has no timetable" in staff.text(path)
     assert "Give the rider's name" in staff.text(path, {"option": option})
     staff.text(path, {"option": option, "name": "Zoë", "phone": "555 0100"})
     assert "has been booked" in staff.text(path, {"option": option, "name": "Zoë"})
     known = re.search(r'value="(\d+)"', staff.get("/book/riders/?phone=0100").content.decode())[1]
-    path, option = quoted("Bypass")
+    path, option = quoted("bypáss")
     staff.text(path, {"option": option, "rider": known})
     city.work()
     assert (

@@ -135,6 +135,13 @@ def test_the_area_stays_on_limits_and_learns_nothing(town):
     assert [each["every_s"] for each in schedules if each["job"] == "learn"] == [None]
 
 
+def test_the_area_has_the_places_of_its_stored_map(town):
+    (ride, *_) = town.get("rides", OPERATOR)["results"]
+    assert ride["origin_name"]
+    found = town.get("/api/v1/places/?q=street", TOKENS["ann"])["results"]
+    assert "street" in {each["kind"] for each in found}
+
+
 def test_the_audit_passes(town):
     assert "Faults: 0." in town.command("audit")
 

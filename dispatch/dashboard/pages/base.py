@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from pathlib import PurePath
 from typing import Any
 
 from django.conf import settings
@@ -14,6 +15,7 @@ from django.urls import reverse
 from dispatch.dashboard.scope import current_area
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.people.accounts import ACT
+from dispatch.services.roads.atlases import atlas_file
 from dispatch.services.store.errors import ConflictError, FieldError
 from routing.errors import InputError
 from routing.models import Area, Network
@@ -71,11 +73,19 @@ def explained(request: HttpRequest) -> Iterator[None]:
         messages.error(request, str(error))
 
 
-def map_of(area: Area, **layers: Any) -> dict[str, Any]:
-    """What the script needs to draw a map."""
+def map_of(area: Area, tile_route: str = "tile", **layers: Any) -> dict[str, Any]:
+    """What the script needs to draw a map. Pages outside the admin give their own `search` too."""
     box = Network.objects.defer("files", "report").get(pk=area.network_id or 0)
-    tiles = reverse("tile", args=[box.base_id or box.pk, 0, 0, 0]).replace(
+    tiles = reverse(tile_route, args=[box.base_id or box.pk, 0, 0, 0]).replace(
         "0/0/0.mvt", "{z}/{x}/{y}.mvt"
     )
+    # Browsers keep tiles for a day, and a map's places are read a little after its roads.
+    tiles += f"?places={PurePath(atlas_file(area.pk)).stem}"
     bounds = [box.west, box.south, box.east, box.north]
-    return {"tiles": tiles, "bounds": bounds, "style": settings.JITNEY_MAP_STYLE, **layers}
+    return {
+        "tiles": tiles,
+        "bounds": bounds,
+        "search": reverse("places"),
+        "style": settings.JITNEY_MAP_STYLE,
+        **layers,
+    }

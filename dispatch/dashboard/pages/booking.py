@@ -18,6 +18,7 @@ from dispatch.dashboard.pages.places import PlaceField, PlacesForm
 from dispatch.services.matching import quotes
 from dispatch.services.people.accounts import ACT, unnamed_account
 from dispatch.services.riding import rides
+from dispatch.services.roads.places import name_ends
 from dispatch.services.store.errors import ConflictError
 from riders.models import Quote, Rider, RideRequest
 from routing.graph.geometry import Place
@@ -107,6 +108,7 @@ def quote(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
         "quote",
         "Book for a caller",
         quote=row,
+        ends=name_ends(row),
         form=form,
         options=[{**each, "title": _KINDS[each["kind"]]} for each in options],
         unavailable=[{**each, "title": _KINDS[each["kind"]]} for each in row.unavailable],

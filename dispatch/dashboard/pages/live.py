@@ -26,6 +26,8 @@ from dispatch.dashboard.pages.vehicles import (
 from dispatch.models import Alert, Match, OptimisationRun, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.roads.networks import map_row
+from dispatch.services.roads.places import name_stops
+from dispatch.services.store.seats import active_matches
 from riders.models import RideRequest
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
@@ -100,6 +102,7 @@ def attention(request: HttpRequest, area: Area) -> HttpResponse:
 def trip(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     row = get_object_or_404(area.trips.select_related("driver"), pk=pk)
     stops = list(row.stops.filter(position__isnull=False).select_related("request__rider"))
+    name_stops(area.pk, stops, active_matches(row))
     features = [*route_features(network_of(area), stops), *stop_features(stops)]
     html = render_to_string("dashboard/parts/trip.html", {"trip": row, "stops": listed(stops)})
     return JsonResponse({"html": html, "route": collection(features)})

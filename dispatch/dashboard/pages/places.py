@@ -1,7 +1,5 @@
 """The base map, and finding places on it."""
 
-import re
-from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -13,36 +11,43 @@ from django.views.decorators.gzip import gzip_page
 
 from dispatch.dashboard.pages.base import page
 from dispatch.dashboard.scope import switch_to
-from dispatch.services.roads import timetables
-from routing import network_files
-from routing.gazetteer import Gazetteer, folded
+from dispatch.services.roads.atlases import tile_of
+from dispatch.services.roads.places import gazetteer_of, search
+from routing.errors import InputError
 from routing.graph.geometry import Place
-from routing.models import Area, Feed, Network
-from routing.tiles import Tiles
+from routing.models import Area, Network
+from routing.places.gazetteer import coordinates
+from routing.tiles.frame import Frame
 
-_MAX_ZOOM = 22
-_COORDINATES = re.compile(r"\s*(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)\s*")
+_MAX_ZOOM, _MAX_LENGTH = 22, 400
 
 
 class PlaceField(forms.CharField):
-    """A name, or `lat, lon` as a click on the map writes it."""
+    """An address or a name. One that was chosen from the list or the map ends in `(lat, lon)`."""
 
     area: Area
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, widget: type[forms.TextInput] = forms.TextInput, **options: Any) -> None:
         attributes = {
             "data-place": "",
             "autocomplete": "off",
-            "placeholder": "Street, stop, or click the map",
+            "placeholder": "Address, place or corner, or click the map",
         }
-        super().__init__(max_length=250, widget=forms.TextInput(attributes), **options)
+        super().__init__(max_length=_MAX_LENGTH, widget=widget(attributes), **options)
 
-    def clean(self, value: Any) -> Place:
-        found = _search(self.area, text := super().clean(value))
-        if len(found) != 1 and not (found and folded(found[0][0]) == folded(text)):
-            others = f"Did you mean {' or '.join(name for name, _ in found[:3])}?"
-            raise forms.ValidationError(others if found else "No street or stop has that name.")
-        return found[0][1]
+    def clean(self, value: Any) -> Place | None:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            return gazetteer_of(self.area.pk).locate(text, allows_streets=True)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+def look_in(area: Area, form: forms.BaseForm) -> None:
+    for field in form.fields.values():
+        if isinstance(field, PlaceField):
+            field.area = area
 
 
 class PlacesForm(forms.Form):
@@ -50,15 +55,7 @@ class PlacesForm(forms.Form):
         super().__init__(
             request.POST if request.method == "POST" else None, label_suffix="", **options
         )
-        for field in self.fields.values():
-            if isinstance(field, PlaceField):
-                field.area = area
-
-
-@page("routing.view_area")
-def places(request: HttpRequest, area: Area) -> HttpResponse:
-    found = _search(area, request.GET.get("q", "")[:250])
-    return JsonResponse({"places": [{"name": name, **place._asdict()} for name, place in found]})
+        look_in(area, self)
 
 
 @page("routing.view_area")
@@ -67,39 +64,22 @@ def choose_area(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     return redirect("live")
 
 
+def suggestions(request: HttpRequest, area: Area) -> HttpResponse:
+    """What finder.js asks for. Whoever routes this, or `any_tile`, decides who may see it."""
+    text, near = (request.GET.get(each, "")[:_MAX_LENGTH] for each in ("q", "near"))
+    shown = ("name", "detail", "kind", "lat", "lon")
+    found = [entry for _, entry in search(text, area, coordinates(near))]
+    return JsonResponse({"places": [{key: getattr(each, key) for key in shown} for each in found]})
+
+
 @gzip_page
 @cache_control(private=True, max_age=86_400)
-def _tile(request: HttpRequest, network: int, zoom: int, x: int, y: int) -> HttpResponse:
+def any_tile(request: HttpRequest, network: int, zoom: int, x: int, y: int) -> HttpResponse:
     if zoom > _MAX_ZOOM or max(x, y) >= 2**zoom:
         raise Http404
-    return HttpResponse(_tiles(network).tile(zoom, x, y), "application/vnd.mapbox-vector-tile")
+    drawn = tile_of(get_object_or_404(Network, pk=network), Frame(zoom, x, y))
+    return HttpResponse(drawn, "application/vnd.mapbox-vector-tile")
 
 
-tile = admin.site.admin_view(_tile, cacheable=True)
-
-
-def _search(area: Area, text: str) -> list[tuple[str, Place]]:
-    if (
-        (pair := _COORDINATES.fullmatch(text))
-        and abs(float(pair[1])) <= 90
-        and abs(float(pair[2])) <= 180
-    ):
-        return [(text, Place(float(pair[1]), float(pair[2])))]
-    named = tuple((each.name, each.place) for each in area.meeting_points.all())
-    return _gazetteer(area.network_id, area.feed_id, named).search(text)
-
-
-@lru_cache(maxsize=2)
-def _tiles(network_id: int) -> Tiles:
-    return Tiles(network_files.load(get_object_or_404(Network, pk=network_id)).roads)
-
-
-@lru_cache(maxsize=2)
-def _gazetteer(
-    network_id: int, feed_id: int | None, named: tuple[tuple[str, Place], ...]
-) -> Gazetteer:
-    stops: list[tuple[str, Place]] = []
-    if feed_id:
-        names, lat, lon, _ = timetables.load(Feed.objects.get(pk=feed_id)).stops
-        stops += zip(names.tolist(), map(Place, lat.tolist(), lon.tolist()), strict=True)
-    return Gazetteer(network_files.load(Network.objects.get(pk=network_id)), [*stops, *named])
+places = page("routing.view_area")(suggestions)
+tile = admin.site.admin_view(any_tile, cacheable=True)

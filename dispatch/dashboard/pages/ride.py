@@ -21,7 +21,9 @@ from dispatch.services.driving import stop_reports
 from dispatch.services.oversight import alternatives
 from dispatch.services.riding import interventions
 from dispatch.services.riding.rides import cancel_ride
+from dispatch.services.roads.places import name_ends, name_stops
 from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.seats import active_matches
 from dispatch.services.store.signals import snapshot
 from riders.models import RideRequest, Service
 from routing.graph.units import SECOND
@@ -90,6 +92,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
             else ride.stops.filter(trip=match.trip)
         )
         stops = list(own.select_related("request__rider"))
+        name_stops(area.pk, stops, [*active_matches(match.trip), match])
         others = [stop for stop in stops if stop.request_id != ride.pk and not stop.floats]
         walks = [each for each in features if each["properties"]["role"] == "walk"]
         features = [
@@ -107,10 +110,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         "ride": ride,
         "match": match,
         "seen": alternatives.state_of(ride),
-        "streets": [
-            network.street(network.stopping_places.nearest(each)[0])
-            for each in (ride.origin, ride.destination)
-        ],
+        "ends": name_ends(ride),
         "price": match and match.price._asdict(),
         "saving": match and match.saved and match.saved._asdict(),
         "stops": listed(stops),

@@ -23,9 +23,10 @@ _DISPATCHERS_MAY = [
     *(
         f"{verb}_{name}"
         for verb in ("add", "change")
-        for name in ("rider", "driver", "taxi", "pool", "meetingpoint")
+        for name in ("rider", "driver", "taxi", "pool", "meetingpoint", "ownplace")
     ),
     "delete_meetingpoint",
+    "delete_ownplace",
 ]
 
 

@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from dispatch.models import Job
+from dispatch.services.roads.atlases import ensure_places
 from dispatch.services.roads.layering import switching_to
 from dispatch.services.store.schedules import add_schedules
 from dispatch.services.store.signals import named_lock
@@ -55,6 +56,9 @@ def import_network(
             row = network_files.store(area, network, **origin, **timing)
             _use_map(area, row, changes, progress)
             progress("Storing", 1, 1)
+            progress("Reading places", 0, 0)
+            ensure_places(area)
+            progress("Reading places", 1, 1)
     return row
 
 

@@ -22,7 +22,7 @@ from dispatch.services.driving.shifts import mark_silent, mark_working
 from dispatch.services.jobs import schedules
 from dispatch.services.matching.transit.improvements import end_improvement
 from dispatch.services.matching.transit.itineraries import close_itinerary
-from dispatch.services.roads import networks, traffic
+from dispatch.services.roads import atlases, networks, traffic
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.queueing import queue_matching, queue_quote, queue_traffic
 from dispatch.services.store.seats import active_matches, release
@@ -54,6 +54,7 @@ def sweep() -> None:
                 tracking.retime_overdue,
                 _expire,
                 schedules.start_what_is_due,
+                _catch_up_on_places,
             ):
                 try:
                     step(area)
@@ -89,6 +90,14 @@ def _queue_what_is_due(area: Area) -> None:
         queue_quote(quote)
     if traffic.is_out_of_date(area):
         queue_traffic(area)
+
+
+def _catch_up_on_places(area: Area) -> None:
+    """An import may have been killed after it switched to its map."""
+    if atlases.areas_lacking_places().filter(pk=area.pk).exists():
+        with networks.building(area, wait=False) as is_held:
+            if is_held:
+                atlases.ensure_places(area)
 
 
 def _expire(area: Area) -> None:

@@ -7,6 +7,7 @@ from zipfile import ZipFile, is_zipfile
 from dispatch.engine.index import packing
 from dispatch.models import Trip
 from dispatch.services.roads import timetables
+from dispatch.services.roads.atlases import areas_lacking_places, ensure_places
 from dispatch.services.roads.networks import import_network
 from dispatch.services.store.change import changing
 from dispatch.services.store.plan_rows import read_plans
@@ -21,12 +22,14 @@ def upgrade_stored() -> None:
     maps = areas.filter(network__format_version__lt=network_files.FORMAT_VERSION)
     feeds = areas.filter(feed__format_version__lt=timetables.FORMAT_VERSION)
     trips = Trip.objects.filter(buckets__format_version__lt=packing.FORMAT_VERSION)
-    if not any(each.exists() for each in (maps, feeds, trips)):
+    if not any(each.exists() for each in (maps, feeds, trips, areas_lacking_places())):
         return
     with named_lock("upgrades", wait=True):
         for area in maps:
             if area.network:
                 _rebuild_map(area, area.network.base or area.network)
+        for area in areas_lacking_places():
+            ensure_places(area)
         for area in feeds:
             timetables.import_feeds([], area)
         for area_id in set(trips.values_list("area", flat=True)):

@@ -1,6 +1,5 @@
-// Every symbol and label is drawn on a canvas, so that the map needs no sprite and no glyph files.
+// Every symbol is drawn on a canvas, so that the map needs no sprite.
 // An icon's name is "kind:value". Each state has a shape of its own as well as a colour.
-import { isDark } from "./theme.js";
 
 export const RATIO = 2;
 const INK = "#111827", PAPER = "#ffffff", BLUE = "#0072b2", GREEN = "#00865f", ORANGE = "#e69f00", RED = "#c62f1b";
@@ -22,25 +21,15 @@ export function draw(name, canvas = document.createElement("canvas")) {
   const [kind] = name.split(":");
   const value = name.slice(kind.length + 1);
   const pen = canvas.getContext("2d", { willReadFrequently: true });
-  const font = `${kind === "name" ? 500 : 700} 11px Inter, sans-serif`;
-  pen.font = font;
-  const width = kind === "name" ? Math.ceil(pen.measureText(value).width) + 6 : 26;
-  const height = kind === "name" ? 16 : 26;
-  Object.assign(canvas, { width: width * RATIO, height: height * RATIO });
+  const [path, fill, stroke, text] = SHAPES[name] ?? badge(kind, value);
+  Object.assign(canvas, { width: 26 * RATIO, height: 26 * RATIO });
   pen.scale(RATIO, RATIO);
-  Object.assign(pen, { font, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-  if (kind === "name") {
-    Object.assign(pen, { lineWidth: 3, strokeStyle: isDark() ? INK : PAPER, fillStyle: isDark() ? "#cbd5e1" : "#475569" });
-    pen.strokeText(value, width / 2, height / 2);
-    pen.fillText(value, width / 2, height / 2);
-  } else {
-    const [path, fill, stroke, text] = SHAPES[name] ?? badge(kind, value);
-    Object.assign(pen, { lineWidth: 3, strokeStyle: stroke, fillStyle: fill });
-    pen.stroke(new Path2D(path));
-    pen.fill(new Path2D(path));
-    pen.fillStyle = stroke;
-    if (text) pen.fillText(text, 13, kind === "rider" ? 16 : 13.5);
-  }
+  Object.assign(pen, { font: "700 11px Inter, sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  Object.assign(pen, { lineWidth: 3, strokeStyle: stroke, fillStyle: fill });
+  pen.stroke(new Path2D(path));
+  pen.fill(new Path2D(path));
+  pen.fillStyle = stroke;
+  if (text) pen.fillText(text, 13, kind === "rider" ? 16 : 13.5);
   return pen.getImageData(0, 0, canvas.width, canvas.height);
 }
 

@@ -1,6 +1,7 @@
 // The live map: vehicles, waiting riders, closures, heat, and the chosen trip.
+import { suggestPlaces } from "./finder.js";
 import { draw } from "./icons.js";
-import { NOTHING, openMap, zoomTo } from "./map.js";
+import { NOTHING, given, openMap, zoomTo } from "./map.js";
 
 const EVERY_MS = 1000, HEAT_EVERY_MS = 15000;
 const links = document.getElementById("live").dataset;
@@ -47,6 +48,19 @@ map.on("click", ({ point }) => {
   const { trip, ride } = map.queryRenderedFeatures(point, { layers: ["vehicles", "riders"] })[0]?.properties ?? {};
   if (ride) location.href = links.ride.replace("/0/", `/${ride}/`);
   else location.hash = trip ? `trip=${trip}` : "";
+});
+
+const pin = new maplibregl.Marker({ color: "#c62f1b" });
+const finder = document.getElementById("find");
+finder.addEventListener("input", () => pin.remove());
+suggestPlaces(finder, {
+  search: given.search,
+  near: () => map.getCenter(),
+  onChoice({ lat, lon, kind }) {
+    pin.setLngLat([lon, lat]).addTo(map);
+    map.jumpTo({ center: [lon, lat], zoom: { town: 14, address: 17 }[kind] ?? 16 });
+    zoomed ??= "";
+  },
 });
 
 function listVehicles() {

@@ -1,43 +1,26 @@
 // A MapLibre map of the area's own roads, with a layer for routes.
+import { baseLayers, baseStyle } from "./base_map.js";
 import { RATIO, draw } from "./icons.js";
-import { isDark, onThemeChange } from "./theme.js";
+import { drawLabel, loadFonts } from "./labels.js";
+import { onThemeChange } from "./theme.js";
 
 export const NOTHING = { type: "FeatureCollection", features: [] };
 export const given = JSON.parse(document.getElementById("map-data").textContent);
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-const WIDTHS = { minor: [0.4, 4], middle: [0.9, 6], major: [1.5, 8] };
-
-const colours = () =>
-  isDark()
-    ? { land: "#0f172a", minor: "#2b374b", middle: "#414f66", major: "#5c6b85" }
-    : { land: "#f3f4f1", minor: "#d0d4d8", middle: "#b3bac2", major: "#959fab" };
-
-function ownStyle() {
-  const roads = Object.entries(WIDTHS).map(([grade, [far, near]]) => ({
-    id: grade, type: "line", source: "roads", "source-layer": "roads",
-    filter: ["==", ["get", "grade"], grade],
-    layout: { "line-cap": "round", "line-join": "round" },
-    paint: { "line-color": colours()[grade], "line-width": ["interpolate", ["exponential", 1.5], ["zoom"], 11, far, 17, near] },
-  }));
-  const names = {
-    id: "names", type: "symbol", source: "roads", "source-layer": "names",
-    layout: { "icon-image": ["concat", "name:", ["get", "name"]], "icon-rotate": ["get", "angle"], "icon-padding": 6 },
-  };
-  const tiles = { type: "vector", tiles: [location.origin + given.tiles], maxzoom: 16, bounds: given.bounds };
-  const land = { id: "land", type: "background", paint: { "background-color": colours().land } };
-  return { version: 8, sources: { roads: tiles }, layers: [land, ...roads, names] };
-}
+const isLabel = (name) => name.startsWith("label:");
 
 function repaint(map) {
   if (given.style) return;
-  map.setPaintProperty("land", "background-color", colours().land);
-  for (const grade of Object.keys(WIDTHS)) map.setPaintProperty(grade, "line-color", colours()[grade]);
-  for (const name of map.listImages()) if (name.startsWith("name:")) map.updateImage(name, draw(name));
+  for (const { id, paint = {} } of baseLayers()) {
+    for (const [name, value] of Object.entries(paint)) map.setPaintProperty(id, name, value);
+  }
+  for (const name of map.listImages().filter(isLabel)) map.updateImage(name, drawLabel(name));
 }
 
 function addRouteLayers(map) {
+  const firstNames = map.getStyle().layers.find(({ type }) => type === "symbol")?.id;
   const line = (role, paint) =>
-    map.addLayer({ id: role, type: "line", source: "route", filter: ["==", ["get", "role"], role], layout: { "line-join": "round" }, paint });
+    map.addLayer({ id: role, type: "line", source: "route", filter: ["==", ["get", "role"], role], layout: { "line-join": "round" }, paint }, firstNames);
   map.addSource("route", { type: "geojson", data: NOTHING });
   line("route", { "line-color": "#1d8fd6", "line-width": 6 });
   line("before", { "line-color": "#e69f00", "line-width": 3, "line-dasharray": [2, 1.5] });
@@ -49,15 +32,15 @@ function addRouteLayers(map) {
 }
 
 export async function openMap() {
-  await document.fonts.load("500 11px Inter");
+  await loadFonts();
   const map = new maplibregl.Map({
-    container: "map", style: given.style || ownStyle(), bounds: given.bounds, fitBoundsOptions: { padding: 20 },
+    container: "map", style: given.style || baseStyle(given), bounds: given.bounds, fitBoundsOptions: { padding: 20 },
     attributionControl: { compact: false, customAttribution: CREDIT }, dragRotate: false, fadeDuration: 0,
   });
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();
   map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
-  map.on("styleimagemissing", ({ id }) => id.includes(":") && map.addImage(id, draw(id), { pixelRatio: RATIO }));
+  map.on("styleimagemissing", ({ id }) => id.includes(":") && map.addImage(id, isLabel(id) ? drawLabel(id) : draw(id), { pixelRatio: RATIO }));
   await map.once("style.load");
   addRouteLayers(map);
   repaint(map);
@@ -69,5 +52,5 @@ export function zoomTo(map, features) {
   const points = features.flatMap(({ geometry }) => (geometry.type === "Point" ? [geometry.coordinates] : geometry.coordinates));
   if (!points.length) return;
   const bounds = points.reduce((box, point) => box.extend(point), new maplibregl.LngLatBounds());
-  map.fitBounds(bounds, { padding: 60, maxZoom: 15.5, duration: 0 });
+  map.fitBounds(bounds, { padding: 60, maxZoom: 16, duration: 0 });
 }
