@@ -161,7 +161,7 @@ def table_of(grid: Grid, layout: Layout, report: Report) -> Table:
         draft.faults,
         draft.dated_by,
     )
-    table.require(*layout.required)
+    table.require(*layout.needed(table.header))
     return table
 
 

@@ -24,7 +24,7 @@ from routing.places.directory import Directory, Entry, Kind
 from routing.places.gazetteer import Gazetteer, Layer, MapLayer
 from routing.places.naming import Name
 
-# Every booking's answer has names, and a table many addresses. They ask the database this seldom.
+# Naming is part of every booking's answer, and so asks the database no more often than this.
 _TRUSTED_FOR = timedelta(seconds=2)
 
 
@@ -69,7 +69,10 @@ def search(
 
 
 def name_of(area_id: int, place: Place) -> Name:
-    return _recent_gazetteer(area_id).name(place)
+    kept = _kept.get(area_id)
+    if kept and abs(timezone.now() - kept.checked_at) < _TRUSTED_FOR:
+        return kept.gazetteer.name(place)
+    return gazetteer_of(area_id).name(place)
 
 
 def name_ends(journey: Quote | RideRequest) -> tuple[str, str]:
@@ -96,7 +99,7 @@ def name_stops(area_id: int, stops: Iterable[Stop], matches: Iterable[Match]) ->
 
 def locate(area: Area, address: str) -> Place:
     """Raises InputError, with the candidates, for an address that is unknown or ambiguous."""
-    return _recent_gazetteer(area.pk).locate(address)
+    return gazetteer_of(area.pk).locate(address)
 
 
 def save_place(row: OwnPlace | MeetingPoint) -> None:
@@ -108,13 +111,6 @@ def save_place(row: OwnPlace | MeetingPoint) -> None:
 def check_reachable(area: Area, place: Place, what: str) -> None:
     """Raises a Refusal where no ride could begin."""
     snap(network_of(area).stopping_places, place, what, area.max_snap_m)
-
-
-def _recent_gazetteer(area_id: int) -> Gazetteer:
-    kept = _kept.get(area_id)
-    if kept and abs(timezone.now() - kept.checked_at) < _TRUSTED_FOR:
-        return kept.gazetteer
-    return gazetteer_of(area_id)
 
 
 def _is_erased(ride: RideRequest) -> bool:

@@ -8,6 +8,7 @@ from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
 from dispatch.services.store.change import Change
+from dispatch.services.tables.addresses import Addresses
 from drivers.models import Driver
 from riders.models import Rider
 from routing.models import Area
@@ -41,6 +42,7 @@ class Importer:
 
     def begin(self, area: Area, table: Table, report: Report) -> None:
         self.area, self.table, self.report = area, table, report
+        self.addresses = Addresses(area)
 
     def key(self, row: Values) -> object:
         """What no two rows may share."""

@@ -10,6 +10,7 @@ from dispatch.engine.plans.places import snap
 from dispatch.models.trips import LIVE
 from dispatch.services.driving.shifts import open_shift
 from dispatch.services.store.change import Change
+from dispatch.services.tables.addresses import address
 from dispatch.services.tables.base import (
     CHANGED,
     NEW,
@@ -63,7 +64,8 @@ class Taxis(Importer):
 
     def parsers(self) -> Parsers:
         return {
-            **{"id": text(100), "driver": text(150), "lat": latitude, "lon": longitude},
+            **{"id": text(100), "driver": text(150), "address": address},
+            **{"lat": latitude, "lon": longitude},
             **{"seats": whole_number(1, MAX_SEATS), "features": some_of(*FEATURES)},
             **dict.fromkeys(("shift_start", "shift_end"), time_in(self.zone)),
         }
@@ -87,6 +89,8 @@ class Taxis(Importer):
         taxi = self._known.get(row["id"])
         if taxi and taxi.area_id != self.area.pk:
             raise InputError(f"the taxi {taxi} belongs to another area.")
+        if self._starts_at_its_address(row):
+            self.addresses.fill_in(row, "address")
         if ("lat" in row) != ("lon" in row):
             raise InputError("a place needs both lat and lon.")
         self._settle_vehicle(taxi, row)
@@ -110,6 +114,12 @@ class Taxis(Importer):
             if row.get("starts"):
                 times = row.get("shift_start"), row.get("shift_end")
                 open_shift(change, taxi, drivers[row["driver"]], row["place"], *times)
+
+    def _starts_at_its_address(self, row: Values) -> bool:
+        """In a list without shift times, a Depot or a Location only describes the taxi."""
+        headings = (each for each in self.table.columns if each.meaning == "address")
+        is_plain = any(each.is_chosen or "address" in each.heading.lower() for each in headings)
+        return "address" in row and (is_plain or "shift_start" in row or "shift_end" in row)
 
     def _settle_vehicle(self, taxi: Taxi | None, row: Values) -> None:
         if taxi and "features" in row:

@@ -98,11 +98,12 @@ def _parsed(importer: Importer, faults: defaultdict[int, list[str]]) -> dict[int
     """The rows whose every cell can be read. The others go among the faults."""
     table, rows, first_with = importer.table, {}, dict[object, int]()
     parsers = {name: parse for name, parse in importer.parsers().items() if name in table.header}
+    needed = importer.layout().needed(table.header)
     for at in range(len(table.rows)):
         row = {}
         for name, parse in parsers.items():
             try:
-                read = table.cell if name in importer.required else table.optional_cell
+                read = table.cell if name in needed else table.optional_cell
                 if (value := read(at, name, parse)) is not None:
                     row[name] = value
             except InputError as error:

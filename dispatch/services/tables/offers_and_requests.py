@@ -14,6 +14,7 @@ from dispatch.services.matching.wishes import journey_fields, new_request, offer
 from dispatch.services.riding.rides import DEFAULT_SERVICES
 from dispatch.services.store.change import Change
 from dispatch.services.store.queueing import queue_matching
+from dispatch.services.tables.addresses import address
 from dispatch.services.tables.base import NEW, UNCHANGED, Importer, Parsers, Values, people, text
 from drivers.models import Driver, Offer
 from riders.models import AccessMode, Rider, RideRequest, Service
@@ -35,6 +36,7 @@ from routing.rules.subjects import RULES
 from routing.times import tenths
 
 _PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_ADDRESSES = ("origin_address", "destination_address")
 _TIMES = ("depart_after", "depart_before", "arrive_by")
 
 
@@ -47,6 +49,7 @@ class _Journeys(Importer):
     def parsers(self) -> Parsers:
         return {
             **{"id": text(100), self.person: text(150), "seats": whole_number(1, limits.MAX_SEATS)},
+            **dict.fromkeys(_ADDRESSES, address),
             **dict(zip(_PLACES, (latitude, longitude) * 2, strict=True)),
             **dict.fromkeys(_TIMES, time_in(self.zone)),
             **table_parsers("max_wait_s", "max_ride_s", "detour", "stop_s"),
@@ -60,10 +63,11 @@ class _Journeys(Importer):
         )
         for each in stored.exclude(import_id="").select_related(*self.related):
             self._earlier[each.import_id].append(each)
-        optional = self.parsers().keys() - {*self.required, self.person}
+        optional = self.parsers().keys() - {*self.required, *_ADDRESSES, self.person}
         self._if_blank = {name: self.usual(name) for name in optional if name in self.table.header}
 
     def check(self, row: Values) -> str:
+        self.addresses.fill_in(row, *_ADDRESSES)
         if not (row.get("depart_after") or row.get("arrive_by")):
             raise InputError("depart_after is empty, and there is no arrive_by.")
         for name in _TIMES:
@@ -71,9 +75,8 @@ class _Journeys(Importer):
                 raise InputError(f"{name} is before depart_after.")
             if name in row and row[name] > timezone.now() + limits.HORIZON:
                 raise InputError(f"{name} is over {limits.HORIZON.days} days ahead.")
-        given = {
-            name: value for name, value in row.items() if name not in ("id", self.person, "new")
-        }
+        unstored = ("id", self.person, "new", *_ADDRESSES)
+        given = {name: value for name, value in row.items() if name not in unstored}
         earlier = self._earlier[row["id"]]
         if any(self._is_same(each, self._if_blank | given, row) for each in earlier):
             return UNCHANGED

@@ -18,11 +18,14 @@ _HELP = {
     "phone": "Best with its country code.",
     "rider": "The rider's account. It is made if it is new.",
     "driver": "The driver's account. It is made if it is new.",
+    "origin_address": "Where the journey starts. Fill in this, or origin_lat and origin_lon.",
+    "destination_address": "Where it ends. Fill in this, or destination_lat and destination_lon.",
     "origin_lat": "Where the journey starts, in degrees north, such as 41.1496.",
     "origin_lon": "In degrees east, such as -8.6109.",
     "destination_lat": "Where the journey ends, in degrees north.",
     "destination_lon": "In degrees east.",
-    "lat": "Where the shift starts, in degrees north. Leave it empty to start no shift.",
+    "address": "Where the shift starts. Leave this, lat and lon empty to start no shift.",
+    "lat": "Instead of an address, in degrees north.",
     "lon": "In degrees east.",
     "depart_after": f"The earliest time to leave. {_TIME} Fill in this or arrive_by.",
     "depart_before": "The latest time to leave, if there is a window.",
@@ -49,7 +52,7 @@ def template_of(kind: str) -> bytes:
         cell.font, column.width, column.number_format = Font(bold=True), 18, "@"
     guide.append(["Column", "What it holds"])
     for name in names:
-        guide.append([name, "Required. " * (name in layout.required) + _HELP[name]])
+        guide.append([name, "Required. " * (name in layout.needed(names)) + _HELP[name]])
     guide.column_dimensions["A"].width, guide.column_dimensions["B"].width = 18, 110
     book.save(file := io.BytesIO())
     return file.getvalue()

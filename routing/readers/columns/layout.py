@@ -1,10 +1,11 @@
 """What one kind of table holds."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 from routing.readers.columns import vocabulary
-from routing.readers.columns.vocabulary import FEATURE_LISTS, PLACES, TICKED, TIMES
+from routing.readers.columns.vocabulary import ADDRESSES, FEATURE_LISTS, PLACES, TICKED, TIMES
 from routing.readers.limits import MAX_ROWS, MAX_TABLE_BYTES
 
 
@@ -34,7 +35,12 @@ class Layout:
 
     def sources(self, name: str) -> set[str]:
         """The meanings that can supply a column."""
-        return {name, *(place for place, axes in PLACES.items() if name in axes)}
+        return {name, *(place for place, axes in (PLACES | ADDRESSES).items() if name in axes)}
+
+    def needed(self, header: Collection[str]) -> list[str]:
+        """Those of the required columns for which no address can stand in."""
+        addresses = ADDRESSES.keys() & header & set(self.names)
+        return [name for name in self.required if addresses.isdisjoint(self.sources(name))]
 
 
 # For a caller that does not say what it reads. Other columns go by their own headings.

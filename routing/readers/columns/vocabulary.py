@@ -13,6 +13,11 @@ PLACES = {
     "place": ("lat", "lon"),
     "end_place": ("end_lat", "end_lon"),
 }
+ADDRESSES = {
+    "origin_address": PLACES["origin"],
+    "destination_address": PLACES["destination"],
+    "address": PLACES["place"],
+}
 FEATURE_LISTS = ("needs", "features")
 TICKED = ("wheelchair", "child_seat", "pets", "no_smoking")  # Each may have a column of its own.
 FLAGS = ("sharing", "auto_accept")
