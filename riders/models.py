@@ -4,11 +4,19 @@ from typing import Any
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.functional import cached_property
 
 from routing.graph.geometry import Place
 from routing.models.journey import Journey, feature_list
+
+MAX_NOTE = 500
+OFFER_DECLINED = "offer_declined"
+# The two ways in which a ride goes unserved.
+DECLINED = models.Q(status="unmatched", reason=OFFER_DECLINED)
+DENIED = models.Q(status="unmatched") & ~models.Q(reason=OFFER_DECLINED)
+OVER = ("completed", "cancelled", "no_show", "unmatched")
 
 
 class Service(models.TextChoices):
@@ -28,9 +36,118 @@ class Rider(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT, related_name="rider")
     name = models.CharField(max_length=150)
     phone = models.CharField(max_length=30, blank=True)
+    home_lat = models.FloatField(null=True, editable=False)
+    home_lon = models.FloatField(null=True, editable=False)
+    needs = feature_list()
+    boarding_s = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(3600)],
+        help_text="To get in, and to get out. Without it, the area's time at a stop.",
+    )
+    attendants = models.PositiveSmallIntegerField(
+        default=0, validators=[MaxValueValidator(9)], help_text="Who come along on every ride."
+    )
+    eligible_from = models.DateField(null=True, blank=True)
+    eligible_until = models.DateField(null=True, blank=True, help_text="The last day.")
+    concession = models.BooleanField(default=False, help_text="Pays the reduced fare.")
+    funder = models.CharField(max_length=100, blank=True, help_text="Who funds their rides.")
+    driver_note = models.TextField("note for the driver", max_length=MAX_NOTE, blank=True)
+    staff_note = models.TextField(
+        "note for staff", max_length=2000, blank=True, help_text="Drivers do not see it."
+    )
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def home(self) -> Place | None:
+        if self.home_lat is None or self.home_lon is None:
+            return None
+        return Place(self.home_lat, self.home_lon)
+
+    @home.setter
+    def home(self, place: Place | None) -> None:
+        self.home_lat, self.home_lon = place or (None, None)
+
+
+class UsualPlace(models.Model):
+    """Somewhere that a rider often goes, under the name that they call it."""
+
+    rider = models.ForeignKey(Rider, models.CASCADE, related_name="places")
+    name = models.CharField(max_length=100)
+    lat = models.FloatField()
+    lon = models.FloatField()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def place(self) -> Place:
+        return Place(self.lat, self.lon)
+
+    @place.setter
+    def place(self, place: Place) -> None:
+        self.lat, self.lon = place
+
+
+class StandingRide(models.Model):
+    """A booking that repeats by the area's clock. Its times are those of its first day."""
+
+    rider = models.ForeignKey(Rider, models.PROTECT, related_name="standing_rides")
+    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
+    rrule = models.CharField(max_length=300)
+    origin_lat = models.FloatField()
+    origin_lon = models.FloatField()
+    destination_lat = models.FloatField()
+    destination_lon = models.FloatField()
+    depart_after = models.DateTimeField(null=True)
+    depart_before = models.DateTimeField(null=True)
+    arrive_by = models.DateTimeField(null=True)
+    return_at = models.DateTimeField(null=True)
+    has_will_call_return = models.BooleanField(default=False)
+    details = models.JSONField(
+        default=dict, help_text="The other fields that were given. The rest follow the profile."
+    )
+    starts_on = models.DateField(help_text="It has been as it is now from this day on.")
+    booked_until = models.DateField(null=True)
+    ended_at = models.DateTimeField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.rider}'s standing ride"
+
+    @property
+    def origin(self) -> Place:
+        return Place(self.origin_lat, self.origin_lon)
+
+    @property
+    def destination(self) -> Place:
+        return Place(self.destination_lat, self.destination_lon)
+
+    @property
+    def first_time(self) -> datetime:
+        """By the area's clock."""
+        time = self.depart_after or self.arrive_by or self.depart_before
+        assert time
+        return time.astimezone(self.area.zone)
+
+
+class Pause(models.Model):
+    """Days on which a standing ride is not wanted. A skipped date is a pause of one day."""
+
+    standing = models.ForeignKey(StandingRide, models.CASCADE, related_name="pauses")
+    first = models.DateField()
+    last = models.DateField()
+
+    class Meta:
+        ordering = ["first"]
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"
 
 
 class Wish(Journey):
@@ -48,6 +165,10 @@ class Wish(Journey):
     walk_kmh = models.FloatField()
     cycle_kmh = models.FloatField()
     transfer_s = models.PositiveIntegerField()
+    attendants = models.PositiveSmallIntegerField(
+        default=0, help_text="How many of the seats are for attendants."
+    )
+    concession = models.BooleanField(default=False, help_text="The rider pays the reduced fare.")
 
     class Meta:
         abstract = True
@@ -88,6 +209,7 @@ class RideRequest(Wish):
         CANCELLED = "cancelled"
         NO_SHOW = "no_show"
         UNMATCHED = "unmatched"
+        WILL_CALL = "will_call"  # A return that is not matched until its rider rings.
 
     rider = models.ForeignKey(Rider, models.PROTECT, related_name="requests")
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="lifts")
@@ -115,6 +237,23 @@ class RideRequest(Wish):
     restarted_at = models.DateTimeField(null=True)
     restart_lat = models.FloatField(null=True)
     restart_lon = models.FloatField(null=True)
+    note = models.TextField(max_length=MAX_NOTE, blank=True, help_text="For the driver.")
+    purpose = models.CharField(max_length=50, blank=True, help_text="Such as Medical.")
+    funder = models.CharField(max_length=100, blank=True, help_text="Who funds the ride.")
+    other_way = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    is_return = models.BooleanField(default=False)
+    asked_for = models.DateTimeField(
+        null=True, help_text="The time that the rider asked for, if another was offered."
+    )
+    offered_for = models.DateTimeField(null=True, help_text="The other time that was offered.")
+    standing = models.ForeignKey(
+        StandingRide, models.PROTECT, null=True, related_name="rides", db_index=False
+    )
+    standing_day = models.DateField(
+        null=True, help_text="The day that it stands for. Empty once that may be booked anew."
+    )
 
     class Meta:
         verbose_name = "request"
@@ -128,6 +267,18 @@ class RideRequest(Wish):
             models.Index(
                 name="imported_requests", fields=["import_id"], condition=~models.Q(import_id="")
             ),
+            models.Index(
+                name="will_calls",
+                fields=["area", "closes_at"],
+                condition=models.Q(status="will_call"),
+            ),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                name="booked_once",
+                fields=["standing", "standing_day", "is_return"],
+                condition=models.Q(standing__isnull=False),
+            )
         ]
 
     def __str__(self) -> str:
@@ -150,5 +301,15 @@ class RideRequest(Wish):
 
     @property
     def is_over(self) -> bool:
-        status = self.Status
-        return self.status in (status.COMPLETED, status.CANCELLED, status.NO_SHOW, status.UNMATCHED)
+        return self.status in OVER
+
+    @property
+    def wished_time(self) -> datetime:
+        """That of the pickup, or else of the appointment."""
+        return self.depart_after or self.arrive_by or self.opens_at
+
+    @property
+    def notes_for_driver(self) -> str:
+        """Those of the rider's profile, and then the ride's own."""
+        own = (self.parent or self).note
+        return "\n".join(filter(None, (self.rider.driver_note, own)))

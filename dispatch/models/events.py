@@ -54,6 +54,7 @@ class Alert(models.Model):
         SILENT = "silent"
         LATE = "late"
         FAULT = "fault"
+        UNSERVED = "unserved"
         CUT_OFF = "cut_off"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")

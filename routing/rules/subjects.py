@@ -52,6 +52,12 @@ class Promises(models.Model):
         _WAIT,
         "If set, later riders move a rider's times by at most this much.",
     )
+    negotiation_s = whole(
+        "furthest offer (s)",
+        3600,
+        Bounds(0, 4 * 3600),
+        "How far from a time that cannot be served another may be offered.",
+    )
 
     class Meta:
         abstract = True
