@@ -25,7 +25,8 @@ class Frame(NamedTuple):
     @property
     def bounds(self) -> Floats:
         """The two corners, projected, with a margin for the width of lines."""
-        return self._corner + np.array([[-_MARGIN], [EXTENT + _MARGIN]]) / self.scale
+        reach: Floats = np.array([[-_MARGIN], [EXTENT + _MARGIN]]) / self.scale
+        return self._corner + reach
 
     def within(self, points: Floats) -> Floats:
         """From projected points to the tile's units."""
@@ -33,7 +34,7 @@ class Frame(NamedTuple):
 
     @property
     def _corner(self) -> Floats:
-        return np.array([self.x, self.y]) / 2.0**self.zoom
+        return np.array([self.x / 2**self.zoom, self.y / 2**self.zoom])
 
 
 def projected(lat: Floats, lon: Floats) -> Floats:

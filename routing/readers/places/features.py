@@ -161,6 +161,7 @@ class _Reader:
         processor, passed = osmium.FileProcessor(self._file, kind), set(self._deleted[name])
         for each in filters:
             processor = processor.with_filter(each)
+        thing: Any
         for thing in processor:
             if thing.visible and thing.id not in passed:
                 passed.add(thing.id)
