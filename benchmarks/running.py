@@ -37,6 +37,7 @@ BENCHMARKS = COMPARISONS | {
     "readers": "benchmarks.readers:growth",
     "darp": "benchmarks.darp:darp",
     "places": "benchmarks.places:places",
+    "kerbs": "benchmarks.kerbs:kerbs",
     "dashboard": "benchmarks.live.dashboard:dashboard",
     "true-times": "benchmarks.true_times:true_times",
     "traffic": "benchmarks.live.traffic:traffic",

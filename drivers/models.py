@@ -49,6 +49,9 @@ class Taxi(models.Model):
     tracker_digest = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
     heard_at = models.DateTimeField(null=True, editable=False, help_text="Its last fix or report.")
     fixed_at = models.DateTimeField(null=True, editable=False, help_text="Its newest fix.")
+    doubted = models.JSONField(
+        default=list, editable=False, help_text="Fixes since then that agree only with each other."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -103,6 +106,8 @@ class Position(models.Model):
     lon = models.FloatField()
     speed = models.FloatField(null=True, help_text="Metres a second.")
     heading = models.FloatField(null=True, help_text="Degrees clockwise from north.")
+
+    accuracy: float | None = None  # In metres. It decides whether the fix is stored.
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_fix_at_a_time", fields=["taxi", "time"])]

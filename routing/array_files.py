@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_type_hints
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -36,6 +36,9 @@ def load_arrays(area_id: int, kind: type[Value], files: dict[str, str], path: st
     if path in files:
         array = np.asarray(np.load(_local(area_id, files[path]), mmap_mode="r"))
         return cast(Value, frozen(array))
+    if optional := get_args(kind):
+        is_stored = any(name.startswith(f"{path}.") for name in files)
+        return cast(Value, load_arrays(area_id, optional[0], files, path) if is_stored else None)
     parts = get_type_hints(kind).items()
     return kind(
         *(load_arrays(area_id, part, files, f"{path}.{name}".lstrip(".")) for name, part in parts)
@@ -87,7 +90,7 @@ def _cache(area_id: int) -> Path:
 def _arrays(path: str, value: Any) -> Iterator[tuple[str, Records]]:
     if isinstance(value, np.ndarray):
         yield path, value
-    else:
+    elif value is not None:
         for name in get_type_hints(type(value)):
             yield from _arrays(f"{path}.{name}".lstrip("."), getattr(value, name))
 

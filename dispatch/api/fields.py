@@ -100,9 +100,9 @@ def rule_field(name: str, **differences: Any) -> "serializers.Field[Any, Any, An
     return (serializers.IntegerField if rule.is_whole else Number)(**options | differences)
 
 
-def area_by_name() -> "serializers.SlugRelatedField[Area]":
+def area_by_name(**options: Any) -> "serializers.SlugRelatedField[Area]":
     return serializers.SlugRelatedField(
-        slug_field="name", queryset=Area.objects.exclude(network=None)
+        slug_field="name", queryset=Area.objects.exclude(network=None), **options
     )
 
 

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Resource
-from dispatch.api.fields import JourneyForm, JourneySerializer, features, rule_field
+from dispatch.api.fields import JourneyForm, JourneySerializer, area_by_name, features, rule_field
 from dispatch.api.plans import (
     SINCE,
     TripFilter,
@@ -21,6 +21,7 @@ from drivers.models import Driver, Offer
 
 
 class OfferForm(JourneyForm):
+    area = area_by_name(required=False, help_text="By default, the one whose roads come nearest.")
     features = features()
     vehicle = serializers.CharField(
         required=False, allow_blank=True, max_length=100, help_text="How riders know the car."

@@ -7,6 +7,7 @@ receipt says what could not be stored.
 import json
 from collections import Counter
 from datetime import UTC, datetime
+from math import inf
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -21,7 +22,12 @@ from rest_framework.views import APIView
 from dispatch.api.base import AnyAccept, shared
 from dispatch.api.positions import MAX_BATCH, PositionSerializer, ReceiptSerializer, receipt
 from dispatch.api.problems import FieldErrorSerializer, field_errors, problem
-from dispatch.services.driving.positions import record_heartbeats, record_positions, tracked_taxi
+from dispatch.services.driving.positions import (
+    new_fix,
+    record_heartbeats,
+    record_positions,
+    tracked_taxi,
+)
 from drivers.models import Position, Taxi
 
 _MPS_IN = {"knots": 1852 / 3600, "mps": 1.0, "kmh": 1 / 3.6}
@@ -36,6 +42,8 @@ _QUERY = [
     OpenApiParameter("speed", float),
     OpenApiParameter("speed_unit", str, enum=list(_MPS_IN), default="knots"),
     OpenApiParameter("bearing", float),
+    OpenApiParameter("accuracy", float, description="In metres."),
+    OpenApiParameter("valid", bool, description="If false, the fix is ignored as inaccurate."),
 ]
 
 
@@ -135,12 +143,12 @@ class _Reading:
         except exceptions.ValidationError as error:
             self._drop(error)
             return
-        self.fixes.append(Position(lat=lat, lon=lon, time=time, **self._motion(message)))
+        self.fixes.append(new_fix(lat=lat, lon=lon, time=time, **self._motion(message)))
 
     def _motion(self, message: dict[str, Any]) -> dict[str, float | None]:
         """A fix is worth keeping without these."""
         motion = {}
-        for name, read in {"speed": _speed, "heading": _heading}.items():
+        for name, read in {"speed": _speed, "heading": _heading, "accuracy": _accuracy}.items():
             try:
                 motion[name] = read(message)
             except exceptions.ValidationError as error:
@@ -159,6 +167,7 @@ def _in_query_form(location: object) -> dict[str, Any]:
     return {
         **{ours: coords.get(theirs) for ours, theirs in names.items()},
         "timestamp": fields.get("timestamp"),
+        "accuracy": coords.get("accuracy"),
         "speed_unit": "mps",
     }
 
@@ -172,6 +181,12 @@ def _speed(message: dict[str, Any]) -> float | None:
 
 def _heading(message: dict[str, Any]) -> float | None:
     return _if_known("heading", message.get("bearing", message.get("heading")))
+
+
+def _accuracy(message: dict[str, Any]) -> float | None:
+    if str(message.get("valid")).lower() in ("false", "0"):
+        return inf
+    return _if_known("accuracy", message.get("accuracy"))
 
 
 def _if_known(name: str, value: object) -> float | None:

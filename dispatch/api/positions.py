@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from dispatch.api.base import Endpoint
 from dispatch.api.fields import Number, Time
 from dispatch.models.trips import LIVE
-from dispatch.services.driving.positions import record_positions
+from dispatch.services.driving.positions import WORST_ACCURACY_M, new_fix, record_positions
 from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver, Position, Shift
 
@@ -26,6 +26,11 @@ class PositionSerializer(serializers.Serializer[Any]):
     )
     heading = Number(
         required=False, allow_null=True, help_text="Degrees from north. Negative if unknown."
+    )
+    accuracy = Number(
+        required=False,
+        allow_null=True,
+        help_text=f"In metres. A fix with over {WORST_ACCURACY_M:g} is ignored.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -48,7 +53,7 @@ def _fixes(data: Any) -> list[Position]:
     many: dict[str, Any] = {"many": True, "max_length": MAX_BATCH} if isinstance(data, list) else {}
     form = PositionSerializer(data=data, **many)
     form.is_valid(raise_exception=True)
-    return [Position(**fix) for fix in (form.validated_data if many else [form.validated_data])]
+    return [new_fix(**fix) for fix in (form.validated_data if many else [form.validated_data])]
 
 
 class Positions(Endpoint[Position]):

@@ -8,6 +8,7 @@ from dispatch.api.fields import (
     JourneyForm,
     LineSerializer,
     MoneySerializer,
+    area_by_name,
     features,
     rule_field,
 )
@@ -20,6 +21,9 @@ WISH_FIELDS = (
 
 
 class WishForm(JourneyForm):
+    area = area_by_name(
+        required=False, help_text="By default, one that covers it and can serve it."
+    )
     needs = features()
     services = serializers.ListField(
         child=serializers.ChoiceField(Service.choices),

@@ -114,7 +114,7 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     now, network = timezone.now(), network_of(area)
     first, following = plan.stop_list()[:2]
     if trip.shift:
-        place = network.place(_taxi_node(network, trip, plan, tenths(now)))
+        place = network.place(_taxi_node(network.for_taxis, trip, plan, tenths(now)))
         record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
     if trip.offer and first.kind == START:
         if following.kind != END and first.time <= tenths(now):

@@ -27,6 +27,7 @@ from dispatch.engine.insertion.search import (
 )
 from dispatch.engine.plans.costs import Terms
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops, wished_departure
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import NEVER, Trip
 from routing.graph.kernel import Records, copied
@@ -64,6 +65,7 @@ class Matcher:
         keeps_to_plan: bool = False,
         slot_width: int = 15 * MINUTE,
     ) -> None:
+        network = driven_by(network, mode)
         self.network, self.mode, self.modes = network, mode, Modes(network.roads)
         self._keeps_to_plan = keeps_to_plan
         self._maker = EntryMaker(network)

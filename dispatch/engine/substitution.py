@@ -5,8 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from dispatch.engine.insertion.objectives import EARLIEST_ARRIVAL
 from dispatch.engine.matcher import Insertion, Matcher, Policy
+from dispatch.engine.plans.features import needs_step_free
 from dispatch.engine.plans.journey import Access, Journey
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import DROPOFF, MAX_PATIENCE, NEVER, PICKUP
@@ -44,7 +47,8 @@ class Itinerary(NamedTuple):
 def goal_of(planner: Planner, request: Journey, origin: Point, destination: Point) -> Goal:
     """Riders walk to public transport. A limit for cycling or driving says nothing of that."""
     access = request.access if request.access.mode == FOOT else Access(max_metres=MAX_WALK_M)
-    return planner.goal(origin.place, destination, access.kmh, access.max_metres)
+    is_step_free = needs_step_free(request.features)
+    return planner.goal(origin.place, destination, access.kmh, access.max_metres, is_step_free)
 
 
 def by_transit(
@@ -104,11 +108,15 @@ class Substituter:
     def _changes(self, legs: list[Leg], start: int) -> list[Change | None]:
         """None where no car can come near."""
         points, times = zip(*points_of(legs, start), strict=True)
-        snapper = self.matcher.network.stopping_places
-        nodes, metres = snapper.nearest_to_each([point.place for point in points])
+        network = self.matcher.network
+        kerbs = [
+            network.stopping_places.kerb(each.place, self.goal.is_step_free) for each in points
+        ]
+        nodes = [kerb.node for kerb in kerbs]
+        metres = np.array([network.walk_to_node(kerb) for kerb in kerbs])
         walks = walking_time(metres, self.goal.kmh).tolist()
         limit = self.goal.max_metres or NEVER
-        found = zip(points, times, nodes.tolist(), walks, strict=True)
+        found = zip(points, times, nodes, walks, strict=True)
         return [
             Change(*each) if off <= limit else None for each, off in zip(found, metres, strict=True)
         ]
@@ -142,10 +150,11 @@ class Substituter:
         self, on: Change, off: Change, arrival: int, excluded: list[int], only: int | None
     ) -> Lift | None:
         """The car that gets the rider there first, and sooner than the plan does."""
+        origin, destination = self.matcher.network.facing(on.node, off.node)
         journey = replace(
             self.request,
-            origin=on.node,
-            destination=off.node,
+            origin=origin,
+            destination=destination,
             depart_after=max(on.time, self.now) + on.walk + self.transfer,
             depart_before=None,
             arrive_by=min(off.time, arrival) - off.walk - self.transfer - 1,

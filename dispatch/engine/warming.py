@@ -19,7 +19,7 @@ from dispatch.engine.plans.trip import CARPOOL
 from routing.graph.clock import real_times, road_times
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
-from routing.graph.roads import plain_roads
+from routing.graph.roads import LOCAL, plain_roads
 from routing.graph.speeds import Speeds, Update, with_updates
 from routing.transit.legs import Point
 from routing.transit.planner import Planner
@@ -57,7 +57,7 @@ def warm_meeting(method: str = EXACT) -> None:
 def warm_transit() -> None:
     network = tiny_network()
     timetable = build_timetable(
-        Stops(np.array(["", ""]), *network.roads.nodes[1:3], -1 - _ENDS),
+        Stops(np.array(["", ""]), *network.roads.nodes[1:3], -1 - _ENDS, _ENDS < 0),
         Transfers(*np.zeros((3, 0), np.int64)),
         Calendar(np.ones((1, 1), bool), np.zeros((1, 1), np.int64)),
         [Run(((0, True, True), (1, True, True)), np.array([_ENDS, _ENDS]), 0, 0, ("", "", ""))],
@@ -71,6 +71,7 @@ def warm_all() -> None:
     warm_search()
     warm_meeting()
     warm_transit()
+    _warm_rules()
 
 
 def tiny_network() -> RoadNetwork:
@@ -78,6 +79,11 @@ def tiny_network() -> RoadNetwork:
     return build_network(
         plain_roads(_ENDS, 0.0 * _ENDS, 0.001 * _ENDS, _ENDS, 1 - _ENDS, ones, 100.0 * ones)
     )
+
+
+def _warm_rules() -> None:
+    roads = tiny_network().roads
+    build_network(roads._replace(rules=roads.rules._replace(taxis=np.full(2, LOCAL, np.int8))))
 
 
 def _warm_traffic(network: RoadNetwork) -> None:

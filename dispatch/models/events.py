@@ -56,6 +56,7 @@ class Alert(models.Model):
         FAULT = "fault"
         UNSERVED = "unserved"
         CUT_OFF = "cut_off"
+        OFF_MAP = "off_map"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind)

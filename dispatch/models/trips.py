@@ -47,6 +47,9 @@ class Trip(models.Model):
         default=False, help_text="Waiting requests have yet to be tried."
     )
     tracked_at = models.DateTimeField(null=True, help_text="Older fixes are already accounted for.")
+    is_off_map = models.BooleanField(
+        default=False, help_text="No drive can be planned from its last fix, so it takes no riders."
+    )
     closed_at = models.DateTimeField(null=True)
     suggestion = models.JSONField(
         null=True, help_text="Where an idle taxi might go: `place`, `street` and `expires_at`."
@@ -84,7 +87,8 @@ class Trip(models.Model):
 
     @property
     def takes_riders(self) -> bool:
-        return self.status in (self.Status.PLANNED, self.Status.UNDER_WAY)
+        is_working = self.status in (self.Status.PLANNED, self.Status.UNDER_WAY)
+        return is_working and not self.is_off_map
 
 
 class Stop(models.Model):

@@ -106,8 +106,8 @@ def _next_free(skip: Ints, chain: int) -> int:
 
 def _starts(spaces: SearchSpaces, chains: _Chains) -> _Starts:
     backward, rank = spaces.backward, spaces.rank[chains.start_node]
-    size = backward.first[rank + 1] - backward.first[rank]
-    entry, chain = ranges(backward.first[rank], size), np.repeat(np.arange(len(rank)), size)
+    size = backward.bounds[2 * rank + 1] - backward.bounds[2 * rank]
+    entry, chain = ranges(backward.bounds[2 * rank], size), np.repeat(np.arange(len(rank)), size)
     hub, pass_by = backward.hub[entry], chains.start_time[chain] - backward.time[entry]
     order = np.lexsort((-pass_by, hub))
     return _Starts(

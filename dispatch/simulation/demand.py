@@ -183,7 +183,7 @@ def _journeys(
     )
 
     journeys = []
-    for row, (source, target) in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
+    for row, (source, target) in enumerate(map(network.facing, sources.tolist(), targets.tolist())):
         given = defaults | {name: own[row] for name, own in columns.items() if own[row] is not None}
         _require_order(table, row, given, "depart_after", "depart_before")
         _require_order(table, row, given, "depart_after", "arrive_by")

@@ -21,6 +21,8 @@ _SERVICES = {
 
 def replay(scenario: Scenario, network: RoadNetwork, progress: Progress = no_progress) -> Run:
     report = Report()
+    if scenario.service in ("taxi", "fleet-size"):
+        network = network.for_taxis
     requests = read_requests(scenario, network, report)
     run = Run(scenario, network, requests, report, progress, refused=dict(requests.refused))
     _SERVICES[scenario.service](run)

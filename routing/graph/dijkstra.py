@@ -98,14 +98,21 @@ def source_of(frontier: Frontier, node: int) -> int:
 
 @allocating_kernel
 def explore(
-    frontier: Frontier, graph: Graph, source: int, max_time: int, target: int, overshoot: int
+    frontier: Frontier,
+    graph: Graph,
+    sources: Ints,
+    leads: Ints,
+    max_time: int,
+    target: int,
+    overshoot: int,
 ) -> Ints:
     """The nodes within a time, nearest first, and at most `overshoot` further than the target.
 
-    Their weights and parents are left in the frontier.
+    Each source starts with the weight in `leads`. Weights and parents are left in the frontier.
     """
     restart(frontier)
-    reach(frontier, source, 0, NO_NODE)
+    for at in range(len(sources)):
+        reach(frontier, sources[at], leads[at], NO_NODE)
     nodes, max_time = [0][:0], min(max_time, UNREACHABLE - 1)
     while time_of(next_cost(frontier)) <= max_time:
         nodes.append(settle(frontier, graph, BY_WEIGHT))

@@ -1,9 +1,12 @@
 """A road network that is ready for queries."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
+from math import dist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,31 +20,70 @@ from routing.graph.clock import (
     road_time,
     speed_range,
 )
+from routing.graph.courses import NEAR_NODE_M, between
 from routing.graph.csr import offsets, ranges
-from routing.graph.geometry import Place
+from routing.graph.geometry import Place, point_of
 from routing.graph.hierarchy import Hierarchy, contract
-from routing.graph.kernel import Floats, Ints
+from routing.graph.kerbs import Kerb, RoadSnapper
+from routing.graph.kernel import Flags, Floats, Ints
+from routing.graph.lines import Lines
 from routing.graph.paths import path_edges, points_along
 from routing.graph.rhythm import SPEED_BITS, STEADY, Rhythm, laid_out
-from routing.graph.roads import Roads
+from routing.graph.roads import Roads, open_to
 from routing.graph.search_spaces import SearchSpaces, build_search_spaces
-from routing.graph.snapping import Snapper
+from routing.graph.sharing import joined
 from routing.graph.spells import NO_SPELLS, Spells
+from routing.graph.through_traffic import legal_times
 from routing.graph.traffic import Traffic
 from routing.graph.units import MINUTE, Progress, no_progress
 
 _SHORT_WAIT = 5 * MINUTE  # For a road to open.
 
 
+class TaxiPart(NamedTuple):
+    """What is otherwise for taxis. Nodes, edges and ranks are those of private cars."""
+
+    travel_time: Ints
+    is_connected: Flags
+    can_stop: Flags
+    hierarchy: Hierarchy
+    forward_bounds: Ints
+    backward_bounds: Ints
+    spells: Spells = NO_SPELLS
+
+
 @dataclass(frozen=True, eq=False)
 class RoadNetwork:
-    """Its graph has each edge at its quickest. The rhythm and the spells say when it is slower."""
+    """Its graph has each edge at its quickest. The rhythm and the spells say when it is slower.
+
+    It is that of private cars, and `for_taxis` is its twin.
+    """
 
     roads: Roads
     hierarchy: Hierarchy
     spaces: SearchSpaces
     rhythm: Rhythm = STEADY
     spells: Spells = NO_SPELLS
+    taxi_part: TaxiPart | None = None  # None if the map treats both alike.
+
+    @property
+    def for_taxis(self) -> "RoadNetwork":
+        return self._taxi_network or self
+
+    @cached_property
+    def _taxi_network(self) -> "RoadNetwork | None":
+        if not (part := self.taxi_part):
+            return None
+        roads, spaces = self.roads, self.spaces
+        roads = roads.timed(part.travel_time)._replace(
+            nodes=roads.nodes._replace(is_connected=part.is_connected, can_stop=part.can_stop),
+            rules=roads.rules._replace(own=roads.rules.taxis),
+        )
+        spaces = spaces._replace(
+            forward=spaces.forward._replace(bounds=part.forward_bounds),
+            backward=spaces.backward._replace(bounds=part.backward_bounds),
+        )
+        return RoadNetwork(roads, part.hierarchy, spaces, self.rhythm, part.spells)
 
     @cached_property
     def traffic(self) -> Traffic | None:
@@ -59,16 +101,46 @@ class RoadNetwork:
         return not (self.traffic or len(self.clock.covered))
 
     @cached_property
-    def stopping_places(self) -> Snapper:
+    def stopping_places(self) -> RoadSnapper:
         """Snaps a person: to where a car may stop."""
-        nodes = self.roads.nodes
-        return Snapper(nodes.lat, nodes.lon, nodes.can_stop)
+        return RoadSnapper(self.roads, is_for_people=True)
 
     @cached_property
-    def any_road(self) -> Snapper:
+    def any_road(self) -> RoadSnapper:
         """Snaps a vehicle, which may be on a motorway, in a tunnel or on a ferry."""
-        nodes = self.roads.nodes
-        return Snapper(nodes.lat, nodes.lon, nodes.is_connected)
+        return RoadSnapper(self.roads, is_for_people=False)
+
+    @cached_property
+    def every_road(self) -> Lines:
+        """Also those that are cut off, or closed to this class."""
+        graph, nodes, segments = self.roads[:3]
+        return Lines(graph, nodes[1:3], segments, np.ones(len(graph.head), bool))
+
+    def facing(self, source: int, target: int) -> tuple[int, int]:
+        """The copies of two stopping places between which the drive is quickest.
+
+        A main road has them where a car that has passed a turn restriction may not turn round. Of
+        two that are as quick, the one is taken that a car at the other gets to sooner.
+        """
+        sources, targets = (self._copies.get(node, [node]) for node in (source, target))
+        if len(sources) == len(targets) == 1:
+            return source, target
+        way_round = {end: max(self.travel_time(each, end) for each in sources) for end in sources}
+        return min(
+            product(sources, targets),
+            key=lambda ends: (self.travel_time(*ends), way_round[ends[0]]),
+        )
+
+    def same_spot(self, node: int, other: int) -> bool:
+        return bool(self.roads.kerbs.original[node] == self.roads.kerbs.original[other])
+
+    @cached_property
+    def _copies(self) -> dict[int, list[int]]:
+        original, can_stop = self.roads.kerbs.original, self.roads.nodes.can_stop
+        spots = defaultdict(list)
+        for node in np.flatnonzero(can_stop & (np.bincount(original)[original] > 1)).tolist():
+            spots[original[node]].append(node)
+        return {node: copies for copies in spots.values() for node in copies}
 
     def travel_time(self, source: int, target: int) -> int:
         """At the quickest hour, with no traffic."""
@@ -170,9 +242,25 @@ class RoadNetwork:
         names = labels.text[labels.street[first_out[node] : first_out[node + 1]]]
         return next((str(name) for name in names if name), "")
 
-    def line(self, nodes: Sequence[int], times: Sequence[int] = ()) -> list[Place]:
-        """The course of the road through some nodes. With a time at each, it goes round traffic."""
-        segments, line = self.roads.segments, [self.place(nodes[0])]
+    def walk_to_node(self, kerb: Kerb) -> float:
+        return kerb.walk_m + dist(point_of(kerb.place), point_of(self.place(kerb.node)))
+
+    def stop_at(self, node: int, kerb: Kerb | None) -> tuple[Place, str]:
+        """Where a stop at a node is made, and on which street: at the kerb, if that is its own."""
+        if not (kerb and kerb.edge >= 0 and self.same_spot(node, kerb.node)):
+            return self.place(node), self.street(node)
+        labels = self.roads.labels
+        return kerb.place, str(labels.text[labels.street[kerb.edge]])
+
+    def line(
+        self, nodes: Sequence[int], times: Sequence[int] = (), places: Sequence[Place] = ()
+    ) -> list[Place]:
+        """The course of the road through some nodes, or through the `places` of the stops at them.
+
+        With a time at each, it goes round traffic.
+        """
+        places = places or [self.place(node) for node in nodes]
+        segments, line = self.roads.segments, [places[0]]
         for at, ends in enumerate(pairwise(nodes), 1):
             if times and self.traffic:
                 edges = self.route(*ends, self.departure(*ends, times[at]))[0]
@@ -181,9 +269,17 @@ class RoadNetwork:
             pieces = ranges(
                 segments.first[edges], segments.first[edges + 1] - segments.first[edges]
             )
-            places = np.round([segments.end_lat[pieces], segments.end_lon[pieces]], 7)
-            line += map(Place, *places.tolist())
+            points = np.round([segments.end_lat[pieces], segments.end_lon[pieces]], 7)
+            driven = [self.place(ends[0]), *map(Place, *points.tolist())]
+            line += between(driven, places[at - 1], places[at])[1:]
         return line
+
+    def node_near(self, place: Place, earlier: int) -> int:
+        """For drawing a stored stop, whose place may be its node's or that of a kerb."""
+        is_node = earlier < self.roads.graph.node_count
+        if is_node and dist(point_of(self.place(earlier)), point_of(place)) < NEAR_NODE_M:
+            return earlier
+        return self.any_road.nearest(place)[0]
 
 
 def build_network(
@@ -192,6 +288,29 @@ def build_network(
     progress: Progress = no_progress,
     rhythm: Rhythm = STEADY,
 ) -> RoadNetwork:
-    """Prepare roads for queries. `rank` reuses the order of an earlier network with these nodes."""
-    hierarchy = contract(roads.graph, rank, progress)
-    return RoadNetwork(roads, hierarchy, build_search_spaces(hierarchy, progress), rhythm)
+    """Prepare roads for queries. Their graph has the times that there would be with no rules.
+
+    `rank` reuses the order of an earlier network with these nodes.
+    """
+    roads = roads._replace(rules=roads.rules._replace(free_time=roads.graph.travel_time))
+    classes = [roads]
+    if (roads.rules.own != roads.rules.taxis).any():
+        classes.append(open_to(roads, roads.rules.taxis))
+    legal = [each.timed(legal_times(each, each.rules.free_time)) for each in classes]
+    return replace(prepared(legal, rank, progress), rhythm=rhythm)
+
+
+def prepared(classes: Sequence[Roads], rank: Ints | None, progress: Progress) -> RoadNetwork:
+    """From the roads of private cars, and those of taxis if they differ, with their times final."""
+    cars, taxis = classes[0], classes[-1]
+    taxi_hierarchy = contract(taxis.graph, rank, progress)
+    taxi_spaces = build_search_spaces(taxi_hierarchy, progress)
+    if len(classes) == 1:
+        return RoadNetwork(cars, taxi_hierarchy, taxi_spaces)
+    hierarchy = contract(cars.graph, taxi_spaces.rank, progress)
+    rank, forward, backward = build_search_spaces(hierarchy, progress)
+    forward, forward_bounds = joined(forward, taxi_spaces.forward)
+    backward, backward_bounds = joined(backward, taxi_spaces.backward)
+    own = taxis.graph.travel_time, taxis.nodes.is_connected, taxis.nodes.can_stop
+    part = TaxiPart(*own, taxi_hierarchy, forward_bounds, backward_bounds)
+    return RoadNetwork(cars, hierarchy, SearchSpaces(rank, forward, backward), taxi_part=part)

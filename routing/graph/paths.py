@@ -90,7 +90,7 @@ def _climb(arcs: UpwardArcs, spaces: Spaces, rank: int, at: int) -> tuple[int, i
 
 @kernel
 def _position(spaces: Spaces, rank: int, hub: int) -> int:
-    low, high = spaces.first[rank], spaces.first[rank + 1] - 1
+    low, high = spaces.bounds[2 * rank], spaces.bounds[2 * rank + 1] - 1
     while low < high:
         middle = (low + high) >> 1
         if spaces.hub[middle] < hub:

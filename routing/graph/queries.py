@@ -11,8 +11,9 @@ from routing.graph.units import NO_WEIGHT, UNREACHABLE, metres_of, time_of
 def meet(spaces: SearchSpaces, source: int, target: int) -> tuple[int, int, int]:
     """The weight of the quickest path, and its top hub's position in both search spaces."""
     forward, backward = spaces.forward, spaces.backward
-    up, up_end = forward.first[spaces.rank[source]], forward.first[spaces.rank[source] + 1]
-    down, down_end = backward.first[spaces.rank[target]], backward.first[spaces.rank[target] + 1]
+    rises, falls = 2 * spaces.rank[source], 2 * spaces.rank[target]
+    up, up_end = forward.bounds[rises], forward.bounds[rises + 1]
+    down, down_end = backward.bounds[falls], backward.bounds[falls + 1]
     best, best_up, best_down = NO_WEIGHT, -1, -1
     while up < up_end and down < down_end:
         up_hub, down_hub = forward.hub[up], backward.hub[down]
@@ -64,7 +65,7 @@ def fetch_ahead(spaces: Spaces, rank: Ints, nodes: Ints, index: int) -> None:
     """In a loop over nodes, ask in three steps for the search spaces that are soon to be read."""
     if index + 6 < len(nodes):
         prefetch(rank, nodes[index + 6])
-        prefetch(spaces.first, rank[nodes[index + 4]])
+        prefetch(spaces.bounds, 2 * rank[nodes[index + 4]])
         first, end = entries_of(spaces, rank[nodes[index + 2]])
         for at in range(signed(first), signed(end) + 15, 16):
             prefetch(spaces.hub, at)

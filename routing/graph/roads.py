@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing.graph.csr import Graph, build_graph, main_component
-from routing.graph.kernel import Flags, Floats, Ids, Ints
-from routing.graph.units import SECOND
+from routing.graph.kernel import Flags, Floats, Ids, Ints, frozen
+from routing.graph.units import SECOND, UNREACHABLE
 
 WALK_KMH, CYCLE_KMH = 4.5, 15.0
+# How far an edge is open to a class of vehicle. The middle two carry no through traffic.
+OPEN, LOCAL, PRIVATE, BARRED = range(4)
+# What keeps some walkers off an edge, as bits.
+STEPS, GATED = 1, 2
 
 
 class Nodes(NamedTuple):
@@ -31,6 +35,14 @@ class Segments(NamedTuple):
     end_lon: Floats
 
 
+class Shapes(NamedTuple):
+    """The courses of the edges, as in `Segments`."""
+
+    first: Ints
+    end_lat: Floats
+    end_lon: Floats
+
+
 class Ways(NamedTuple):
     """The graph of walkers, timed at WALK_KMH, or that of cyclists, timed at CYCLE_KMH."""
 
@@ -38,6 +50,8 @@ class Ways(NamedTuple):
     lat: Floats
     lon: Floats
     at_road_node: Ints  # For each node of the roads, the node here at the same spot, or -1.
+    shapes: Shapes  # Of one direction of each way. With none, people join at the nearest node.
+    hindrance: Ints  # By edge.
 
 
 class Labels(NamedTuple):
@@ -55,6 +69,31 @@ class Survey(NamedTuple):
     has_signal: Flags
 
 
+class Rules(NamedTuple):
+    """By edge."""
+
+    own: Ints  # From OPEN to BARRED, for the class that the graph serves: as read, private cars.
+    taxis: Ints
+    free_time: Ints  # If there were no rules.
+
+
+class Kerbs(NamedTuple):
+    """Where a car may stop. An edge list has none but its nodes, and its `along` is empty."""
+
+    along: Flags  # By edge.
+    is_one_way: Flags
+    may_stop: Flags  # By node, if a class can get there.
+    is_junction: Flags
+    original: Ints  # Forbidden turns give some nodes copies on the same spot.
+
+
+class Hazards(NamedTuple):
+    """To people on foot. The last axis is latitude and longitude."""
+
+    obstacles: Floats  # The two ends of each piece of a river, a railway or a motorway.
+    stepped_stops: Floats  # Those of public transport that a wheelchair cannot use.
+
+
 class Roads(NamedTuple):
     graph: Graph
     nodes: Nodes
@@ -63,11 +102,37 @@ class Roads(NamedTuple):
     walkways: Ways
     cycleways: Ways
     survey: Survey
+    rules: Rules
+    kerbs: Kerbs
+    hazards: Hazards
+
+    @property
+    def has_kerbs(self) -> bool:
+        return bool(len(self.kerbs.along))
+
+    def timed(self, travel_time: Ints) -> "Roads":
+        return self._replace(graph=self.graph._replace(travel_time=frozen(travel_time)))
 
 
-def paced_graph(node_count: int, tail: Ints, head: Ints, metres: Floats, kmh: float) -> Graph:
+def open_to(roads: Roads, levels: Ints) -> Roads:
+    """With the nodes that one class of vehicle can reach and leave."""
+    graph = roads.graph._replace(travel_time=np.where(levels == BARRED, UNREACHABLE, 0))
+    connected = main_component(graph, roads.kerbs.may_stop)
+    can_stop = connected & roads.kerbs.may_stop
+    nodes = roads.nodes._replace(is_connected=connected, can_stop=can_stop)
+    return roads._replace(nodes=nodes, rules=roads.rules._replace(own=levels))
+
+
+def paced_graph(
+    node_count: int, tail: Ints, head: Ints, metres: Floats, kmh: float
+) -> tuple[Graph, Ints]:
     time, whole = (np.rint(each).astype(np.int64) for each in (metres * 3.6 * SECOND / kmh, metres))
-    return build_graph(node_count, tail, head, time, whole)[0]
+    return build_graph(node_count, tail, head, time, whole)
+
+
+def plain_ways(graph: Graph, lat: Floats, lon: Floats, at_road_node: Ints) -> Ways:
+    no_shapes = Shapes(np.zeros(1, np.int64), lat[:0], lon[:0])
+    return Ways(graph, lat, lon, at_road_node, no_shapes, np.zeros(len(graph.head), np.int8))
 
 
 def plain_roads(
@@ -83,14 +148,22 @@ def plain_roads(
     ends, unnamed = graph.head, np.zeros(len(order), np.int32)
     first = np.arange(len(order) + 1)
     both_ways = np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(metres, 2)
-    walking = paced_graph(count, *both_ways, WALK_KMH)
-    cycling = paced_graph(0, tail[:0], head[:0], metres[:0], CYCLE_KMH)
+    walking = paced_graph(count, *both_ways, WALK_KMH)[0]
+    cycling = paced_graph(0, tail[:0], head[:0], metres[:0], CYCLE_KMH)[0]
+    is_open, none, every = (
+        np.zeros(len(order), np.int8),
+        connected[:0],
+        np.arange(count, dtype=np.int32),
+    )
     return Roads(
         graph,
         Nodes(ids, lat, lon, connected, connected),
         Segments(first, ids[graph.tail], ids[ends], metres[order], lat[ends], lon[ends]),
         Labels(unnamed, unnamed, np.array([""])),
-        Ways(walking, lat, lon, np.arange(count, dtype=np.int32)),
-        Ways(cycling, lat[:0], lon[:0], np.full(count, -1, np.int32)),
+        plain_ways(walking, lat, lon, every),
+        plain_ways(cycling, lat[:0], lon[:0], np.full(count, -1, np.int32)),
         Survey(graph.travel_time, np.zeros(len(order), bool)),
+        Rules(is_open, is_open, graph.travel_time),
+        Kerbs(none, none, connected, none, every),
+        Hazards(np.zeros((0, 2, 2)), np.zeros((0, 2))),
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.graph.hierarchy import Hierarchy, UpwardArcs
-from routing.graph.kernel import Ints, frozen, kernel, unsigned
+from routing.graph.kernel import Ints, frozen, kernel, signed, unsigned
 from routing.graph.units import (
     NO_WEIGHT,
     Progress,
@@ -22,7 +22,7 @@ _NODES_PER_REPORT, _SPARE_ENTRIES = 4000, 1 << 20
 class Spaces(NamedTuple):
     """One direction's search spaces, by rank. Hubs are ranks too, and ascend within a space."""
 
-    first: Ints
+    bounds: Ints  # For each rank in turn, where its space begins and where it ends.
     hub: Ints
     time: Ints
     metres: Ints
@@ -61,9 +61,10 @@ def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) 
         while done < count:
             goal, room = _next_run(hierarchy, forward, backward, done)
             for spaces in (forward, backward):
-                if len(spaces.hub) < spaces.first[done] + room:
+                if len(spaces.hub) < spaces.bounds[2 * done] + room:
                     _resize(
-                        spaces, int(spaces.first[done]) + room + min(_SPARE_ENTRIES, 16 * count)
+                        spaces,
+                        int(spaces.bounds[2 * done]) + room + min(_SPARE_ENTRIES, 16 * count),
                     )
             other = helper.submit(_build_run, *down, done, goal)
             _build_run(*up, done, goal)
@@ -72,7 +73,7 @@ def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) 
             if done == count or done >= reported + _NODES_PER_REPORT:
                 progress("Search spaces", reported := done, count)
     for spaces in (forward, backward):
-        _resize(spaces, int(spaces.first[count]))
+        _resize(spaces, int(spaces.bounds[2 * count]))
     rank = frozen(np.argsort(hierarchy.node).astype(np.int32))
     return SearchSpaces(rank, Spaces(*map(frozen, forward)), Spaces(*map(frozen, backward)))
 
@@ -80,7 +81,12 @@ def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) 
 @kernel
 def entries_of(spaces: Spaces, rank: int) -> tuple[int, int]:
     """The positions of one search space."""
-    return unsigned(spaces.first[rank]), unsigned(spaces.first[rank + 1])
+    return unsigned(spaces.bounds[2 * rank]), unsigned(spaces.bounds[2 * rank + 1])
+
+
+@kernel
+def size_of(spaces: Spaces, rank: int) -> int:
+    return signed(spaces.bounds[2 * rank + 1] - spaces.bounds[2 * rank])
 
 
 @kernel
@@ -89,7 +95,7 @@ def weight_at(spaces: Spaces, at: int) -> int:
 
 
 def _empty_spaces(count: int) -> Spaces:
-    return Spaces(np.zeros(count + 1, np.int64), *(np.empty(0, np.int32) for _ in range(3)))
+    return Spaces(np.zeros(2 * count + 1, np.int64), *(np.empty(0, np.int32) for _ in range(3)))
 
 
 def _resize(spaces: Spaces, size: int) -> None:
@@ -109,7 +115,7 @@ def _next_run(
             for other in arcs.other[arcs.first[rank] : arcs.first[rank + 1]]:
                 if other >= done:
                     return rank, room
-                room += spaces.first[other + 1] - spaces.first[other]
+                room += size_of(spaces, other)
         room += 1
     return len(hierarchy.node), room
 
@@ -130,7 +136,7 @@ def _build(
     count = 0
     for arc in range(arcs.first[rank], arcs.first[rank + 1]):
         count = _merge(own, arcs.other[arc], arcs.weight[arc], candidates, count)
-    end = own.first[rank]
+    end = own.bounds[2 * rank]
     for index in range(count):
         hub = candidates.hubs[index]
         if not _is_covered(opposite, candidates.weight, hub):
@@ -140,7 +146,7 @@ def _build(
     for index in range(count):
         candidates.weight[candidates.hubs[index]] = NO_WEIGHT
     own.hub[end], own.time[end], own.metres[end] = rank, 0, 0
-    own.first[rank + 1] = end + 1
+    own.bounds[2 * rank + 1] = own.bounds[2 * rank + 2] = end + 1
 
 
 @kernel

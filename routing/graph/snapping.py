@@ -1,5 +1,7 @@
 """From a place to the nearest of some nodes."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -9,9 +11,12 @@ from routing.graph.kernel import Flags, Floats, Ints
 
 class Snapper:
     def __init__(self, lat: Floats, lon: Floats, allowed: Flags) -> None:
-        self._nodes = np.flatnonzero(allowed)
-        points = in_space(lat[allowed], lon[allowed])
-        self._tree = cKDTree(points, balanced_tree=False)
+        self._nodes, self._lat, self._lon = np.flatnonzero(allowed), lat, lon
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        points = in_space(self._lat[self._nodes], self._lon[self._nodes])
+        return cKDTree(points, balanced_tree=False)
 
     def nearest(self, place: Place) -> tuple[int, float]:
         """The nearest node, and the metres to it."""
@@ -29,11 +34,3 @@ class Snapper:
             return -1, np.inf
         apart = np.linalg.norm(self._tree.data[near] - point, axis=1)
         return int(self._nodes[near[apart.argmin()]]), float(apart.min())
-
-    def around(self, place: Place, metres: float) -> Ints:
-        """The nodes within a distance, and the nearest few in any case."""
-        point = point_of(place)
-        nearest = self._tree.query(point, min(8, len(self._nodes)))[1]
-        near = np.array(self._tree.query_ball_point(point, metres), np.int64)
-        nodes: Ints = self._nodes[np.union1d(nearest, near)]
-        return nodes

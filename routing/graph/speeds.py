@@ -1,6 +1,7 @@
 """Other speeds on some segments of the roads, each for a period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,11 @@ import numpy as np
 from routing.graph.clock import FOREVER
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Floats, Ids, Ints, frozen
+from routing.graph.network import RoadNetwork, prepared
 from routing.graph.roads import Roads
 from routing.graph.spells import CLOSED, Spells
-from routing.graph.units import HOUR, SECOND
+from routing.graph.through_traffic import legal_times
+from routing.graph.units import HOUR, SECOND, Progress, no_progress
 
 
 class Speeds(NamedTuple):
@@ -52,6 +55,19 @@ def speeds_by_segment(roads: Roads, speeds: Speeds) -> tuple[Floats, Flags]:
     return kmh, np.isin(row_pair, own_pair)
 
 
+def with_traffic(
+    network: RoadNetwork, updates: Sequence[Update], progress: Progress = no_progress
+) -> RoadNetwork:
+    """Search spaces are built again only if an update makes some edge quicker than usual."""
+    usual = [network.roads, network.for_taxis.roads] if network.taxi_part else [network.roads]
+    quickest, spells = zip(*(with_updates(roads, updates) for roads in usual), strict=True)
+    pairs = zip(usual, quickest, strict=True)
+    if any((old.graph.travel_time != new.graph.travel_time).any() for old, new in pairs):
+        network = replace(prepared(quickest, network.spaces.rank, progress), rhythm=network.rhythm)
+    part = network.taxi_part and network.taxi_part._replace(spells=spells[-1])
+    return replace(network, spells=spells[0], taxi_part=part)
+
+
 def with_updates(roads: Roads, updates: Sequence[Update]) -> tuple[Roads, Spells]:
     """The roads at the quickest that each edge ever is, and the spells of those that change.
 
@@ -67,12 +83,20 @@ def with_updates(roads: Roads, updates: Sequence[Update]) -> tuple[Roads, Spells
             for own, each in zip(named, updates, strict=True)
             if each.starts <= start < each.ends
         ]
-        periods.append(_edge_times(roads, in_force) if in_force else periods[0])
+        periods.append(_legal(roads, *_edge_times(roads, in_force)) if in_force else periods[0])
     quickest = usual.copy()
     for edges, times in periods:
         quickest[edges] = np.minimum(quickest[edges], times)
-    graph = roads.graph._replace(travel_time=frozen(quickest))
-    return roads._replace(graph=graph), _spells(usual, quickest, bounds, periods)
+    return roads.timed(quickest), _spells(usual, quickest, bounds, periods)
+
+
+def _legal(roads: Roads, edges: Ints, times: Ints) -> tuple[Ints, Ints]:
+    """A jam opens no road, and sends no through traffic up a private drive."""
+    usual, free = roads.graph.travel_time, roads.rules.free_time.copy()
+    free[edges] = times
+    legal = legal_times(roads, free)
+    edges = np.union1d(edges, np.flatnonzero(legal > usual))
+    return edges, legal[edges]
 
 
 def _named_segments(roads: Roads, update: Update) -> tuple[Ints, Floats]:
@@ -95,9 +119,7 @@ def _edge_times(roads: Roads, named: list[tuple[Ints, Floats]]) -> tuple[Ints, I
     share = metres / np.maximum(np.bincount(edge, metres), 1e-9)[edge]
     with np.errstate(divide="ignore", invalid="ignore"):
         given = metres / kmh * 3.6 * SECOND
-    summed = np.bincount(
-        edge, np.where(kmh > 0, given, roads.graph.travel_time[edges][edge] * share)
-    )
+    summed = np.bincount(edge, np.where(kmh > 0, given, roads.rules.free_time[edges][edge] * share))
     times = np.clip(np.rint(summed), 1, 24 * HOUR).astype(np.int32)
     times[edge[kmh == 0]] = CLOSED
     return edges, times

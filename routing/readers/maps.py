@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from routing.errors import InputError
-from routing.graph.roads import Roads
+from routing.graph.roads import Roads, open_to
 from routing.graph.units import Progress, no_progress
 from routing.readers.edge_list import read_edge_list
 from routing.readers.osm.assembly import read_osm
@@ -16,11 +18,13 @@ def read_map(path: Path, progress: Progress = no_progress) -> tuple[Roads, Repor
     progress("Reading", 0, 0)
     roads = read_edge_list(path) if path.is_dir() else read_osm(path, report, progress)
     progress("Reading", 1, 1)
-    if roads.nodes.can_stop.sum() < 2:
+    if len(np.unique(roads.kerbs.original[roads.nodes.can_stop])) < 2:
         raise InputError(
             f"{path.name} has no roads on which a car can drive from one stopping place to another "
             "and back."
         )
-    cut_off = int((~roads.nodes.is_connected).sum())
+    is_used = open_to(roads, roads.rules.taxis).nodes.is_connected | roads.nodes.is_connected
+    spots = roads.kerbs.original
+    cut_off = len(np.setdiff1d(spots, spots[is_used]))
     report.note("Nodes left unused, because a car cannot both reach and leave them", count=cut_off)
     return roads, report

@@ -76,6 +76,7 @@ def learn(
 
     `prior` is a model to start from that has seen none of them.
     """
+    network = network.for_taxis  # Whose trips these mostly are.
     drives = good_trips(network, trips, report)
     if drives.size < MIN_TRIPS:
         needs = f"Learning needs at least {MIN_TRIPS} good trips, and there are {drives.size}."

@@ -1,5 +1,6 @@
 """Journeys by public transport and walking, between any two places."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,16 @@ import numpy as np
 from routing.graph.csr import offsets
 from routing.graph.geometry import Place
 from routing.graph.kernel import Ints, Records, frozen
-from routing.graph.modes import FOOT, Mode
+from routing.graph.modes import FOOT, WHEELCHAIR, Mode
+from routing.graph.snapping import Snapper
 from routing.graph.units import HOUR, MINUTE, UNREACHABLE
 from routing.transit.footpaths import Footpaths
 from routing.transit.legs import Leg, Point
 from routing.transit.raptor import Callers, Walks, earliest_arrival
-from routing.transit.timetable import Timetable
+from routing.transit.timetable import Timetable, step_free
 
 HORIZON = 24 * HOUR  # No journey takes longer, waiting included.
+_SAME_STOP_M = 25  # Between a stop of the map and the nearest of the timetable.
 
 
 class Goal(NamedTuple):
@@ -24,6 +27,7 @@ class Goal(NamedTuple):
     kmh: float
     max_metres: float | None
     walks: Walks
+    is_step_free: bool = False
 
 
 class Planner:
@@ -31,11 +35,21 @@ class Planner:
 
     def __init__(self, timetable: Timetable, foot: Mode) -> None:
         self.timetable, self._footpaths = timetable, Footpaths(timetable, foot)
+        self._roads = foot.roads
         patterns = timetable.patterns
         call = np.argsort(patterns.stop, kind="stable")
         pattern = np.repeat(np.arange(len(patterns.clock)), np.diff(patterns.first_call))
         first = offsets(np.bincount(patterns.stop, minlength=len(timetable.stops.lat)))
         self._callers = Callers(frozen(first), frozen(call), frozen(pattern[call]))
+
+    @cached_property
+    def _step_free(self) -> "Planner":
+        """For a rider in a wheelchair."""
+        stops, marked = self.timetable.stops, self._roads.hazards.stepped_stops
+        snapper = Snapper(stops.lat, stops.lon, np.ones(len(stops.lat), bool))
+        stop, metres = snapper.nearest_to_each(marked.tolist())
+        timetable = step_free(self.timetable, stop[metres <= _SAME_STOP_M])
+        return Planner(timetable, Mode(self._roads, WHEELCHAIR))
 
     def covers(self, time: int) -> bool:
         """Whether the time is within the timetable's days."""
@@ -43,13 +57,23 @@ class Planner:
         latest = max(HORIZON, int(self.timetable.patterns.arrival.max()))
         return bool(starts[:, 0].min() <= time < starts[:, -1].max() + latest)
 
-    def goal(self, origin: Place, destination: Point, kmh: float, max_metres: float | None) -> Goal:
+    def goal(
+        self,
+        origin: Place,
+        destination: Point,
+        kmh: float,
+        max_metres: float | None,
+        is_step_free: bool = False,
+    ) -> Goal:
         """`max_metres` limits the walk at each end. None longer than from `origin` helps."""
-        walks, _ = self._footpaths.walks(destination.place, origin, kmh, UNREACHABLE, max_metres)
-        return Goal(destination, kmh, max_metres, walks)
+        footpaths = (self._step_free if is_step_free else self)._footpaths
+        walks, _ = footpaths.walks(destination.place, origin, kmh, UNREACHABLE, max_metres)
+        return Goal(destination, kmh, max_metres, walks, is_step_free)
 
     def plan(self, origin: Point, goal: Goal, start: int, before: int | None = None) -> list[Leg]:
         """The earliest arrival with the fewest changes. No legs if none is sooner than `before`."""
+        if goal.is_step_free:
+            return self._step_free.plan(origin, goal._replace(is_step_free=False), start, before)
         before = start + HORIZON if before is None else min(before, start + HORIZON)
         walks, on_foot = self._footpaths.walks(
             origin.place, goal.point.place, goal.kmh, before - start - 1, goal.max_metres

@@ -19,6 +19,7 @@ class Stops(NamedTuple):
     lat: Floats
     lon: Floats
     station: Ints  # The same for the stops of one station, and -1 for a stop with none.
+    bars_wheelchairs: Flags
 
 
 class Transfers(NamedTuple):
@@ -47,6 +48,7 @@ class Patterns(NamedTuple):
     may_board: Flags
     may_alight: Flags
     service: Ints  # By run.
+    bars_wheelchairs: Flags
     arrival: Ints  # Since the day's start.
     departure: Ints
 
@@ -74,6 +76,7 @@ class Run(NamedTuple):
     service: int
     clock: int
     signs: tuple[str, str, str]
+    bars_wheelchairs: bool = False
 
 
 def build_timetable(
@@ -97,6 +100,7 @@ def build_timetable(
         calls[:, 1] > 0,
         calls[:, 2] > 0,
         np.array([run.service for group in groups for run in group], np.int32),
+        np.array([run.bars_wheelchairs for group in groups for run in group]),
         *times,
     )
     text, position = np.unique(
@@ -110,6 +114,21 @@ def build_timetable(
         Patterns._make(map(frozen, patterns)),
         Signs(line, kind, headsign, text),
     )
+
+
+def step_free(timetable: Timetable, more_stops: Ints) -> Timetable:
+    """Without the runs and the stops that bar wheelchairs. One may still ride through a stop."""
+    patterns, calendar = timetable.patterns, timetable.calendar
+    is_open = ~timetable.stops.bars_wheelchairs
+    is_open[more_stops] = False
+    never = np.int32(len(calendar.is_running))
+    patterns = patterns._replace(
+        may_board=frozen(patterns.may_board & is_open[patterns.stop]),
+        may_alight=frozen(patterns.may_alight & is_open[patterns.stop]),
+        service=frozen(np.where(patterns.bars_wheelchairs, never, patterns.service)),
+    )
+    calendar = calendar._replace(is_running=frozen(np.pad(calendar.is_running, ((0, 1), (0, 0)))))
+    return timetable._replace(patterns=patterns, calendar=calendar)
 
 
 def _without_overtaking(runs: list[Run]) -> list[list[Run]]:

@@ -8,6 +8,7 @@ from rest_framework.test import APIClient
 from dispatch.services.upkeep.sweeping import prune
 from drivers.models import Position
 from tests.support.city import hour, iso, place, spot, when
+from tests.support.osm import at
 
 EIGHT = int(when("8:00").timestamp())
 
@@ -64,6 +65,45 @@ def test_fixes_that_are_late_out_of_order_or_at_zero(city, shift):
     city.wait_until("8:03")
     assert spot({key: newest(shift)[key] for key in ("lat", "lon")}) == "C"
     assert hour(city.ride("ann", "D", "E")["match"]["pickup"]["eta"]) == "8:04"
+
+
+@pytest.mark.parametrize(
+    ("wild", "reason"),
+    [({"accuracy": 3000}, "inaccurate"), ({"valid": "false"}, "inaccurate"), ({}, "impossible")],
+)
+def test_a_wild_fix_wins_no_ride_but_is_a_sign_of_life(city, shift, device, wild, reason):
+    city.rules(silent_after_s=20)
+    ride = city.ride("ann", "H", "G")
+    as_form(device, **place("A"), accuracy=5)
+    city.now = when("8:00:15")
+    for _ in range(3):  # The app sends it again.
+        assert as_form(device, **place("H"), **wild).json()["ignored"] == {reason: 1}
+    city.wait_until("8:00:30")
+    assert (ride["status"], shift["status"]) == ("waiting", "under_way")
+
+
+def test_a_taxi_that_really_has_moved_is_believed_after_three_fixes_that_agree(city, shift):
+    ride, city.now = city.ride("ann", "H", "G"), when("8:00:10")
+    scattered = [fix(name, f"8:00:0{second}") for second, name in enumerate("AHFHAHH")]
+    assert shift.owner.send("positions", scattered)["ignored"] == {"impossible": 5}
+    city.wait_until("8:00:11")
+    assert ride["status"] == "waiting"
+    assert shift.owner.send("positions", fix("H", "8:00:11"))["accepted"] == 1
+    city.wait_until("8:00:12")
+    assert ride["status"] == "matched"
+
+
+def test_a_taxi_off_the_map_gets_no_ride_until_it_is_back(city, shift):
+    booked, city.now = city.ride("ann", "B", "C", "9:00"), when("8:01")
+    shift.owner.send("positions", at(0, -2000)._asdict())
+    city.wait_until("8:01:01")
+    ride = city.ride("bob", "A", "B")
+    assert (booked["status"], ride["status"], city.alerts()) == ("waiting", "waiting", ["off_map"])
+    assert "2,000 m from the nearest road" in city.operator.read("alerts")["results"][0]["message"]
+    city.now = when("8:03")
+    shift.owner.send("positions", place("A"))
+    city.wait_until("8:03:01")
+    assert (booked["status"], ride["status"], city.alerts()) == ("matched", "matched", [])
 
 
 def test_a_position_needs_a_shift(city):

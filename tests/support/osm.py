@@ -1,5 +1,6 @@
 """Small OSM files. Nodes are given in metres east and north of one point."""
 
+from copy import copy
 from math import cos, radians
 from xml.sax.saxutils import quoteattr
 
@@ -57,6 +58,11 @@ class Map:
         self.roads, self.report = read_map(folder / "map.osm")
         self.network = build_network(self.roads)
 
+    def for_taxis(self):
+        twin = copy(self)
+        twin.network = self.network.for_taxis
+        return twin
+
     def node(self, osm_id):
         return self.roads.nodes.id.tolist().index(osm_id)
 
@@ -70,3 +76,15 @@ class Map:
         edges = self.network.path(self.node(source), self.node(target))
         ids = self.roads.nodes.id[self.roads.graph.head[edges]].tolist()
         return [source, *(each for each in ids if each > 0)]
+
+
+def drawing(*lines):
+    """Nodes and ways, from lines of points and their tags. A point may have tags of its own."""
+    numbers, nodes = {}, {}
+    for point in (point for points, _ in lines for point in points):
+        nodes.setdefault(numbers.setdefault(point[:2], len(numbers) + 1), point)
+    return nodes, [([numbers[point[:2]] for point in points], tags) for points, tags in lines]
+
+
+def drawn(folder, *lines):
+    return Map(folder, *drawing(*lines))

@@ -18,6 +18,7 @@ from dispatch.engine.plans.trip import PICKUP
 from dispatch.models import Match, Stop, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.driving import stop_reports
+from dispatch.services.matching.nearby import NEAREST
 from dispatch.services.oversight import alternatives
 from dispatch.services.riding import interventions
 from dispatch.services.riding.rides import cancel_ride
@@ -118,7 +119,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         "can_move": can_move,
         "is_explained": is_explained,
         "others": _others(ride, active) if is_explained else [],
-        "nearest": alternatives.NEAREST,
+        "nearest": NEAREST,
         "taxis": taxis.values_list("pk", "vehicle")
         if can_move and Service.TAXI in alternatives.services_for(ride, active)
         else [],

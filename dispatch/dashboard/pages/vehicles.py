@@ -16,6 +16,7 @@ from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services.store.plan_rows import line_through
 from drivers.models import Position
+from riders.models import Service
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
 from routing.graph.units import SECOND
@@ -65,7 +66,11 @@ def vehicle_features(area: Area) -> list[Feature]:
     ]
     sources, targets, elapsed = np.array(legs, np.int64).reshape(-1, 3).T
     last = network.roads.graph.node_count - 1  # The area may have just got another map.
-    planned = network.places_along(np.minimum(sources, last), np.minimum(targets, last), elapsed)
+    drives = np.array([np.minimum(sources, last), np.minimum(targets, last), elapsed])
+    is_taxi = np.array([first[4] == Service.TAXI for first, _ in stops.values()], bool)
+    planned = np.zeros((3, len(stops)))
+    planned[:, is_taxi] = network.for_taxis.places_along(*drives[:, is_taxi])
+    planned[:, ~is_taxi] = network.places_along(*drives[:, ~is_taxi])
     features = []
     for (trip, (first, _)), (lat, lon, heading) in zip(
         stops.items(), planned.T.tolist(), strict=True

@@ -3,12 +3,13 @@
 import numpy as np
 
 from dispatch.engine.index.leg_bounds import LEG, bound_legs
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import Trip
 from routing.graph.clock import Clock
 from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, record
 from routing.graph.network import RoadNetwork
 from routing.graph.queries import clear, hub_table, spread, time_through
-from routing.graph.search_spaces import SearchSpaces, entries_of
+from routing.graph.search_spaces import SearchSpaces, entries_of, size_of
 
 # A forward entry is at a hub of the stop that the leg leaves, and a backward entry at a hub of the
 # stop that it reaches. `before` is the time from the first stop to the hub, `after` from there on.
@@ -22,7 +23,8 @@ class EntryMaker:
         self._network, self._table = network, hub_table(len(network.spaces.rank))
 
     def entries(self, trip: Trip) -> Records:
-        return _entries(self._network.spaces, self._network.clock, self._table, trip.stops)
+        network = driven_by(self._network, trip.mode)
+        return _entries(network.spaces, network.clock, self._table, trip.stops)
 
 
 @allocating_kernel
@@ -32,8 +34,7 @@ def _entries(spaces: SearchSpaces, clock: Clock, table: Ints, stops: Records) ->
     room = 0
     for at in range(len(stops)):
         rank = spaces.rank[stops[at].node]
-        room += spaces.forward.first[rank + 1] - spaces.forward.first[rank]
-        room += spaces.backward.first[rank + 1] - spaces.backward.first[rank]
+        room += size_of(spaces.forward, rank) + size_of(spaces.backward, rank)
     entries, count = np.empty(room, ENTRY), 0
     for leg in range(1 if stops[0].floats else 0, len(stops) - 1):
         count = _add_ellipse(spaces, table, stops, legs, leg, False, entries, count)

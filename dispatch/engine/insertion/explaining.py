@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from dispatch.engine.insertion.objectives import totals
 from dispatch.engine.plans.drives import all_held_up
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule, schedule_regardless
 from dispatch.engine.plans.trip import NEVER, NO_LIMIT, Stop, Trip, stop_array
@@ -48,6 +49,7 @@ def verdicts(
     network: RoadNetwork, trip: Trip, ends: Sequence[Stop], needs: int
 ) -> Iterator[Verdict]:
     """One for each pair of positions. The trip begins where its vehicle now is."""
+    network = driven_by(network, trip.mode)
     stops, before = trip.stop_list(), _totals(network.clock, trip.stops)
     pickup, dropoff = (
         end._replace(

@@ -49,7 +49,7 @@ NO_SHORTAGE = Outlook(np.zeros(0, np.int32))
 def outlook_of(spaces: SearchSpaces, shortage: Shortage, rations: bool = True) -> Outlook:
     table, backward = hub_table(len(spaces.rank)), spaces.backward
     for rank, handicap in zip(spaces.rank[shortage.centres], shortage.handicaps, strict=True):
-        own = slice(backward.first[rank], backward.first[rank + 1])
+        own = slice(backward.bounds[2 * rank], backward.bounds[2 * rank + 1])
         table[backward.hub[own]] = np.minimum(
             table[backward.hub[own]], backward.time[own] + handicap
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import START, Trip
 from routing.graph.kernel import Flags, Ints
 from routing.graph.network import RoadNetwork
@@ -12,6 +13,7 @@ def could_take(
     network: RoadNetwork, trip: Trip, origins: Ints, destinations: Ints, opens: Ints, closes: Ints
 ) -> Flags:
     """True wherever the vehicle could serve the ride in time if it had nothing else to do."""
+    network = driven_by(network, trip.mode)
     first, *_, last = trip.stop_list()
     leaves = first.earliest if first.kind == START else first.time
     pickup = np.maximum(

@@ -191,7 +191,7 @@ class MeetingFinder:
         request, spaces, table = ask.request, self._network.spaces, self._tables[0]
         pickups, dropoffs = door(request.origin), door(request.destination)
         if ask.method != DOOR_TO_DOOR:
-            mode, limits = self._matcher.modes[request.access.mode], (window.max_travel, max_cost)
+            mode, limits = self._matcher.modes[request.own_mode], (window.max_travel, max_cost)
             pace = self._pace(request, ask.now)
             pickups = spots_near(
                 mode, request, ask.access_rates, *limits, ask.allowed[0], False, pace

@@ -30,9 +30,9 @@ def slots_near(index: Index, search: Search, query: Query, meeting: Meeting) -> 
         hubs, times, spreads = zip(
             *(merged_space(own, each, meeting.table) for each in ranks), strict=True
         )
-        first = np.array([0, len(hubs[0]), len(hubs[0]) + len(hubs[1])])
+        bounds = np.array([0, len(hubs[0]), len(hubs[0]), len(hubs[0]) + len(hubs[1])])
         time = frozen(np.concatenate(times))
-        merged.append(Spaces(frozen(first), frozen(np.concatenate(hubs)), time, time))
+        merged.append(Spaces(frozen(bounds), frozen(np.concatenate(hubs)), time, time))
         spread = max(spread, *spreads)
     both = SearchSpaces(frozen(np.arange(2, dtype=np.int32)), *merged)
     pickup_by = min(window.pickup_by, window.arrive_by - int(meeting.pickups["beyond"].min()))

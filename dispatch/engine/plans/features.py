@@ -6,5 +6,9 @@ from collections.abc import Iterable
 FEATURES = ("wheelchair", "child_seat", "pets", "no_smoking")
 
 
+def needs_step_free(bits: int) -> bool:
+    return bool(bits >> FEATURES.index("wheelchair") & 1)
+
+
 def feature_bits(names: Iterable[str]) -> int:
     return sum(1 << FEATURES.index(name) for name in set(names))

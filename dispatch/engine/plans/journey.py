@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dispatch.engine.plans.costs import FREE, cost
+from dispatch.engine.plans.features import needs_step_free
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import DROPOFF, NEVER, NO_LIMIT, PICKUP, TAXI, Stop
-from routing.graph.modes import FOOT
+from routing.graph.kerbs import Kerb
+from routing.graph.modes import FOOT, mode_for
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import WALK_KMH
 from routing.graph.units import MINUTE, UNREACHABLE, Rates
@@ -43,6 +46,12 @@ class Journey:
     min_saving: float = 0  # As a share of what that costs.
     access: Access = Access()  # noqa: RUF009 - It is a tuple.
     patience: int = 0  # How long a driver will wait, or a rider may be waited for.
+    kerbs: tuple[Kerb, Kerb] | tuple[None, None] = (None, None)  # Of the places that were asked.
+
+    @property
+    def own_mode(self) -> str:
+        """The graph on which the rider gets to a meeting point."""
+        return mode_for(self.access.mode, needs_step_free(self.features))
 
 
 class Limits(NamedTuple):
@@ -68,7 +77,7 @@ def cost_alone(network: RoadNetwork, journey: Journey) -> int:
 
 def limits_of(network: RoadNetwork, journey: Journey, mode: int, is_driver: bool = False) -> Limits:
     """The promise that a journey gets from a trip of this mode."""
-    ends = journey.origin, journey.destination
+    network, ends = driven_by(network, mode), (journey.origin, journey.destination)
     if (travel := network.travel_time(*ends)) >= UNREACHABLE:
         raise Refusal("no_route")
     leaves = wished_departure(network, journey, travel)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.progress import cut, last_passed, move_on
 from dispatch.engine.plans.schedule import (
     leave_just_in_time,
@@ -31,6 +32,7 @@ from routing.graph.search_spaces import SearchSpaces
 
 def retime(network: RoadNetwork, trip: Trip) -> Trip:
     """Work out travel and times afresh. Rather than break a promise, a carpool waits."""
+    network = driven_by(network, trip.mode)
     stops = stop_array(linked(network.spaces, _out_before_in(trip.stop_list())))
     count, stops["excused"] = len(stops), 0
     if not schedule(network.clock, stops, count, trip.mode):
@@ -42,7 +44,7 @@ def retime(network: RoadNetwork, trip: Trip) -> Trip:
 
 def as_of(network: RoadNetwork, trip: Trip, now: int, keeps_to_plan: bool = False) -> Trip:
     """The trip from where its vehicle is predicted to be."""
-    rest = np.empty_like(trip.stops)
+    network, rest = driven_by(network, trip.mode), np.empty_like(trip.stops)
     count = cut(trip.stops, 0, last_passed(trip.stops, 0, now, keeps_to_plan), len(rest), rest)
     move_on(network.hierarchy, network.spaces, network.clock, rest, count, now)
     return replace(trip, stops=rest[:count])

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.engine.meeting.spots import window_of
+from dispatch.engine.plans.features import needs_step_free
 from dispatch.engine.plans.journey import Journey, limits_of, wished_departure
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, NEVER
 from routing.graph.clock import Clock, real_times, road_times
 from routing.graph.csr import offsets, ranges
 from routing.graph.kernel import Flags, Ints, Records, record
-from routing.graph.modes import FOOT, Mode
+from routing.graph.modes import FOOT, Modes, mode_for
 from routing.graph.network import RoadNetwork
 from routing.graph.rhythm import WEEK_HOURS
 from routing.graph.units import HOUR
@@ -89,8 +90,8 @@ def pool_of(
                 window = window_of(request, limits, CARPOOL, now)
                 wishes[number] = *window, request.seats, request.features
     allowed = network.roads.nodes.can_stop if allowed is None else allowed
-    foot = Mode(network.roads, FOOT)
-    walks = [_walks(foot, users, wishes, allowed, is_dropoff) for is_dropoff in (False, True)]
+    modes = Modes(network.roads)
+    walks = [_walks(modes, users, wishes, allowed, is_dropoff) for is_dropoff in (False, True)]
     pool = Pool(
         np.zeros(0, PAIR), np.zeros(len(users), np.int64), np.array(direct, np.int64), [], []
     )
@@ -115,12 +116,13 @@ def served_in(pool: Pool, plan: Ints) -> Flags:
 
 
 def _walks(
-    foot: Mode, users: Sequence[User], wishes: Records, allowed: Flags, is_dropoff: bool
+    modes: Modes, users: Sequence[User], wishes: Records, allowed: Flags, is_dropoff: bool
 ) -> _Walks:
     parts = [np.zeros((3, 0), np.int64)]
     for number, (_, request) in enumerate(users):
         if request and (longest := int(wishes["max_travel"][number])) > 0:
             node, access = request.destination if is_dropoff else request.origin, request.access
+            foot = modes[mode_for(FOOT, needs_step_free(request.features))]
             near = foot.road_nodes_around(node, access.kmh, longest, access.max_metres, is_dropoff)
             part = np.array([near.node, np.full(len(near.node), number), near.time])
             parts.append(part[:, allowed[near.node]])

@@ -5,6 +5,8 @@ import secrets
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from math import dist
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -13,30 +15,44 @@ from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from drivers.models import Position, Taxi
+from routing.graph.geometry import Place, point_of
 
 # A phone's clock may run this far ahead. A fix from further on would hide every true one after it.
 _CLOCK_SKEW = timedelta(seconds=60)
+WORST_ACCURACY_M = 100.0
+_FASTEST_MPS = 60.0
+_AGREEING_FIXES = 3
+
+Seen = list[float]  # Unix seconds, latitude and longitude.
+
+
+def new_fix(accuracy: float | None = None, **columns: Any) -> Position:
+    fix = Position(**columns)
+    fix.accuracy = accuracy
+    return fix
 
 
 def record_positions(taxi: Taxi, fixes: Iterable[Position]) -> Counter[str]:
     """Returns how many were `accepted`, and how many were ignored for each reason."""
-    now, usable = timezone.now(), []
-    counts: Counter[str] = Counter(accepted=0)
-    for fix in fixes:
-        verdict = _verdict(fix, now)
+    now, counts = timezone.now(), Counter(accepted=0)
+    track, usable, heard = _Track(taxi), [], []
+    for fix in sorted(fixes, key=lambda each: each.time):
+        verdict = _fault(fix, now) or track.verdict(fix)
         counts[verdict] += 1
+        if verdict in ("accepted", "inaccurate", "impossible"):
+            heard.append(fix.time)
         if verdict == "accepted":
             fix.taxi = taxi
             usable.append(fix)
-    if usable:
-        newest = max(fix.time for fix in usable)
+    if heard:
+        # By the time of the fix, so one that arrives late never moves the taxi backwards.
+        times = {"heard_at": min(heard[-1], now)} | (
+            {"fixed_at": usable[-1].time} if usable else {}
+        )
+        latest = {name: Greatest(name, Value(time)) for name, time in times.items()}
         with transaction.atomic(savepoint=False):
             Position.objects.bulk_create(usable, ignore_conflicts=True)
-            # By the time of the fix, so one that arrives late never moves the taxi backwards.
-            Taxi.objects.filter(pk=taxi.pk).update(
-                fixed_at=Greatest("fixed_at", Value(newest)),
-                heard_at=Greatest("heard_at", Value(min(newest, now))),
-            )
+            Taxi.objects.filter(pk=taxi.pk).update(doubted=track.doubted, **latest)
     return counts
 
 
@@ -70,9 +86,43 @@ def _digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def _verdict(fix: Position, now: datetime) -> str:
+def _fault(fix: Position, now: datetime) -> str:
     if abs(fix.lat) < 1e-6 and abs(fix.lon) < 1e-6:
         return "no_fix"
     if fix.time > now + _CLOCK_SKEW:
         return "in_the_future"
-    return "too_old" if fix.time < now - retention() else "accepted"
+    if fix.time < now - retention():
+        return "too_old"
+    return "inaccurate" if (fix.accuracy or 0) > WORST_ACCURACY_M else ""
+
+
+class _Track:
+    """The fix that is believed, and those since that no car could have got to from there."""
+
+    def __init__(self, taxi: Taxi) -> None:
+        newest = taxi.positions.order_by("-time").first()
+        self._believed = newest and _seen(newest)
+        self.doubted: list[Seen] = list(taxi.doubted)
+
+    def verdict(self, fix: Position) -> str:
+        seen = _seen(fix)
+        if self._believed and seen[0] <= self._believed[0]:
+            return "accepted"  # It is history, and moves nothing.
+        if self._believed and not _could_drive(self._believed, seen):
+            if not (self.doubted and _could_drive(self.doubted[-1], seen)):
+                self.doubted = [seen]
+            elif seen[0] > self.doubted[-1][0]:  # A message that is sent again is no more proof.
+                self.doubted.append(seen)
+            if len(self.doubted) < _AGREEING_FIXES:
+                return "impossible"
+        self._believed, self.doubted = seen, []
+        return "accepted"
+
+
+def _seen(fix: Position) -> Seen:
+    return [fix.time.timestamp(), fix.lat, fix.lon]
+
+
+def _could_drive(first: Seen, then: Seen) -> bool:
+    metres = dist(point_of(Place(*first[1:])), point_of(Place(*then[1:])))
+    return metres <= 2 * WORST_ACCURACY_M + _FASTEST_MPS * abs(then[0] - first[0])

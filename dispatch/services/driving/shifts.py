@@ -52,7 +52,7 @@ def open_shift(
     end_place: Place | None = None,
     breaks: Sequence[tuple[datetime, datetime]] = (),
 ) -> Shift:
-    network, limit = change.network, change.area.max_snap_m
+    network, limit = change.network.for_taxis, change.area.max_snap_m
     starts_at = max(starts_at or change.moment, change.moment)
     if ends_at and ends_at <= starts_at:
         raise Refusal("in_the_past", "The shift would be over before it starts.")

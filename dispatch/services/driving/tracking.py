@@ -5,12 +5,14 @@ from datetime import timedelta
 from django.db.models import F, Q
 from django.utils import timezone
 
-from dispatch.engine.plans.prediction import Fix, tracked
+from dispatch.engine.plans.prediction import Fix, off_map, tracked
 from dispatch.engine.plans.replanning import as_of, retime
-from dispatch.models import Stop, Trip
+from dispatch.models import Alert, Stop, Trip
 from dispatch.models.trips import LIVE
-from dispatch.services.store.change import changing
+from dispatch.services.store.alerts import resolve
+from dispatch.services.store.change import Change, changing
 from dispatch.services.store.plan_rows import Plan, read_plans
+from dispatch.services.store.seats import release_waiting_riders
 from drivers.models import Position
 from riders.models import Service
 from routing.graph.units import SECOND
@@ -37,20 +39,20 @@ def follow_fixes(area: Area) -> None:
     if not Area.objects.filter(pk=area.pk, network=area.network_id).exists():
         return
 
-    network, now = network_of(area), tenths(timezone.now())
+    network, now = network_of(area).for_taxis, tenths(timezone.now())
     moved: dict[int, Plan] = {}
+    faults: dict[int, str] = {}
     for trip in trips:
         position, plan = positions.get(trip.taxi_id), plans[trip.pk]
-        if (
-            position
-            and len(plan.stops)
-            and network.any_road.nearest(position.place)[1] <= area.max_snap_m
-        ):
+        if position and len(plan.stops):
+            faults[trip.pk] = off_map(network, position.place, area.max_snap_m)
             fix = Fix(
                 position.place, min(tenths(position.time), now), position.speed, position.heading
             )
-            if plan_now := tracked(network, plan, fix, now, TOLERANCE_S * SECOND):
-                moved[trip.pk] = plan_now
+            if not faults[trip.pk] and (
+                new := tracked(network, plan, fix, now, TOLERANCE_S * SECOND)
+            ):
+                moved[trip.pk] = new
         trip.tracked_at = position.time if position else trip.tracked_at
 
     with changing(area.pk) as change:
@@ -61,6 +63,22 @@ def follow_fixes(area: Area) -> None:
             if trip.pk in moved:
                 change.replan(current[trip.pk], moved[trip.pk], has_room=True)
                 change.log("trip.retimed", current[trip.pk], cause="position")
+            if trip.pk in faults and bool(faults[trip.pk]) != trip.is_off_map:
+                _mark_off_map(change, current[trip.pk], faults[trip.pk])
+
+
+def _mark_off_map(change: Change, trip: Trip, fault: str) -> None:
+    """With no fault, it is back. Riders aboard stay with it, and those who wait get another."""
+    trip.is_off_map = bool(fault)
+    trip.save(update_fields=["is_off_map"])
+    change.replan(trip, change.plan(trip), has_room=not fault)
+    change.log("trip.off_map" if fault else "trip.on_map", trip)
+    if fault:
+        release_waiting_riders(change, trip)
+        message = f"Taxi {trip.vehicle} {fault}. It gets no rides until it is back."
+        change.alert(Alert.Kind.OFF_MAP, message, trip)
+    else:
+        resolve(trip.alerts.filter(kind=Alert.Kind.OFF_MAP))
 
 
 def retime_overdue(area: Area) -> None:

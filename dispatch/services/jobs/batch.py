@@ -87,7 +87,9 @@ class Batcher(Optimiser):
         requests, boardings = {}, []
         for number, places, positions, walks in data["riders"]:
             request = _open_request(entries[number], change)
-            on, off = (network.stopping_places.nearest(Place(*each))[0] for each in places)
+            on, off = network.facing(
+                *(network.stopping_places.nearest(Place(*at))[0] for at in places)
+            )
             requests[request.pk] = request
             boardings.append(Boarding(request.pk, (on, off), positions, walks))
         journeys = {pk: wish_journey(request, area, network) for pk, request in requests.items()}
@@ -115,7 +117,9 @@ class Batcher(Optimiser):
         option = Option(Service.MEETING_POINTS, legs, [seat])
         request.service = option.service
         request.legs = (
-            stored_legs(change.area, self._modes(change.network), option) if legs[1:] else []
+            stored_legs(change.area, self._modes(change.network), option, request)
+            if legs[1:]
+            else []
         )
         open_match(change, request, plan, seat)
 

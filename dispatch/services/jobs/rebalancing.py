@@ -28,7 +28,7 @@ class Rebalancer(Optimiser):
     def propose(self) -> Proposal:
         with snapshot():
             area, now = Area.objects.get(pk=self.run.area_id), tenths(timezone.now())
-            network = network_of(area)
+            network = network_of(area).for_taxis
             trips = list(area.trips.filter(service=Service.TAXI, buckets__isnull=False))
             fleet = Snapshot(network, now, rules_of(area), current_plans(network, trips, now))
             first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
@@ -86,7 +86,7 @@ def _recent(area: Area, now: int) -> list[Asked]:
     )
     ends = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
     rows = list(requests.order_by("pk").values_list(*ends, "opens_at", "reason"))
-    snap = network_of(area).stopping_places.nearest_to_each
+    snap = network_of(area).for_taxis.stopping_places.nearest_to_each
     origins = snap([Place(*row[:2]) for row in rows])[0].tolist()
     destinations = snap([Place(*row[2:4]) for row in rows])[0].tolist()
     return [

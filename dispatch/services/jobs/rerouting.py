@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from dispatch.engine.insertion.outlook import NO_SHORTAGE
 from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Match, RunChange, Trip
 from dispatch.models.matches import ACTIVE
@@ -20,7 +21,7 @@ from dispatch.services.jobs.base import Optimiser, Proposal, countdown, rules_of
 from dispatch.services.matching.booking import move_match, open_match, seat_in
 from dispatch.services.matching.wishes import request_stops
 from dispatch.services.store.change import Change
-from dispatch.services.store.plan_rows import Plan, current_plans
+from dispatch.services.store.plan_rows import MODES, Plan, current_plans
 from dispatch.services.store.shortages import outlook_in
 from dispatch.services.store.signals import snapshot
 from dispatch.services.store.sql.reads import excluded_trips
@@ -89,7 +90,8 @@ class Rerouter(Optimiser):
 
 
 def _snapshot(area: Area, now: int, trips: list[Trip], waiting: Iterable[RideRequest]) -> Snapshot:
-    network, service = network_of(area), trips[0].service if trips else Service.TAXI
+    service = trips[0].service if trips else Service.TAXI
+    network = driven_by(network_of(area), MODES[service])
     booked = list(Match.objects.filter(trip__in=trips, status__in=ACTIVE).select_related("request"))
     movable, ends = [match.request for match in booked if _may_move(match)], {}
     for request in waiting:

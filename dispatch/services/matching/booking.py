@@ -4,6 +4,7 @@ import secrets
 from datetime import timedelta
 
 from dispatch.engine.matcher import Insertion
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import linked, promised
 from dispatch.engine.plans.trip import DROPOFF, PICKUP
 from dispatch.models import Alert, Match
@@ -27,7 +28,9 @@ def book(change: Change, asking: Asking, request: RideRequest, option: Option) -
     """For the services with one vehicle."""
     request.service = option.service
     request.legs = (
-        stored_legs(asking.area, asking.mirror.modes, option) if len(option.legs) > 1 else []
+        stored_legs(asking.area, asking.mirror.modes, option, asking.wish)
+        if len(option.legs) > 1
+        else []
     )
     request.worse_than_quoted = worse_than(request.quoted, option)
     take_seat(change, asking.mirror, request, option.seats[0])
@@ -59,7 +62,7 @@ def move_match(change: Change, match: Match, plan: Plan) -> None:
 def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -> Seat:
     """For a rider whose stops no insertion has put there."""
     network, others = (
-        change.network,
+        driven_by(change.network, plan.mode),
         [stop for stop in plan.stop_list() if stop.request != request.pk],
     )
     added = int(plan.stops["travel"][1:].sum()) - sum(
@@ -88,16 +91,20 @@ def open_match(
         added_delay_s=seat.insertion.added_delay / SECOND,
         added_driving_s=round(seat.insertion.added_driving * change.network.pace(pickup.time))
         / SECOND,
-        direct_s=change.network.drive(pickup.node, dropoff.node, pickup.time)[0] / SECOND,
+        direct_s=driven_by(change.network, plan.mode).drive(pickup.node, dropoff.node, pickup.time)[
+            0
+        ]
+        / SECOND,
         fare=seat.price,
         saving=seat.saving,
         driver_gain=seat.driver_gain,
         currency=area.currency,
     )
     if (pickup.node, dropoff.node) != (seat.journey.origin, seat.journey.destination):
+        network = driven_by(change.network, plan.mode)
+        ends = zip((pickup, dropoff), seat.journey.kerbs, strict=True)
         match.meeting_places = [
-            *change.network.place(pickup.node),
-            *change.network.place(dropoff.node),
+            at for stop, kerb in ends for at in network.stop_at(stop.node, kerb)[0]
         ]
     if not trip.auto_accept:
         match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)

@@ -54,14 +54,20 @@ class Asking:
     def journey(self) -> Journey:
         return wish_journey(self.wish, self.area, network_of(self.area))
 
+    @cached_property
+    def taxi_journey(self) -> Journey:
+        """Its kerbs may be on streets that are only for taxis."""
+        return wish_journey(self.wish, self.area, network_of(self.area).for_taxis)
+
     def best(self, service: str) -> Option:
         """Raises a Refusal that says why the service cannot help."""
         if service == Service.TRANSIT:
             return self.with_cars(*self.by_transit())
+        if service == Service.TAXI:
+            require_open_road(network_of(self.area).for_taxis, self.taxi_journey)
+            return self._taxi()
         require_open_road(network_of(self.area), self.journey)
-        if service == Service.MEETING_POINTS:
-            return self._meeting()
-        return self._taxi() if service == Service.TAXI else self._carpool()
+        return self._meeting() if service == Service.MEETING_POINTS else self._carpool()
 
     def by_transit(self) -> tuple[Substituter, int, list[Leg]]:
         ends = Point(self.wish.origin), Point(self.wish.destination)
@@ -114,7 +120,7 @@ class Asking:
         )
 
     def _taxi(self) -> Option:
-        area, journey, when = self.area, self.journey, (self.now, self.excluded)
+        area, journey, when = self.area, self.taxi_journey, (self.now, self.excluded)
         policy = Policy(OBJECTIVES.index(area.taxi_objective), outlook=outlook_in(area, self.now))
         if metres := min(area.taxi_walk_m, self.wish.max_walk_m or 0):
             allowed, names = named_stops(area)
@@ -131,7 +137,8 @@ class Asking:
         return Option(Service.TAXI, legs, [priced(area, journey, insertion)])
 
     def _legs(self, insertion: Insertion, *own_way: Any) -> list[Leg]:
-        return legs_around(network_of(self.area), self.journey, insertion.trip, *own_way)
+        journey = self.taxi_journey if insertion.trip.mode == TAXI else self.journey
+        return legs_around(network_of(self.area), journey, insertion.trip, *own_way)
 
 
 def legs_around(
@@ -144,10 +151,13 @@ def legs_around(
 ) -> list[Leg]:
     """A ride, with the rider's own way to it and onward."""
     pickup, dropoff = (plan.stop_of(journey.id, kind) for kind in (PICKUP, DROPOFF))
-    origin, start, end, destination = (
-        Point(network.place(node), (names or {}).get(node) or network.street(node))
-        for node in (journey.origin, pickup.node, dropoff.node, journey.destination)
-    )
+
+    def point(node: int, end: int) -> Point:
+        place, street = network.stop_at(node, journey.kerbs[end])
+        return Point(place, (names or {}).get(node) or street)
+
+    origin, start = point(journey.origin, 0), point(pickup.node, 0)
+    end, destination = point(dropoff.node, 1), point(journey.destination, 1)
     there = Leg(mode, origin, start, pickup.time - own_times[0], pickup.time)
     ride = Leg(VEHICLES[plan.mode], start, end, pickup.time, dropoff.time)
     onward = Leg(mode, end, destination, dropoff.time, dropoff.time + own_times[1])

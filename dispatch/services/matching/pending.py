@@ -11,6 +11,7 @@ from django.db.models import F
 
 from dispatch.engine.insertion.search import PASSING_REFUSALS
 from dispatch.engine.insertion.shortlist import could_take
+from dispatch.engine.plans.features import feature_bits, needs_step_free
 from dispatch.engine.plans.refusals import SENTENCES, Refusal
 from dispatch.models import Alert, Trip
 from dispatch.services.matching.booking import book
@@ -22,6 +23,8 @@ from dispatch.services.store.change import Change, changing
 from dispatch.services.store.mirror import Mirror, mirror_of, one_thread
 from dispatch.services.store.sql.reads import due_for_matching, excluded_trips
 from riders.models import RideRequest, Service
+from routing.graph.kernel import Ints
+from routing.graph.network import RoadNetwork
 from routing.models import Area
 from routing.times import tenths
 
@@ -165,9 +168,6 @@ def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list
     ids = np.array([request.pk for request in waiting], np.int64)
     if len(trip_ids) >= len(waiting):  # Searching for each is then no dearer than a shortlist.
         return list(ids.tolist())
-    snap = change.network.stopping_places.nearest_to_each
-    origins = snap([request.boarding_place for request in waiting])[0]
-    destinations = snap([request.destination for request in waiting])[0]
     opens = np.array([max(change.now, tenths(request.opens_at)) for request in waiting])
     closes = np.array([tenths(request.closes_at) for request in waiting])
     # The shortlist knows only the doors.
@@ -175,11 +175,22 @@ def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list
         [Service.MEETING_POINTS in each.services or bool(each.max_walk_m) for each in waiting]
     )
     for matcher in mirror.matchers.values():
-        for trip_id in trip_ids:
-            if trip_id in matcher:
-                plan = matcher.trip(trip_id)
-                is_listed |= could_take(change.network, plan, origins, destinations, opens, closes)
+        if plans := [matcher.trip(trip_id) for trip_id in trip_ids if trip_id in matcher]:
+            origins, destinations = _ends_on(matcher.network, waiting)
+            for plan in plans:
+                is_listed |= could_take(matcher.network, plan, origins, destinations, opens, closes)
     return list(ids[is_listed].tolist())
+
+
+def _ends_on(network: RoadNetwork, requests: list[RideRequest]) -> Ints:
+    """A row of origins, and one of destinations."""
+    ends = []
+    for request in requests:
+        is_step_free = needs_step_free(feature_bits(request.needs))
+        places = request.boarding_place, request.destination
+        kerbs = (network.stopping_places.kerb(place, is_step_free) for place in places)
+        ends.append(network.facing(*(kerb.node for kerb in kerbs)))
+    return np.array(ends, np.int64).T.copy()
 
 
 def _set_aside(area_id: int, request_id: int) -> None:

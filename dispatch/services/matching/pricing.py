@@ -7,6 +7,7 @@ from dispatch.engine.money.fares import Tariff, fare
 from dispatch.engine.money.prices import Deal, Pricing, deal_for
 from dispatch.engine.plans.costs import UNIT
 from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import PICKUP, TAXI
 from dispatch.services.store.sql.reads import uncovered_cost
 from routing.models import Area
@@ -41,7 +42,7 @@ def pricing_of(area: Area) -> Pricing:
 
 def priced(area: Area, journey: Journey, insertion: Insertion, access: int = 0) -> Seat:
     """`access` is what the rider's own way to a carpool and onward costs."""
-    network = network_of(area)
+    network = driven_by(network_of(area), insertion.trip.mode)
     if insertion.trip.mode != TAXI:
         deal = deal_for(network, journey, insertion.trip, pricing_of(area), access)
         return carpool_seat(journey, insertion, deal)

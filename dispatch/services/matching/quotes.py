@@ -10,6 +10,8 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.matching.options import Asking, Option
+from dispatch.services.matching.overlaps import with_area
+from dispatch.services.matching.pricing import Seat
 from dispatch.services.matching.shown_legs import Stored, is_ride, stored_legs, written
 from dispatch.services.matching.wishes import wish_fields
 from dispatch.services.store.mirror import mirror_of, one_thread
@@ -17,9 +19,11 @@ from dispatch.services.store.queueing import queue_quote
 from dispatch.services.store.signals import listening, notify, snapshot
 from riders.models import Quote, Service
 from routing.graph.geometry import Place
+from routing.graph.lines import BESIDE_M
 from routing.graph.modes import MODES
 from routing.graph.units import MINUTE, SECOND
 from routing.models import Area
+from routing.network_files import network_of
 from routing.times import tenths
 
 TRANSIT_WITH_CARPOOL = "transit-carpool"
@@ -31,7 +35,8 @@ TOLERANCE = MINUTE
 def request_quote(user: User, origin: Place, destination: Place, **given: Any) -> Quote:
     """`given` are fields of Quote."""
     is_for_now = not any(given.get(name) for name in ("depart_after", "depart_before", "arrive_by"))
-    fields = wish_fields(origin, destination, timezone.now(), {"services": Service.values, **given})
+    given = with_area(origin, destination, {"services": Service.values, **given})
+    fields = wish_fields(origin, destination, timezone.now(), given)
     quote = Quote.objects.create(user=user, is_for_now=is_for_now, **fields)
     queue_quote(quote)
     return quote
@@ -113,7 +118,10 @@ def _answers(asking: Asking) -> tuple[list[Stored], list[dict[str, str]]]:
 
 
 def _shown(asking: Asking, kind: str, option: Option) -> Stored:
-    legs, held_to = stored_legs(asking.area, asking.mirror.modes, option), brief(option)
+    legs, held_to = (
+        stored_legs(asking.area, asking.mirror.modes, option, asking.wish),
+        brief(option),
+    )
     is_priced = all(leg.mode in MODES or is_ride(leg.mode) for leg in option.legs)
     saving = option.seats[0].saving if option.service != Service.TRANSIT else None
 
@@ -121,6 +129,7 @@ def _shown(asking: Asking, kind: str, option: Option) -> Stored:
         return None if amount is None else {"amount": amount, "currency": asking.area.currency}
 
     walks = [leg for leg in option.legs if leg.mode == "foot"]
+    to_kerbs = 0 if option.service == Service.TRANSIT else _walk_to_kerbs(asking, option.seats[0])
     return {
         "id": f"{asking.wish.pk}-{kind}",
         "kind": kind,
@@ -129,11 +138,26 @@ def _shown(asking: Asking, kind: str, option: Option) -> Stored:
         "arrives_at": written(option.legs[-1].arrives),
         "price": money(held_to["price"] if is_priced else None),
         "saving": money(saving),
-        "walk_m": sum(leg["metres"] for leg in legs if leg["mode"] == "foot"),
-        "walk_s": round(sum(leg.arrives - leg.departs for leg in walks) / SECOND),
+        "walk_m": sum(leg["metres"] for leg in legs if leg["mode"] == "foot") + to_kerbs,
+        "walk_s": round(
+            sum(leg.arrives - leg.departs for leg in walks) / SECOND
+            + to_kerbs * 3.6 / asking.wish.walk_kmh
+        ),
         "legs": legs,
         "brief": {**held_to, "kind": kind},
     }
+
+
+def _walk_to_kerbs(asking: Asking, seat: Seat) -> int:
+    """Between the two places and the road, in metres. No leg shows it. A pavement is no walk."""
+    network, journey, metres = network_of(asking.area), seat.journey, 0
+    for node, kerb in zip((journey.origin, journey.destination), journey.kerbs, strict=True):
+        if kerb:
+            # A closure may have moved the stop.
+            is_own = network.same_spot(node, kerb.node)
+            walk = kerb.walk_m if is_own else network.walk_to_node(kerb._replace(node=node))
+            metres += round(walk) if walk > BESIDE_M else 0
+    return metres
 
 
 def _channel(quote_id: int) -> str:

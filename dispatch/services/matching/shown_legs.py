@@ -4,11 +4,14 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
+from dispatch.engine.plans.features import feature_bits, needs_step_free
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import DROPOFF, PICKUP
 from dispatch.services.matching.options import VEHICLES, Option
 from dispatch.services.matching.pricing import Seat
+from riders.models import Wish
 from routing.graph.geometry import Place, metres_between
-from routing.graph.modes import CAR, MODES, Modes
+from routing.graph.modes import CAR, MODES, Modes, mode_for
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import moment, tenths
@@ -17,11 +20,13 @@ from routing.transit.legs import Leg, Point
 Stored = dict[str, Any]
 
 
-def stored_legs(area: Area, modes: Modes, option: Option) -> list[Stored]:
-    seats = iter(option.seats)
-    return [
-        _stored(area, modes, leg, next(seats) if is_ride(leg.mode) else None) for leg in option.legs
-    ]
+def stored_legs(area: Area, modes: Modes, option: Option, wish: Wish) -> list[Stored]:
+    seats, is_step_free = iter(option.seats), needs_step_free(feature_bits(wish.needs))
+    stored = []
+    for leg in option.legs:
+        seat = next(seats) if is_ride(leg.mode) else None
+        stored.append(_stored(area, leg, seat, _line(area, modes, leg, seat, is_step_free)))
+    return stored
 
 
 def restored(leg: Stored) -> Leg:
@@ -69,8 +74,7 @@ def with_live_times(legs: list[Stored], rides: list[tuple[int, int] | None]) -> 
     ]
 
 
-def _stored(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> Stored:
-    line = _line(area, modes, leg, seat)
+def _stored(area: Area, leg: Leg, seat: Seat | None, line: list[Place]) -> Stored:
     return {
         "mode": leg.mode,
         "from": {**leg.start.place._asdict(), "name": leg.start.name},
@@ -87,17 +91,16 @@ def _stored(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> Stored:
     }
 
 
-def _line(area: Area, modes: Modes, leg: Leg, seat: Seat | None) -> list[Place]:
+def _line(area: Area, modes: Modes, leg: Leg, seat: Seat | None, is_step_free: bool) -> list[Place]:
     network, ends = network_of(area), [leg.start.place, leg.end.place]
     if seat:  # The direct way, because the vehicle's own would show where fellow riders go.
         stops = [seat.insertion.trip.stop_of(seat.journey.id, kind) for kind in (PICKUP, DROPOFF)]
-        return network.line([stop.node for stop in stops], [stop.time for stop in stops])
+        network = driven_by(network, seat.insertion.trip.mode)
+        return network.line([stop.node for stop in stops], [stop.time for stop in stops], ends)
     if leg.mode == CAR:
-        return network.line(
-            network.stopping_places.nearest_to_each(ends)[0].tolist(), [leg.departs, leg.arrives]
-        )
+        nodes = network.facing(*network.stopping_places.nearest_to_each(ends)[0].tolist())
+        return network.line(nodes, [leg.departs, leg.arrives], ends)
     if leg.mode not in MODES:
         return list(leg.calls)
-    mode = modes[leg.mode]
-    way = [ends[0], *mode.way(*mode.snapper.nearest_to_each(ends)[0].tolist()), ends[1]]
+    way = [ends[0], *modes[mode_for(leg.mode, is_step_free)].way(*ends), ends[1]]
     return [way[0], *(then for first, then in pairwise(way[:-1]) if then != first), way[-1]]

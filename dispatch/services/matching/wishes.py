@@ -7,18 +7,19 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.engine.plans.costs import rates_of
-from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.features import feature_bits, needs_step_free
 from dispatch.engine.plans.journey import Access, Journey, limits_of, rider_stops
-from dispatch.engine.plans.places import open_ends, snap_ends
+from dispatch.engine.plans.places import driven_by, kerbs_for, open_ends
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, Stop
 from dispatch.services.roads.areas import area_of
 from dispatch.services.store.errors import FieldError
 from dispatch.services.store.plan_rows import MODES
 from drivers.models import Offer
-from riders.models import Quote, RideRequest, Wish
+from riders.models import Quote, RideRequest, Service, Wish
 from routing.graph.clock import before
 from routing.graph.geometry import Place
+from routing.graph.kerbs import Kerb
 from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
 from routing.models import Area
@@ -69,10 +70,11 @@ def _departure(network: RoadNetwork, journey: Journey) -> int:
 def _plain_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
     is_cycling, is_walking = wish.access == BICYCLE, wish.access == FOOT
     usual = area.max_walk_m if is_walking else area.max_access_m
+    places, needs = (wish.boarding_place, wish.destination), feature_bits(wish.needs)
     journey = replace(
-        _journey(wish, *snap_ends(network, wish.boarding_place, wish.destination, area.max_snap_m)),
+        _journey(wish, kerbs_for(network, places, area.max_snap_m, needs_step_free(needs))),
         max_early=duration(wish.max_early_s),
-        features=feature_bits(wish.needs),
+        features=needs,
         alone=not wish.sharing,
         access=Access(
             wish.access,
@@ -92,15 +94,15 @@ def _plain_journey(wish: Wish, area: Area, network: RoadNetwork) -> Journey:
 
 def request_stops(area: Area, request: RideRequest, service: str) -> list[Stop]:
     """From door to door."""
-    network = network_of(area)
+    network = driven_by(network_of(area), MODES[service])
     journey = require_open_road(network, wish_journey(request, area, network))
     return rider_stops(journey, limits_of(network, journey, MODES[service]))
 
 
 def offer_journey(offer: Offer, area: Area, network: RoadNetwork) -> Journey:
-    ends = snap_ends(network, offer.origin, offer.destination, area.max_snap_m)
+    kerbs = kerbs_for(network, (offer.origin, offer.destination), area.max_snap_m)
     own = {"features": feature_bits(offer.features), "patience": duration(offer.driver_wait_s)}
-    journey = replace(_journey(offer, *ends), **own)  # type: ignore[arg-type]
+    journey = replace(_journey(offer, kerbs), **own)  # type: ignore[arg-type]
     journey = _around_closures(journey, (offer.origin, offer.destination), area, network)
     return require_open_road(network, journey)
 
@@ -124,18 +126,24 @@ def new_request(
 
 
 def set_window(request: RideRequest) -> None:
-    _set_window(request, wish_journey(request, request.area, network_of(request.area)))
+    _set_window(request, wish_journey(request, request.area, _best_network(request)))
 
 
 def _set_window(request: RideRequest, journey: Journey) -> None:
-    network = network_of(request.area)
+    network = _best_network(request)
     limits = [limits_of(network, journey, MODES[service]) for service in request.services]
     request.opens_at = moment(min(each.earliest for each in limits))
     request.closes_at = moment(max(each.leave_by for each in limits))
 
 
-def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> Journey:
+def _best_network(wish: Wish) -> RoadNetwork:
+    """That of taxis if one may serve it, because they can get to more places, and sooner."""
     network = network_of(wish.area)
+    return network.for_taxis if Service.TAXI in (wish.services or ()) else network
+
+
+def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> Journey:
+    network = _best_network(wish)
     if "access" in given and not has_mode(network.roads, wish.access):
         sentence = f"The map of {wish.area.name} has no ways for the mode {wish.access}."
         raise FieldError("access", sentence)
@@ -169,11 +177,11 @@ def journey_fields(
     return fields
 
 
-def _journey(row: Wish | Offer, origin: int, destination: int) -> Journey:
+def _journey(row: Wish | Offer, kerbs: tuple[Kerb, Kerb]) -> Journey:
     return Journey(
         row.pk or 0,
-        origin,
-        destination,
+        kerbs[0].node,
+        kerbs[1].node,
         tenths(row.depart_after),
         tenths(row.depart_before),
         tenths(row.arrive_by),
@@ -184,4 +192,5 @@ def _journey(row: Wish | Offer, origin: int, destination: int) -> Journey:
         seats=row.seats,
         rates=rates_of(row.cost_per_minute, row.cost_per_km),
         min_saving=row.min_saving,
+        kerbs=kerbs,
     )

@@ -1,28 +1,19 @@
 """Which other vehicles could take one ride, and why the rest cannot."""
 
-from datetime import timedelta
-
-import numpy as np
-
 from dispatch.engine.insertion import explaining
 from dispatch.engine.insertion.explaining import Obstacle, Verdict, verdicts
 from dispatch.engine.plans.features import FEATURES, feature_bits
 from dispatch.engine.plans.trip import BREAK, CARPOOL, DROPOFF, NOBODY, PICKUP, Stop
 from dispatch.models import Match, Trip
-from dispatch.models import Stop as StopRow
 from dispatch.models.matches import ACTIVE
+from dispatch.services.matching.nearby import nearest_trips
 from dispatch.services.matching.wishes import request_stops
 from dispatch.services.store.plan_rows import Plan, current_plans, read_plans
 from dispatch.services.store.sql.reads import excluded_trips
 from riders.models import RideRequest, Service
-from routing.graph.queries import travel_times
 from routing.graph.units import MINUTE, SECOND
 from routing.models import Area
 from routing.network_files import network_of
-from routing.times import moment, tenths
-
-NEAREST = 30
-_AROUND = timedelta(hours=2)
 
 
 def active_match(request: RideRequest) -> Match | None:
@@ -57,7 +48,7 @@ def other_vehicles(
     found, declined = [], excluded_trips([request])[request.pk]
     for service in services_for(request, match):
         ends = ends_of(area, request, match, service, now)
-        ids = [each for each in _nearest(area, service, ends, now) if each not in declined]
+        ids = [each for each in nearest_trips(area, service, ends, now) if each not in declined]
         trips = list(
             area.trips.select_related("driver")
             .filter(pk__in=ids)
@@ -133,27 +124,3 @@ def ends_of(
     else:
         pickup, dropoff = request_stops(area, request, service)
     return [pickup._replace(earliest=max(pickup.earliest, now)), dropoff]
-
-
-def _nearest(area: Area, service: str, ends: list[Stop], now: int) -> list[int]:
-    """Taxis by how soon they could be at the pickup, and carpools by their least detour."""
-    stops = StopRow.objects.filter(
-        trip__area=area, trip__service=service, trip__buckets__isnull=False
-    )
-    ready, spaces = moment(ends[0].earliest), network_of(area).spaces
-    if service == Service.CARPOOL:
-        stops = stops.filter(trip__ends_at__gte=ready - _AROUND / 4, time__lte=ready + _AROUND)
-    rows = list(stops.filter(position__isnull=False).values_list("trip", "node", "time"))
-    if not rows:
-        return []
-    trip, node, time = np.array([(*row[:2], tenths(row[2])) for row in rows], np.int64).T.copy()
-    score = travel_times(spaces, node, np.full_like(node, ends[0].node))
-    if service == Service.TAXI:
-        score += np.maximum(time, now) - now
-    else:
-        score += np.abs(np.maximum(time, now) + score - ends[0].earliest) // 4
-        last = node[np.searchsorted(trip, trip, "right") - 1]
-        score += travel_times(spaces, np.full_like(node, ends[1].node), last) - travel_times(
-            spaces, node, last
-        )
-    return list(dict.fromkeys(trip[np.argsort(score, kind="stable")].tolist()))[:NEAREST]

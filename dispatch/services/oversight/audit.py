@@ -8,6 +8,7 @@ import numpy as np
 from dispatch.engine.index.buckets import EntryMaker
 from dispatch.engine.index.packing import pack
 from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import DROPOFF, NOBODY, PICKUP
 from dispatch.engine.validator import violations
 from dispatch.models import Match, Stop, Trip, TripBuckets
@@ -62,7 +63,9 @@ def _area_faults(area: Area) -> Iterator[str]:
 def _plan_faults(plan: Plan, network: RoadNetwork) -> list[str]:
     if np.any((plan.stops["node"] < 0) | (plan.stops["node"] >= network.roads.graph.node_count)):
         return ["A stop is at a node that the network does not have."]
-    return [fault.sentence for fault in violations(plan, network, may_wait=True)]
+    return [
+        fault.sentence for fault in violations(plan, driven_by(network, plan.mode), may_wait=True)
+    ]
 
 
 def _promise_faults(plan: Plan, matches: list[Match]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.transit.itineraries import close_itinerary
 from dispatch.services.matching.wishes import copied_wish, new_request, set_window
 from dispatch.services.store.change import changing
@@ -27,7 +28,7 @@ def request_ride(
     rider: Rider, origin: Place, destination: Place, actor: User | None = None, **given: Any
 ) -> RideRequest:
     """Store a request as pending, without the area's lock. `given` are fields of RideRequest."""
-    given = {"rider": rider, "services": DEFAULT_SERVICES, **given}
+    given = with_area(origin, destination, {"rider": rider, "services": DEFAULT_SERVICES, **given})
     return _store(new_request(origin, destination, timezone.now(), given), actor)
 
 
@@ -44,7 +45,7 @@ def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -
     )
     if not (quote and option) or quote.expires_at < now:
         raise FieldError("option", "There is no such option, or its quote has expired.")
-    for name in ("origin", "destination", "seats", "needs"):
+    for name in ("origin", "destination", "seats", "needs", "area"):
         if name in repeated and repeated[name] != getattr(quote, name):
             raise FieldError(name, "This differs from the quote. Ask for a new one.")
     return request_quoted(rider, quote, option, actor)

@@ -13,7 +13,14 @@ _METRES_A_DEGREE = 111_000
 
 
 def area_of(origin: Place, destination: Place) -> Area:
-    """The area whose roads come nearest to both places. On a tie, the newest."""
+    return areas_of(origin, destination)[0]
+
+
+def areas_of(origin: Place, destination: Place) -> list[Area]:
+    """Those that cover both places, by how near their roads come, and then the newest first.
+
+    If none does, the nearest stands alone, to give its refusal.
+    """
     if not (areas := areas_with_bounds()):
         raise Refusal("no_area", "No map has been imported yet.")
     # Swapped too, so that the refusal of such a place can come from the area that was meant.
@@ -24,11 +31,18 @@ def area_of(origin: Place, destination: Place) -> Area:
             "far_from_road", "The origin and the destination are outside every service area."
         )
 
-    def metres_off(area: Area) -> float:
-        snapper = network_of(area).stopping_places
-        return round(max(snapper.nearest(place)[1] for place in (origin, destination)))
-
-    return near[0] if len(near) == 1 else min(near, key=metres_off)
+    if len(near) == 1:
+        return near
+    metres_off = {
+        area: round(
+            max(
+                network_of(area).for_taxis.stopping_places.nearest(each)[1] for each in readings[:2]
+            )
+        )
+        for area in near
+    }
+    near.sort(key=metres_off.__getitem__)
+    return [area for area in near if metres_off[area] <= area.max_snap_m] or near[:1]
 
 
 def area_named(name: str) -> Area:

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
-import numpy as np
 from django.utils import timezone
 
 from dispatch.services.roads.switching import switch_network
 from dispatch.services.store.change import Change, changing
 from routing import network_files
 from routing.graph.clock import road_time
-from routing.graph.network import RoadNetwork, build_network
-from routing.graph.speeds import Update, with_updates
+from routing.graph.network import RoadNetwork
+from routing.graph.speeds import Update, with_traffic
 from routing.graph.units import Progress
 from routing.models import Area, Network, SpeedUpdate
 from routing.times import tenths
@@ -40,13 +38,10 @@ def switching_to(area: Area, base: Network, progress: Progress) -> Iterator[Chan
 def _with_traffic(
     area: Area, base: Network, updates: list[SpeedUpdate], progress: Progress
 ) -> Network:
-    """Search spaces are built again only if an update makes some edge quicker than usual."""
     network = network_files.load(base)
-    roads, spells = with_updates(network.roads, [_on_road_clock(network, each) for each in updates])
-    if not np.array_equal(roads.graph.travel_time, network.roads.graph.travel_time):
-        network = build_network(roads, network.spaces.rank, progress, network.rhythm)
+    network = with_traffic(network, [_on_road_clock(network, each) for each in updates], progress)
     fields = {"name": base.name, "base": base, "speed_updates": [each.pk for each in updates]}
-    return network_files.store(area, replace(network, spells=spells), **fields)
+    return network_files.store(area, network, **fields)
 
 
 def _on_road_clock(network: RoadNetwork, update: SpeedUpdate) -> Update:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from dispatch.engine.plans.places import open_ends
+from dispatch.engine.plans.features import feature_bits, needs_step_free
+from dispatch.engine.plans.places import driven_by, open_ends
 from dispatch.engine.plans.replanning import as_of, retime
 from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START, Stop
 from dispatch.models import Match, Trip
@@ -12,7 +13,9 @@ from dispatch.services.store.change import Change
 from dispatch.services.store.plan_rows import Plan, read_plans
 from dispatch.services.store.seats import release
 from routing import network_files
-from routing.graph.geometry import Place
+from routing.graph.courses import NEAR_NODE_M
+from routing.graph.geometry import Place, metres_between
+from routing.graph.kerbs import Kerb
 from routing.graph.network import RoadNetwork
 from routing.models import Network
 
@@ -32,13 +35,15 @@ def switch_network(change: Change, row: Network) -> None:
         # The files of an older format cannot be read, but the stops know their places.
         rows = () if old else trip.stops.filter(position__isnull=False)
         place_of = old.place if old else {row.node: row.place for row in rows}.__getitem__
-        stops = plan.stop_list()
-        places = [_asked_place(stop, trip, matches) for stop in stops]
+        network, stops = driven_by(change.network, plan.mode), plan.stop_list()
+        if not old:
+            _keep_told_stops(network, stops, matches, place_of)
+        asked = [_asked_kerb(network, stop, trip, matches) for stop in stops]
         stops = [
-            stop._replace(node=_node_for(stop, place, trip, place_of, change.network))
-            for stop, place in zip(stops, places, strict=True)
+            stop._replace(node=kerb.node if kerb else _own_node(network, stop, trip, place_of))
+            for stop, kerb in zip(stops, asked, strict=True)
         ]
-        stops = _around_closures(change, stops, places) if change.network.traffic else stops
+        stops = _joined_up(change, network, stops, [kerb and kerb.place for kerb in asked])
         change.replan(trip, new := retime(change.network, plan.with_stops(stops)), has_room=True)
         if len(stops) > 2 and (new.stops[["node", "time"]] != plan.stops[["node", "time"]]).any():
             change.log("trip.retimed", trip, cause="network")
@@ -59,33 +64,58 @@ def _use(change: Change, row: Network) -> RoadNetwork | None:
     return old
 
 
-def _asked_place(stop: Stop, trip: Trip, matches: dict[int, Match]) -> Place | None:
-    """A person's stop is snapped from there again, so one that a closure has moved returns."""
+def _keep_told_stops(
+    network: RoadNetwork,
+    stops: list[Stop],
+    matches: dict[int, Match],
+    place_of: Callable[[int], Place],
+) -> None:
+    """An upgrade may choose kerbs better, but booked riders have been told where theirs are."""
+    told = {(stop.request, stop.kind): place_of(stop.node) for stop in stops}
+    for match in (matches[stop.request] for stop in stops if stop.kind == DROPOFF):
+        kept = []
+        for kind, asked in zip((PICKUP, DROPOFF), match.places, strict=True):
+            place = told.get((match.request_id, kind), asked)
+            further = metres_between(*asked, *place) - network.stopping_places.nearest(asked)[1]
+            kept.append(place if further < NEAR_NODE_M else asked)  # Or a closure has moved it.
+        if tuple(kept) != match.places:
+            match.meeting_places = [*kept[0], *kept[1]]
+            match.save(update_fields=["meeting_places"])
+
+
+def _asked_kerb(
+    network: RoadNetwork, stop: Stop, trip: Trip, matches: dict[int, Match]
+) -> Kerb | None:
+    """A person's place is snapped again, so a stop that a closure has moved returns."""
     if stop.kind in (PICKUP, DROPOFF):
-        return matches[stop.request].places[stop.kind == DROPOFF]
+        match = matches[stop.request]
+        is_step_free = needs_step_free(feature_bits(match.request.needs))
+        return network.stopping_places.kerb(match.places[stop.kind == DROPOFF], is_step_free)
     if trip.offer and stop.kind in (START, END):
-        return trip.offer.origin if stop.kind == START else trip.offer.destination
+        place = trip.offer.origin if stop.kind == START else trip.offer.destination
+        return network.stopping_places.kerb(place)
     return None
 
 
-def _node_for(
-    stop: Stop, asked: Place | None, trip: Trip, place_of: Callable[[int], Place], new: RoadNetwork
+def _own_node(
+    network: RoadNetwork, stop: Stop, trip: Trip, place_of: Callable[[int], Place]
 ) -> int:
-    if asked:
-        return new.stopping_places.nearest(asked)[0]
     if stop.kind == END and trip.shift and trip.shift.end_place:
-        return new.any_road.nearest(trip.shift.end_place)[0]
-    return new.vehicle_node(place_of(stop.node), stop.node)
+        return network.any_road.nearest(trip.shift.end_place)[0]
+    return network.vehicle_node(place_of(stop.node), stop.node)
 
 
-def _around_closures(change: Change, stops: list[Stop], places: list[Place | None]) -> list[Stop]:
-    """An end of a journey that is cut off moves to an open road, within the snapping limit."""
-    network, moved = change.network, list(stops)
+def _joined_up(
+    change: Change, network: RoadNetwork, stops: list[Stop], places: list[Place | None]
+) -> list[Stop]:
+    """The ends of each journey face each other. One that is cut off moves to an open road."""
+    moved = list(stops)
     begins = {stop.request: at for at, stop in enumerate(stops) if stop.kind in (START, PICKUP)}
     for last, stop in enumerate(stops):
         if stop.kind in (DROPOFF, END) and (destination := places[last]):
             first = begins.get(stop.request, 0)  # Someone aboard sets out from the vehicle's place.
             origin, nodes = places[first], (stops[first].node, stop.node)
+            nodes = network.facing(*nodes) if origin else (nodes[0], network.facing(*nodes)[1])
             ends = origin or network.place(nodes[0]), destination
             leaves = max(change.now, stops[first].time)
             nodes = open_ends(network, ends, nodes, leaves, change.area.max_snap_m) or nodes
@@ -100,14 +130,14 @@ def _first_cut_off(change: Change, plan: Plan) -> int | None:
 
     They give up the seat. Otherwise the vehicle would wait for the road, with all its other riders.
     """
-    here, *stops = plan.stop_list()
+    network, (here, *stops) = driven_by(change.network, plan.mode), plan.stop_list()
     for pickup in (stop for stop in stops if stop.kind == PICKUP):
         dropoff = plan.stop_of(pickup.request, DROPOFF)
         leaves = max(change.now, min(pickup.time, pickup.latest))
         for source, stop in ((here, pickup), (pickup, dropoff)):
             if (
                 stop.excused
-                and change.network.components_apart(source.node, stop.node, leaves) is not None
+                and network.components_apart(source.node, stop.node, leaves) is not None
             ):
                 return pickup.request
     return None

@@ -26,7 +26,8 @@ from routing.transit.footpaths import MAX_OFF_STREET_M
 from routing.transit.planner import Planner
 from routing.transit.timetable import Timetable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_ON_FOOT = ("roads.walkways", "roads.hazards")
 
 # By area: its feed and network, the walkways of that network, and the planner.
 _planners: dict[int, tuple[tuple[int, int | None], str, Planner]] = {}
@@ -90,7 +91,7 @@ def import_feeds(
 
 def _note_stops_off_the_map(feed: assembly.Feed, area: Area, report: Report) -> None:
     places = [Place(stop.lat, stop.lon) for stop in feed.stops.values()]
-    metres = Mode(network_of(area).roads, FOOT).snapper.nearest_to_each(places)[1]
+    metres = Mode(network_of(area).roads, FOOT).joins(places).metres_off
     if (off_map := int((metres > MAX_OFF_STREET_M).sum())) == len(places):
         report.say(f"No stop of {feed.name} is on the map of {area.name}, so nobody can board.")
     else:
@@ -105,7 +106,7 @@ def planner_of(area: Area) -> Planner:
     known_key, known_ways, planner = _planners.get(area.pk, ((0, 0), "", None))
     if planner is None or known_key != key:
         files = Network.objects.values_list("files", flat=True).get(pk=area.network_id or 0)
-        ways = str([digest for path, digest in sorted(files.items()) if "walkways" in path])
+        ways = str([digest for path, digest in sorted(files.items()) if path.startswith(_ON_FOOT)])
         if planner is None or (known_key[0], known_ways) != (area.feed_id, ways):
             planner = Planner(
                 load(Feed.objects.get(pk=area.feed_id)), Mode(network_of(area).roads, FOOT)

@@ -19,7 +19,6 @@ from routing import network_files
 from routing.errors import InputError
 from routing.graph.csr import main_component
 from routing.graph.geometry import Place
-from routing.graph.locating import segments_near
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import Roads
 from routing.graph.speeds import Speeds, speeds_by_segment
@@ -43,8 +42,7 @@ def closure_at(area: Area, places: Sequence[Place]) -> Speeds:
     segments, tails, heads = network.roads.segments, [], []
     for place in places:
         snap(network.any_road, place, "closure", area.max_snap_m)
-        near = segments_near(network, place)
-        nearest = near.segment[near.metres_off.argmin()]
+        nearest = network.every_road.nearest(np.array([place])).segment[0]
         tails += [segments.from_id[nearest], segments.to_id[nearest]]
         heads += [segments.to_id[nearest], segments.from_id[nearest]]
     both_ways = speeds_of(tails, heads, [0] * len(tails))

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from dispatch.engine.index.buckets import EntryMaker
 from dispatch.engine.plans import trip as engine
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import SENTENCES
 from dispatch.engine.validator import violations
 from dispatch.models import Alert, Event, Match, RiderBucket, Trip
@@ -68,7 +69,7 @@ class Change:
 
     def insert(self, trip: Trip, plan: Plan, entries: Records | None = None) -> None:
         """Take a plan that a search has made. It overrides a suggested move."""
-        if faults := violations(plan, self.network):
+        if faults := violations(plan, driven_by(self.network, plan.mode)):
             raise AssertionError(f"The search made a bad plan for {trip}: {faults[0].sentence}")
         self._keep(trip, plan)
         if entries is not None:
@@ -79,7 +80,7 @@ class Change:
 
     def replan(self, trip: Trip, plan: Plan, has_room: bool = False) -> None:
         """Take a plan that events have forced. With `has_room`, waiting requests are tried."""
-        if faults := violations(plan, self.network, may_wait=True):
+        if faults := violations(plan, driven_by(self.network, plan.mode), may_wait=True):
             raise ConflictError(faults[0].code, f"That would break the plan. {faults[0].sentence}")
         self._keep(trip, plan)
         self._checks_lateness.add(trip.pk)
@@ -211,7 +212,7 @@ class Change:
         if unfiled := [p for p in plans if self._trips[p.id].takes_riders and p.id not in entries]:
             maker = EntryMaker(self.network)
             entries |= {plan.id: maker.entries(plan) for plan in unfiled}
-        made = [(pk, stop) for pk in trip_ids for stop in self._made.get(pk, ())]
+        made = [(self._plans[pk], stop) for pk in trip_ids for stop in self._made.get(pk, ())]
         return trip_rows(self.network, trip_ids, plans, entries, made)
 
     def _flag_late_riders(self, plans: list[Plan]) -> None:

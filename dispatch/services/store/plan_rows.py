@@ -1,7 +1,7 @@
 """Between a trip's rows and the engine's value for it, which is called its plan here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -10,9 +10,11 @@ from dispatch.engine.plans import trip as engine
 from dispatch.engine.plans.costs import Terms
 from dispatch.engine.plans.drives import leaves_for
 from dispatch.engine.plans.features import feature_bits
+from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import as_of
 from dispatch.engine.plans.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
 from dispatch.models import Stop, Trip
+from dispatch.services.store.doors import doors_of, shown_at
 from dispatch.services.store.sql.writes import TripRows
 from riders.models import Service
 from routing.graph.geometry import Place
@@ -84,23 +86,34 @@ def trip_rows(
     trip_ids: list[int],
     plans: list[Plan],
     entries: dict[int, Records],
-    made: Iterable[tuple[int, engine.Stop]],
+    made: Sequence[tuple[Plan, engine.Stop]],
 ) -> TripRows:
     """The stops and buckets of some trips. Those without entries take no riders."""
-    rows = [_row(network, trip_id, None, stop) for trip_id, stop in made]
-    rows += [
-        _row(network, plan.id, position, stop, _driving(network, plan, position))
-        for plan in plans
-        for position, stop in enumerate(plan.stop_list())
-    ]
+    stops: list[tuple[Plan, int | None, engine.Stop]] = [(plan, None, stop) for plan, stop in made]
+    stops += [(plan, *numbered) for plan in plans for numbered in enumerate(plan.stop_list())]
+    doors = doors_of(network, {stop.request for _, _, stop in stops} - {NOBODY})
+    rows: list[_Row] = []
+    for plan, position, stop in stops:
+        own = driven_by(network, plan.mode)
+        if position and stop.floats:
+            place, street = Place(rows[-1].lat, rows[-1].lon), rows[-1].street
+        else:
+            place, street = shown_at(own, stop, doors)
+        driving = 0 if position is None else _driving(own, plan, position)
+        rows.append(_row(plan.id, position, stop, place, street, driving))
     packed = {plan.id: pack(plan, entries[plan.id]) for plan in plans if plan.id in entries}
     return TripRows(trip_ids, [row._asdict() for row in rows], packed)
 
 
 def line_through(network: RoadNetwork, stops: Sequence[Stop]) -> list[Place]:
     """The rows may be of the area's last map."""
-    nodes = [network.vehicle_node(stop.place, stop.node) for stop in stops]
-    return network.line(nodes, [tenths(stop.time) for stop in stops]) if nodes else []
+    if not stops:
+        return []
+    network = driven_by(network, MODES[stops[0].trip.service])
+    nodes = [network.node_near(stop.place, stop.node) for stop in stops]
+    return network.line(
+        nodes, [tenths(stop.time) for stop in stops], [stop.place for stop in stops]
+    )
 
 
 def limit(time: int) -> datetime | None:
@@ -115,7 +128,7 @@ def _driving(network: RoadNetwork, plan: Plan, position: int) -> int:
 
 
 def _row(
-    network: RoadNetwork, trip_id: int, position: int | None, stop: engine.Stop, driving: int = 0
+    trip_id: int, position: int | None, stop: engine.Stop, place: Place, street: str, driving: int
 ) -> _Row:
     return _Row(
         trip_id,
@@ -123,8 +136,8 @@ def _row(
         KIND_NAMES[stop.kind],
         None if stop.request == NOBODY else stop.request,
         stop.node,
-        *network.place(stop.node),
-        network.street(stop.node),
+        *place,
+        street,
         moment(stop.time),
         limit(stop.earliest),
         limit(stop.latest),

@@ -23,7 +23,10 @@ def outlook_in(area: Area, now: int) -> Outlook:
     key = area.network_id, area.shortage["until"], area.rations_rides
     known, outlook = _outlooks.get(area.pk, (None, NO_SHORTAGE))
     if known != key:
-        network, places = network_of(area), [Place(*each) for each in area.shortage["centres"]]
+        network, places = (
+            network_of(area).for_taxis,
+            [Place(*each) for each in area.shortage["centres"]],
+        )
         centres = network.any_road.nearest_to_each(places)[0].tolist()
         shortage = Shortage(**area.shortage | {"centres": centres})
         outlook = outlook_of(network.spaces, shortage, area.rations_rides)

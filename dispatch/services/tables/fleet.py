@@ -136,7 +136,7 @@ class Taxis(Importer):
         named_driver, now = row.get("driver"), timezone.now()
         row.setdefault("driver", f"driver-{row['id']}")
         row["place"] = Place(row["lat"], row["lon"])
-        snap(network_of(self.area).any_road, row["place"], "taxi", self.area.max_snap_m)
+        snap(network_of(self.area).for_taxis.any_road, row["place"], "taxi", self.area.max_snap_m)
         starts, ends = max(now, row.get("shift_start", now)), row.get("shift_end")
         if ends and ends <= starts:
             raise InputError("shift_end is before shift_start, or has passed.")

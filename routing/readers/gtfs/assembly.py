@@ -80,15 +80,18 @@ def timetable_of(feeds: Sequence[Feed], progress: Progress = no_progress) -> Tim
             for calls in {run.calls for run in feed.runs}
         }
         runs += [
-            Run(numbered[run.calls], run.times, service[run.service], clock, run.signs)  # type: ignore[arg-type]
+            Run(numbered[run.calls], run.times, service[run.service], clock, *run[3:])  # type: ignore[arg-type]
             for run in feed.runs
         ]
         progress("Timetable", clock + 1, len(feeds))
-    name, lat, lon, station = map(np.array, zip(*stops, strict=True))
+    name, lat, lon, station, is_barred = map(np.array, zip(*stops, strict=True))
     station = np.where(station == "", -1, np.unique(station, return_inverse=True)[1])
     columns = np.array(transfers, np.int64).reshape(-1, 3).T
     return build_timetable(
-        Stops(name, lat, lon, station), Transfers(*columns), _calendar(feeds, services), runs
+        Stops(name, lat, lon, station, is_barred),
+        Transfers(*columns),
+        _calendar(feeds, services),
+        runs,
     )
 
 

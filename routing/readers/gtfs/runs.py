@@ -15,7 +15,7 @@ from routing.graph.kernel import Floats, Ints
 from routing.graph.units import HOUR, SECOND
 from routing.readers.cells import whole_number
 from routing.readers.gtfs.files import FeedFiles
-from routing.readers.gtfs.stops import FeedStop
+from routing.readers.gtfs.stops import INACCESSIBLE, FeedStop
 from routing.readers.limits import too_many
 from routing.readers.tables import Table
 
@@ -35,6 +35,7 @@ class FeedRun(NamedTuple):
     times: Ints
     service: str
     signs: tuple[str, str, str]
+    bars_wheelchairs: bool
 
 
 def read_runs(
@@ -79,8 +80,9 @@ def read_runs(
         calls = tuple((called[at], boards[at], alights[at]) for at in own)
         headsign = trips.optional_cell(row, "trip_headsign", str) or stops[calls[-1][0]].name
         signs = *lines[routes[row]], headsign
+        is_barred = trips.optional_cell(row, "wheelchair_accessible", str) == INACCESSIBLE
         for start in chain(*starts.get(name, [[timed[1, 0]]])):
-            yield FeedRun(calls, timed + (start - timed[1, 0]), own_services[row], signs)
+            yield FeedRun(calls, timed + (start - timed[1, 0]), own_services[row], signs, is_barred)
 
 
 def _fixed_part(stop_times: Table) -> tuple[Table, set[str]]:

@@ -8,6 +8,7 @@ from routing.readers.cells import latitude, longitude, whole_number
 from routing.readers.gtfs.files import FeedFiles
 from routing.transit.timetable import FORBIDDEN
 
+INACCESSIBLE = "2"  # To wheelchairs.
 _TIMED, _MIN_TIME, _IMPOSSIBLE = 1, 2, 3
 _NARROWER = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
 
@@ -17,12 +18,15 @@ class FeedStop(NamedTuple):
     lat: float
     lon: float
     station: str
+    bars_wheelchairs: bool
 
 
 def read_stops(files: FeedFiles) -> dict[str, FeedStop]:
     """Those at which vehicles call. A station is known through its stops."""
     table, stops = files.table("stops.txt"), {}
-    for row, name in enumerate(table.ids("stop_id")):
+    names = table.ids("stop_id")
+    said = dict(zip(names, table.optional_column("wheelchair_boarding", str), strict=True))
+    for row, name in enumerate(names):
         # Some feeds let vehicles call at the station itself.
         if (table.optional_cell(row, "location_type", whole_number(0, 4)) or 0) <= 1:
             stops[name] = FeedStop(
@@ -30,8 +34,15 @@ def read_stops(files: FeedFiles) -> dict[str, FeedStop]:
                 table.cell(row, "stop_lat", latitude),
                 table.cell(row, "stop_lon", longitude),
                 table.optional_cell(row, "parent_station", str) or "",
+                said[name] == INACCESSIBLE,
             )
-    return stops
+    # A stop that says nothing is as its station is.
+    return {
+        name: stop._replace(bars_wheelchairs=True)
+        if said[name] in (None, "0") and said.get(stop.station) == INACCESSIBLE
+        else stop
+        for name, stop in stops.items()
+    }
 
 
 def read_transfers(files: FeedFiles, stops: dict[str, FeedStop]) -> dict[tuple[str, str], int]:

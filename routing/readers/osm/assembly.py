@@ -1,4 +1,4 @@
-"""Roads for cars, walkers and cyclists, from an OSM file."""
+"""Roads for cars, taxis, walkers and cyclists, from an OSM file."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,86 +6,129 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.errors import InputError
-from routing.graph.csr import build_graph, main_component, offsets, ranges
+from routing.graph.csr import build_graph
 from routing.graph.kernel import Flags, Ints
 from routing.graph.roads import (
-    CYCLE_KMH,
-    WALK_KMH,
+    BARRED,
+    OPEN,
+    Hazards,
+    Kerbs,
     Labels,
     Nodes,
     Roads,
+    Rules,
     Segments,
     Survey,
-    Ways,
-    paced_graph,
+    open_to,
 )
-from routing.graph.turns import forbid_turns
+from routing.graph.turns import SplitGraph, forbid_turns
 from routing.graph.units import SECOND, Progress
-from routing.readers.osm.pieces import Links, Pieces, Points, cut_at, links_of, pieces_of
+from routing.readers.osm.own_ways import cycleways_of, obstacles_of, walkways_of
+from routing.readers.osm.pieces import (
+    Links,
+    Pieces,
+    Points,
+    arms_of,
+    cut_at,
+    halved,
+    links_of,
+    numbered,
+    pieces_along,
+    pieces_of,
+)
 from routing.readers.osm.restrictions import Junctions
 from routing.readers.osm.scan import Scan, scan_file
+from routing.readers.osm.u_turns import MAIN_ROADS, Streets, evasions
 from routing.readers.report import Report
+
+_SHORTEST_BLOCK_M = 20  # Less than this between two junctions is part of them.
 
 
 class _Edges(NamedTuple):
-    """Links in the directions that a car may drive them. `tail` and `head` are points."""
+    """Links in the directions that a car or a taxi may drive them."""
 
     link: Ints
     is_reversed: Flags
     tail: Ints
     head: Ints
     travel_time: Ints
+    levels: Ints  # By edge and class.
 
 
 def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
     scan = scan_file(path, report, progress)
-    for_cars = np.array([bool(use.forward_kmh or use.backward_kmh) for use in scan.uses], bool)
-    if not for_cars.any():
+    is_driven = np.array([any(use.kmh) for use in scan.uses], bool)
+    if not is_driven.any():
         raise InputError(f"{path.name} has no roads that are open to cars.")
     points, all_pieces = pieces_of(scan, report)
-    points, pieces = cut_at(scan.car_barriers, points, all_pieces.only(for_cars[all_pieces.way]))
-    if not len(pieces.way):
+    if not is_driven[all_pieces.way].any():
         raise InputError(f"{path.name} has roads, but not the nodes that say where they run.")
-    report.note(
-        "Barriers that stop cars", count=int(np.isin(scan.car_barriers, pieces.to_id).sum())
+    points, all_pieces, node_ids = _with_kerbs(scan, points, all_pieces, is_driven)
+    shut = [node for node, levels in scan.car_barriers.items() if min(levels) == BARRED]
+    points, pieces = cut_at(shut, points, all_pieces.only(is_driven[all_pieces.way]))
+    report.note("Barriers that stop cars", count=int(np.isin(shut, pieces.to_id).sum()))
+
+    links = links_of(pieces, np.isin(points.id, node_ids))
+    point, edges = _edges_of(scan, points, links)
+    split = _split(scan, points.id[point], links, edges, report)
+    point, edge = point[split.original_node], split.original_edge
+    metres = np.rint(links.metres[edges.link[edge]]).astype(np.int64)
+    graph, order = build_graph(len(point), split.tail, split.head, edges.travel_time[edge], metres)
+    edges = _Edges._make(column[edge[order]] for column in edges)
+    cars, taxis = (
+        np.where(split.barred[order] >> bit & 1, BARRED, edges.levels[:, bit]).astype(np.int8)
+        for bit in range(2)
     )
-
-    via_nodes = [found.via_node for found in scan.restrictions if found.via_node is not None]
-    links = links_of(pieces, np.isin(points.id, via_nodes))
-    edges = _edges_of(scan, links)
-    way_ids = np.array(scan.way_ids)[links.way[edges.link]]
-    junctions = Junctions(scan.restrictions, points.id[edges.tail], points.id[edges.head], way_ids)
-    point, tail, head = _numbered(edges.tail, edges.head)
-    split = forbid_turns(len(point), tail, head, junctions.forbidden_turns(report))
-    point, link = point[split.original_node], edges.link[split.original_edge]
-    time, metres = edges.travel_time[split.original_edge], np.rint(links.metres[link])
-    graph, order = build_graph(len(point), split.tail, split.head, time, metres.astype(np.int64))
-    link, is_reversed = link[order], edges.is_reversed[split.original_edge[order]]
-
-    # A car that stopped at a restricted junction would forget which way it had come.
-    stoppable = np.array([use.can_stop for use in scan.uses])[links.way]
-    can_stop = np.isin(point, [links.start[stoppable], links.end[stoppable]])
-    can_stop &= np.bincount(point)[point] == 1
-    connected = main_component(graph, can_stop)
-    walkable = np.array([(use.can_walk, use.can_walk) for use in scan.uses])
-    rideable = np.array([use.can_cycle for use in scan.uses])
-    segments, end_ids = _segments(points, pieces, links, link, is_reversed)
+    segments, end_ids = _segments(points, pieces, links, edges)
     has_signal = np.logical_or.reduceat(np.isin(end_ids, scan.signals), segments.first[:-1])
-    return Roads(
+    kerbs = _kerbs(scan, points, pieces, links, edges, point, split.original_node)
+    roads = Roads(
         graph,
-        Nodes(
-            points.id[point], points.lat[point], points.lon[point], connected, can_stop & connected
-        ),
+        Nodes(points.id[point], points.lat[point], points.lon[point], *[kerbs.may_stop] * 2),
         segments,
-        _labels(scan, links.way[link]),
-        _ways(scan, points, all_pieces, point, walkable, WALK_KMH),
-        _ways(scan, points, all_pieces, point, rideable, CYCLE_KMH),
+        _labels(scan, links.way[edges.link]),
+        walkways_of(scan, points, all_pieces, points.id[point]),
+        cycleways_of(scan, points, all_pieces, points.id[point]),
         Survey(graph.travel_time, has_signal),
+        Rules(cars, taxis, graph.travel_time),
+        kerbs,
+        Hazards(obstacles_of(scan, points, all_pieces), np.reshape(scan.stepped_stops, (-1, 2))),
     )
+    return open_to(roads, cars)
 
 
-def _edges_of(scan: Scan, links: Links) -> _Edges:
-    kmh = np.array([(use.forward_kmh, use.backward_kmh) for use in scan.uses])[links.way]
+def _via_nodes(scan: Scan) -> list[int]:
+    return [found.via_node for found in scan.restrictions if found.via_node is not None]
+
+
+def _is_one_way(scan: Scan) -> Flags:
+    """By way, for any class."""
+    is_barred = np.array([use.levels for use in scan.uses]) == BARRED
+    is_one_way: Flags = (is_barred[:, :, 0] != is_barred[:, :, 1]).any(axis=1)
+    return is_one_way
+
+
+def _with_kerbs(
+    scan: Scan, points: Points, pieces: Pieces, is_driven: Flags
+) -> tuple[Points, Pieces, Ints]:
+    """Give a block a node of its own where its corners cannot stand for it.
+
+    A car that stops on a one-way street must drive all of it, and none stops at a restricted
+    junction. Also returns the ids of the points that must be nodes.
+    """
+    own, marked = np.flatnonzero(is_driven[pieces.way]), [*_via_nodes(scan), *scan.car_barriers]
+    links = links_of(pieces.only(own), np.isin(points.id, marked))
+    is_via, ends = np.isin(points.id, _via_nodes(scan)), np.array([links.start, links.end])
+    is_corner = is_via | (arms_of(pieces.only(own), len(points.id)) > 2)
+    chosen = is_corner[ends].all(axis=0) & (_is_one_way(scan)[links.way] | is_via[ends].any(axis=0))
+    chosen &= np.array([use.can_stop for use in scan.uses])[links.way]
+    more, pieces = halved(points, pieces, own, links, chosen & (links.metres >= _SHORTEST_BLOCK_M))
+    return more, pieces, np.append(np.array(marked, np.int64), more.id[len(points.id) :])
+
+
+def _edges_of(scan: Scan, points: Points, links: Links) -> tuple[Ints, _Edges]:
+    """With the point of each node."""
+    kmh = np.array([use.kmh for use in scan.uses])[links.way]
     link, direction = np.nonzero(kmh)
     way, metres = links.way[link], links.metres[link]
     crossing = np.array([use.crossing_s for use in scan.uses])[way]
@@ -93,25 +136,67 @@ def _edges_of(scan: Scan, links: Links) -> _Edges:
     seconds = np.where(crossing > 0, crossing * share_of_way, metres / kmh[link, direction] * 3.6)
     ends = np.stack([links.start, links.end], axis=1)
     time = np.maximum(1, np.rint(seconds * SECOND)).astype(np.int64)
-    return _Edges(link, direction == 1, ends[link, direction], ends[link, 1 - direction], time)
+    point, tail, head = numbered(ends[link, direction], ends[link, 1 - direction])
+
+    levels = np.array([use.levels for use in scan.uses], np.int8)[way, :, direction]
+    head_ids = points.id[point[head]]
+    gates = {node: each for node, each in scan.car_barriers.items() if min(each) < BARRED}
+    for edge in np.flatnonzero(np.isin(head_ids, list(gates))):
+        levels[edge] = np.maximum(levels[edge], gates[head_ids[edge]])
+    return point, _Edges(link, direction == 1, tail, head, time, levels)
 
 
-def _numbered(tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
-    """The points in use, and both ends as positions among them."""
-    point, node = np.unique(np.concatenate([tail, head]), return_inverse=True)
-    return point, node[: len(tail)], node[len(tail) :]
+def _split(scan: Scan, node_ids: Ints, links: Links, edges: _Edges, report: Report) -> SplitGraph:
+    way = links.way[edges.link]
+    ends = node_ids[edges.tail], node_ids[edges.head]
+    bans = Junctions(scan.restrictions, *ends, np.array(scan.way_ids)[way]).forbidden_turns(report)
+    edge_of = np.full((len(links.way), 2), -1)
+    edge_of[edges.link, edges.is_reversed.astype(int)] = np.arange(len(way))
+    streets = Streets(
+        edges.tail,
+        edges.head,
+        edges.travel_time,
+        edge_of[edges.link, 1 - edges.is_reversed],
+        np.array([use.kind.startswith(MAIN_ROADS) for use in scan.uses])[way],
+        edges.levels[:, 0] == OPEN,
+    )
+    for turn, classes in evasions(streets, bans).items():
+        bans[turn] = bans.get(turn, 0) | classes
+    return forbid_turns(len(node_ids), edges.tail, edges.head, bans, everyone=0b11)
 
 
-def _segments(
-    points: Points, pieces: Pieces, links: Links, link: Ints, is_reversed: Flags
-) -> tuple[Segments, Ints]:
+def _kerbs(
+    scan: Scan,
+    points: Points,
+    pieces: Pieces,
+    links: Links,
+    edges: _Edges,
+    point: Ints,
+    original: Ints,
+) -> Kerbs:
+    stoppable = np.array([use.can_stop for use in scan.uses])[links.way]
+    is_junction = (arms_of(pieces, len(points.id)) > 2)[point]
+    # Which copy of a restricted junction a car reaches depends on the way that it comes.
+    via_ways = [way for restriction in scan.restrictions for way in restriction.via_ways]
+    is_via = np.isin(scan.way_ids, via_ways)[links.way]
+    is_restricted = is_junction & np.isin(point, [links.start[is_via], links.end[is_via]])
+    is_restricted |= np.isin(points.id[point], _via_nodes(scan))
+    is_restricted &= np.bincount(original)[original] > 1
+    return Kerbs(
+        stoppable[edges.link],
+        _is_one_way(scan)[links.way[edges.link]],
+        np.isin(point, [links.start[stoppable], links.end[stoppable]]) & ~is_restricted,
+        is_junction,
+        original.astype(np.int32),
+    )
+
+
+def _segments(points: Points, pieces: Pieces, links: Links, edges: _Edges) -> tuple[Segments, Ints]:
     """With the id of the point at which each ends."""
-    count, first = links.piece_count[link], links.first_piece[link]
-    piece, backward = ranges(first, count), np.repeat(is_reversed, count)
-    piece = np.where(backward, np.repeat(2 * first + count - 1, count) - piece, piece)
+    first, piece, backward = pieces_along(links, edges.link, edges.is_reversed)
     end = np.where(backward, pieces.start[piece], pieces.end[piece])
     segments = Segments(
-        offsets(count),
+        first,
         np.where(backward, pieces.to_id[piece], pieces.from_id[piece]),
         np.where(backward, pieces.from_id[piece], pieces.to_id[piece]),
         pieces.metres[piece],
@@ -126,24 +211,3 @@ def _labels(scan: Scan, way: Ints) -> Labels:
     text, position = np.unique(words, return_inverse=True)
     street, kind = position.reshape(-1, 2)[way].T.astype(np.int32)
     return Labels(street, kind, text)
-
-
-def _ways(
-    scan: Scan, points: Points, pieces: Pieces, road_point: Ints, is_open: Flags, kmh: float
-) -> Ways:
-    """`is_open` is by way and direction. Each node of the roads that is passed joins the graphs."""
-    road_ids = points.id[road_point]
-    points, pieces = cut_at(
-        scan.foot_barriers, points, pieces.only(is_open.sum(axis=1)[pieces.way] > 0)
-    )
-    links = links_of(pieces, np.isin(points.id, road_ids))
-    point, *both = _numbered(links.start, links.end)
-    (link, direction), ends = np.nonzero(is_open[links.way]), np.stack(both, axis=1)
-    tail, head = ends[link, direction], ends[link, 1 - direction]
-    graph = paced_graph(len(point), tail, head, links.metres[link], kmh)
-    # Road nodes at a bollard are copies of its point, so they are found by id. At a barrier that
-    # stops walkers too, an id has several nodes and joins none.
-    ids, node, count = np.unique(points.id[point], return_index=True, return_counts=True)
-    node_with = dict(zip(ids[count == 1].tolist(), node[count == 1].tolist(), strict=True))
-    joined = np.array([node_with.get(each, -1) for each in road_ids.tolist()], np.int32)
-    return Ways(graph, points.lat[point], points.lon[point], joined)

@@ -32,7 +32,7 @@ class Pieces(NamedTuple):
     from_id: Ints  # The OSM segment that holds the piece.
     to_id: Ints
 
-    def only(self, kept: Flags) -> "Pieces":
+    def only(self, kept: Flags | Ints) -> "Pieces":
         return Pieces._make(column[kept] for column in self)
 
 
@@ -74,10 +74,30 @@ def _credible(scan: Scan, segments: Pieces, report: Report) -> Pieces:
 def _shorten(points: Points, segments: Pieces) -> tuple[Points, Pieces]:
     """Divide each segment that is longer than the spacing."""
     parts = _parts(segments.metres)
-    pieces = Pieces._make(np.repeat(column, parts) for column in segments)
-    part, of = ranges(np.zeros_like(parts), parts), np.repeat(parts, parts)
-    inner = np.flatnonzero(part > 0)
-    share, start, end = part[inner] / of[inner], pieces.start[inner], pieces.end[inner]
+    return _divided(
+        points, segments, parts, ranges(np.zeros_like(parts), parts) / parts.repeat(parts)
+    )
+
+
+def halved(
+    points: Points, pieces: Pieces, own: Ints, links: Links, chosen: Flags
+) -> tuple[Points, Pieces]:
+    """Add a point in the middle of some links, which were made of the pieces at `own`."""
+    ends = np.cumsum(metres := pieces.metres[own])
+    middle = (ends - metres)[links.first_piece[chosen]] + links.metres[chosen] / 2
+    at = np.searchsorted(ends, middle)
+    parts = np.ones(len(pieces.way), np.int64)
+    parts[own[at]] = 2
+    begins = np.zeros(parts.sum())
+    begins[offsets(parts)[own[at]] + 1] = np.clip(1 - (ends[at] - middle) / metres[at], 0.1, 0.9)
+    return _divided(points, pieces, parts, begins)
+
+
+def _divided(points: Points, whole: Pieces, parts: Ints, begins: Floats) -> tuple[Points, Pieces]:
+    """`begins` has the share of its whole at which each part begins."""
+    pieces = Pieces._make(np.repeat(column, parts) for column in whole)
+    inner = np.flatnonzero(begins > 0)
+    share, start, end = begins[inner], pieces.start[inner], pieces.end[inner]
     eastward = (points.lon[end] - points.lon[start] + 180) % 360 - 180
     added = Points(
         points.id.min(initial=0) - 1 - np.arange(len(inner)),
@@ -85,7 +105,28 @@ def _shorten(points: Points, segments: Pieces) -> tuple[Points, Pieces]:
         (points.lon[start] + share * eastward + 180) % 360 - 180,
     )
     pieces.start[inner] = pieces.end[inner - 1] = len(points.id) + np.arange(len(inner))
-    return _joined(points, added), pieces._replace(metres=pieces.metres / of)
+    ends = np.ones(len(begins))
+    ends[inner - 1] = share
+    return _joined(points, added), pieces._replace(metres=pieces.metres * (ends - begins))
+
+
+def arms_of(pieces: Pieces, point_count: int) -> Ints:
+    """By point, how many pieces meet there."""
+    return np.bincount(np.concatenate([pieces.start, pieces.end]), minlength=point_count)
+
+
+def pieces_along(links: Links, link: Ints, is_reversed: Flags) -> tuple[Ints, Ints, Flags]:
+    """For some links, each in a direction: where its pieces begin, those, and their direction."""
+    count, first = links.piece_count[link], links.first_piece[link]
+    piece, backward = ranges(first, count), np.repeat(is_reversed, count)
+    piece = np.where(backward, np.repeat(2 * first + count - 1, count) - piece, piece)
+    return offsets(count), piece, backward
+
+
+def numbered(tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
+    """The points in use, and both ends as positions among them."""
+    point, node = np.unique(np.concatenate([tail, head]), return_inverse=True)
+    return point, node[: len(tail)], node[len(tail) :]
 
 
 def cut_at(barriers: list[int], points: Points, pieces: Pieces) -> tuple[Points, Pieces]:
@@ -100,8 +141,7 @@ def cut_at(barriers: list[int], points: Points, pieces: Pieces) -> tuple[Points,
 
 def links_of(pieces: Pieces, is_node: Flags) -> Links:
     """Join pieces between junctions, the points marked as nodes, and as often as spacing asks."""
-    degree = np.bincount(np.concatenate([pieces.start, pieces.end]), minlength=len(is_node))
-    begins = (is_node | (degree != 2))[pieces.start]
+    begins = (is_node | (arms_of(pieces, len(is_node)) != 2))[pieces.start]
     begins[1:] |= (pieces.way[1:] != pieces.way[:-1]) | (pieces.start[1:] != pieces.end[:-1])
     begins[:1] = True
 

@@ -8,12 +8,15 @@ import numpy as np
 
 from routing.graph.kernel import Ints
 from routing.graph.turns import Turn
-from routing.readers.osm.access import CAR_KEYS, Tags
+from routing.readers.osm.permissions import VEHICLE_KEYS, Keys, Tags, conditional_values
 from routing.readers.report import Report
+
+RESTRICTION_TYPES = ("restriction", *(f"restriction:{key}" for key in VEHICLE_KEYS[-1][:-1]))
 
 
 class Restriction(NamedTuple):
     id: int
+    classes: int  # Those that it binds, as bits: cars, then taxis.
     is_mandatory: bool  # `only_…`, as against `no_…`.
     is_u_turn: bool
     from_ways: list[int]
@@ -22,32 +25,50 @@ class Restriction(NamedTuple):
     to_ways: list[int]
 
 
-def restriction_of(
+def restrictions_of(
     relation_id: int, tags: Tags, members: list[tuple[str, str, int]], report: Report
-) -> Restriction | None:
-    """Members are role, type and id. None if the relation does not bind cars at all times."""
-    keys = [f"restriction:{mode}" for mode in CAR_KEYS[:-1]] + ["restriction"]
-    rule = next((tags[key] for key in keys if key in tags), "")
-    if {mode.strip() for mode in tags.get("except", "").split(";")} & set(CAR_KEYS):
-        return None
-    if not rule.startswith(("no_", "only_")) or rule.endswith("_on_red"):
-        if rule or "restriction:conditional" in tags:
-            remark = "Turn restrictions skipped, because they are conditional or of an unknown kind"
-            report.note(remark, f"relation {relation_id}")
-        return None
+) -> Iterator[Restriction]:
+    """Members are role, type and id. One that holds at some times is taken to hold at all."""
 
     def ids(role: str, kind: str) -> list[int]:
         return [member[2] for member in members if member[:2] == (role, kind)]
 
-    return Restriction(
-        relation_id,
-        rule.startswith("only_"),
-        rule.endswith("u_turn"),
-        ids("from", "w"),
-        next(iter(ids("via", "n")), None),
-        ids("via", "w"),
-        ids("to", "w"),
-    )
+    classes: dict[str, int] = defaultdict(int)
+    for bit, keys in enumerate(VEHICLE_KEYS):
+        for rule in _rules(tags, keys):
+            classes[rule] |= 1 << bit
+    for rule, bound in classes.items():
+        if not rule.startswith(("no_", "only_")) or rule.endswith("_on_red"):
+            remark = "Turn restrictions skipped, because they are of an unknown kind"
+            report.note(remark, f"relation {relation_id}")
+            continue
+        if any(key.endswith(":conditional") or key in ("hour_on", "day_on") for key in tags):
+            remark = "Conditional turn restrictions, obeyed at all hours"
+            report.note(remark, f"relation {relation_id}")
+        yield Restriction(
+            relation_id,
+            bound,
+            rule.startswith("only_"),
+            rule.endswith("u_turn"),
+            ids("from", "w"),
+            next(iter(ids("via", "n")), None),
+            ids("via", "w"),
+            ids("to", "w"),
+        )
+
+
+def _rules(tags: Tags, keys: Keys) -> list[str]:
+    """Those that bind one class at any time."""
+    exempt = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
+    if exempt & set(keys) or tags["type"].partition(":")[2] not in ("", *keys):
+        return []
+    rules: list[str] = []
+    for key in (*(f"restriction:{mode}" for mode in keys[:-1]), "restriction"):
+        rules += conditional_values(tags, key)
+        if key in tags:
+            rules.append(tags[key])
+            break
+    return [rule for rule in rules if rule != "none"]
 
 
 class Junctions:
@@ -64,18 +85,18 @@ class Junctions:
         for edge in np.flatnonzero(np.isin(tail, head[on_named])).tolist():
             self._leaving[tail[edge]].append(edge)
 
-    def forbidden_turns(self, report: Report) -> set[Turn]:
-        forbidden: set[Turn] = set()
+    def forbidden_turns(self, report: Report) -> dict[Turn, int]:
+        """Each with the classes that it binds."""
+        forbidden: dict[Turn, int] = defaultdict(int)
         for restriction in self._restrictions:
             turns = list(self._turns(restriction))
             if not turns or len({turn[0] for turn in turns}) > len(restriction.from_ways):
                 remark = "Turn restrictions skipped, because their roads are missing or ambiguous"
                 report.note(remark, f"relation {restriction.id}")
-            elif restriction.is_mandatory:
-                forbidden.update(self._deviations(turns))
-            else:
-                forbidden.update(turns)
-        return forbidden
+                continue
+            for turn in self._deviations(turns) if restriction.is_mandatory else turns:
+                forbidden[turn] |= restriction.classes
+        return dict(forbidden)
 
     def _turns(self, restriction: Restriction) -> Iterator[Turn]:
         """The runs of edges that a restriction describes."""

@@ -13,11 +13,24 @@ from osmium.osm import NODE, RELATION, WAY
 
 from routing.errors import InputError
 from routing.graph.units import Progress
-from routing.readers.osm.access import Use, blocks_cars, blocks_walkers, use_of
+from routing.readers.osm.access import (
+    WAY_KEYS,
+    Levels,
+    Use,
+    barrier_hindrance,
+    barrier_levels,
+    use_of,
+)
 from routing.readers.osm.annotations import Deleted, deleted_objects
 from routing.readers.osm.formats import DAMAGE, format_of
-from routing.readers.osm.restrictions import Restriction, restriction_of
+from routing.readers.osm.restrictions import RESTRICTION_TYPES, Restriction, restrictions_of
 from routing.readers.report import Report
+
+_STOPS = {
+    "highway": {"bus_stop"},
+    "railway": {"station", "halt", "tram_stop"},
+    "public_transport": {"platform", "stop_position", "station"},
+}
 
 Places = dict[int, tuple[float, float]]  # By node.
 
@@ -31,8 +44,10 @@ class Scan:
     node_ids: "array[int]" = field(default_factory=lambda: array("q"))
     lat: "array[float]" = field(default_factory=lambda: array("d"))
     lon: "array[float]" = field(default_factory=lambda: array("d"))
-    car_barriers: list[int] = field(default_factory=list)
-    foot_barriers: list[int] = field(default_factory=list)
+    # By node, where they bear on anybody. See `barrier_levels` and `barrier_hindrance`.
+    car_barriers: dict[int, Levels] = field(default_factory=dict)
+    foot_barriers: dict[int, int | None] = field(default_factory=dict)
+    stepped_stops: list[tuple[float, float]] = field(default_factory=list)
     signals: list[int] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
 
@@ -55,9 +70,9 @@ def _scan(file: osmium.io.File, deleted: Deleted, report: Report, progress: Prog
     scan = Scan()
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    nodes = _objects(file, NODE, locations, KeyFilter("barrier", "highway"))
+    nodes = _objects(file, NODE, locations, KeyFilter("barrier", "highway", "wheelchair"))
     for node in _present(nodes, deleted["node"]):
-        _add_node(scan, node)
+        _add_node(scan, node, report)
     for way in _present(_ways(file, locations), deleted["way"]):
         _add_way(scan, way, deleted["node"], report)
         if len(scan.way_ids) % 2000 == 1:
@@ -65,8 +80,7 @@ def _scan(file: osmium.io.File, deleted: Deleted, report: Report, progress: Prog
     relations = _objects(file, RELATION, KeyFilter("type"), _restrictions_only())
     for relation in _present(relations, deleted["relation"]):
         members = [(member.role, member.type, member.ref) for member in relation.members]
-        if found := restriction_of(relation.id, dict(relation.tags), members, report):
-            scan.restrictions.append(found)
+        scan.restrictions += restrictions_of(relation.id, dict(relation.tags), members, report)
     if min(scan.node_ids, default=0) < 0:
         _locate(scan, _unsaved_nodes(file))
     if any(map(math.isnan, scan.lat)):
@@ -75,7 +89,7 @@ def _scan(file: osmium.io.File, deleted: Deleted, report: Report, progress: Prog
 
 
 def _restrictions_only() -> TagFilter:
-    return TagFilter(("type", "restriction"), ("type", "restriction:motorcar"))
+    return TagFilter(*(("type", each) for each in RESTRICTION_TYPES))
 
 
 def _objects(file: osmium.io.File, kind: Any, *filters: Any) -> Any:
@@ -86,7 +100,7 @@ def _objects(file: osmium.io.File, kind: Any, *filters: Any) -> Any:
 
 
 def _ways(file: osmium.io.File, *filters: Any) -> Any:
-    return _objects(file, WAY, KeyFilter("highway", "route"), *filters)
+    return _objects(file, WAY, KeyFilter(*WAY_KEYS), *filters)
 
 
 def _present(objects: Any, deleted: set[int]) -> Iterator[Any]:
@@ -98,15 +112,18 @@ def _present(objects: Any, deleted: set[int]) -> Iterator[Any]:
             yield each
 
 
-def _add_node(scan: Scan, node: Any) -> None:
-    if node.tags.get("highway") == "traffic_signals":
+def _add_node(scan: Scan, node: Any, report: Report) -> None:
+    tags = dict(node.tags)
+    if tags.get("highway") == "traffic_signals":
         scan.signals.append(node.id)
-    if "barrier" not in node.tags:
-        return
-    if blocks_cars(dict(node.tags)):
-        scan.car_barriers.append(node.id)
-    if blocks_walkers(dict(node.tags)):
-        scan.foot_barriers.append(node.id)
+    if "barrier" in tags and any(levels := barrier_levels(tags, report)):
+        scan.car_barriers[node.id] = levels
+    is_passage = "barrier" in tags or tags.get("highway") == "elevator"
+    if is_passage and (hindrance := barrier_hindrance(tags)) != 0:
+        scan.foot_barriers[node.id] = hindrance
+    is_stop = any(tags.get(key) in values for key, values in _STOPS.items())
+    if is_stop and tags.get("wheelchair") == "no" and node.location.valid():
+        scan.stepped_stops.append((node.lat, node.lon))
 
 
 def _add_way(scan: Scan, way: Any, deleted_nodes: set[int], report: Report) -> None:

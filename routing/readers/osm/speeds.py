@@ -26,7 +26,7 @@ CLASS_SPEEDS = {
     "living_street": 10.0,
 }
 # Ways that a car uses only where a tag invites it.
-INVITED_SPEEDS = {"ferry": 15.0, "track": 15.0}
+INVITED_SPEEDS = {"ferry": 15.0, "track": 15.0, "busway": 30.0, "pedestrian": 10.0}
 
 _UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?)\s*(km/h|kmh|kph|mph|knots|)")

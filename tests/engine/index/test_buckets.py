@@ -42,7 +42,7 @@ def test_entries_are_exactly_the_hubs_inside_the_ellipse():
         for is_backward, (own, node) in enumerate(
             [(spaces.forward, start.node), (spaces.backward, end.node)]
         ):
-            for hub in own.hub[own.first[spaces.rank[node]] : own.first[spaces.rank[node] + 1]]:
+            for hub in own.hub[slice(*own.bounds[2 * spaces.rank[node] :][:2])]:
                 before, after = (
                     drive[start.node, network.hierarchy.node[hub]],
                     drive[network.hierarchy.node[hub], end.node],

@@ -5,7 +5,7 @@ import pytest
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.plans.journey import Journey
 from dispatch.engine.plans.new_trips import shift_trip
-from dispatch.engine.plans.prediction import Fix, tracked
+from dispatch.engine.plans.prediction import Fix, off_map, tracked
 from dispatch.engine.plans.trip import TAXI
 from routing.graph.geometry import metres_between
 from routing.graph.units import SECOND
@@ -73,3 +73,33 @@ def test_with_no_route_it_is_predicted_no_further_than_the_next_junction(road):
 
 def test_a_standing_taxi_stays_where_it_is(road):
     assert is_at(road, follow(road, idle(road), at(1510, 15), seen=10, now=200), at(1500))
+
+
+@pytest.fixture
+def frontage(tmp_path):
+    """A street, with a motorway 30 m to its north, and a lane that is joined to neither."""
+    nodes = {1: (3000, 0), 2: (0, 0), 3: (6000, 0), 4: (50, 30), 5: (5950, 30)}
+    nodes |= {6: (3000, -400), 7: (3300, -400)}
+    ways = [([2, 1, 3], TAGS), ([2, 4, 5, 3], {"highway": "motorway"}), ([6, 7], TAGS)]
+    return Map(tmp_path, nodes, ways)
+
+
+@pytest.mark.parametrize("north", [5, 18, 28])
+def test_a_parked_taxi_stays_on_its_own_road(frontage, north):
+    trip = follow(frontage, idle(frontage), at(3045, north), seen=10, now=20)
+    assert trip is None
+
+
+def test_a_taxi_that_drives_on_the_motorway_is_believed(frontage):
+    trip = follow(frontage, idle(frontage), at(5000, 28), seen=400, now=400, heading=EAST)
+    assert frontage.network.place(trip.stops["node"][0]).lat == pytest.approx(at(0, 30).lat)
+
+
+@pytest.mark.parametrize(
+    ("place", "words"),
+    [(at(1000, -400), ""), (at(3100, -400), "does not join"), (at(1000, -1500), "1,500 m from")],
+)
+def test_where_no_drive_can_be_planned_from(frontage, place, words):
+    fault = off_map(frontage.network, place, 1000)
+    assert words in fault
+    assert bool(fault) == bool(words)

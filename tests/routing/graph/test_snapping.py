@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dispatch.engine.plans.places import snap_ends
+from dispatch.engine.plans.places import kerbs_for
 from dispatch.engine.plans.refusals import Refusal
 from routing.graph.geometry import Place, metres_between
 from tests.support.osm import Map, at
@@ -44,7 +44,8 @@ def test_nobody_snaps_to_a_road_that_cannot_be_reached_and_left(tmp_path, way):
 def test_a_long_road_has_nodes_all_along(tmp_path):
     road = Map(tmp_path, NODES, [([1, 2], STREET)])
     places = [at(east) for east in np.linspace(0, 2000, 77)]
-    assert road.network.stopping_places.nearest_to_each(places)[1].max() <= 51
+    snapper = road.network.stopping_places
+    assert max(road.network.walk_to_node(snapper.kerb(place)) for place in places) <= 51
 
 
 @pytest.mark.parametrize(
@@ -58,5 +59,5 @@ def test_a_long_road_has_nodes_all_along(tmp_path):
 def test_places_that_are_refused(tmp_path, origin, code, words):
     road = Map(tmp_path, NODES, [([1, 2], STREET)])
     with pytest.raises(Refusal, match=words) as refusal:
-        snap_ends(road.network, origin, at(2000), 1000)
+        kerbs_for(road.network, (origin, at(2000)), 1000)
     assert refusal.value.code == code

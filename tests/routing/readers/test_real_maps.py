@@ -26,9 +26,10 @@ def test_travel_times_equal_dijkstra(name):
     network, count = build_network(roads), roads.graph.node_count
     assert roads.nodes.is_connected.sum() > 30
     sources = np.random.default_rng(0).choice(np.flatnonzero(roads.nodes.is_connected), 5)
-    for source, expected in zip(sources, scipy_times(roads.graph, sources), strict=True):
-        times = travel_times(network.spaces, np.full(count, source), np.arange(count))
-        assert np.array_equal(times, np.nan_to_num(expected, posinf=UNREACHABLE))
+    for own in {network, network.for_taxis}:
+        for source, expected in zip(sources, scipy_times(own.roads.graph, sources), strict=True):
+            times = travel_times(own.spaces, np.full(count, source), np.arange(count))
+            assert np.array_equal(times, np.nan_to_num(expected, posinf=UNREACHABLE))
 
 
 @pytest.mark.parametrize(

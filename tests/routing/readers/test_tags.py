@@ -2,13 +2,14 @@
 
 import pytest
 
-from routing.readers.osm.access import blocks_cars, use_of
+from routing.graph.roads import BARRED, LOCAL, OPEN, PRIVATE, STEPS
+from routing.readers.osm.access import barrier_levels, use_of
 from routing.readers.report import Report
 from tests.support.osm import Map
 
 
 def use(text, report=None):
-    tags = {"highway": "residential"} | dict(pair.split("=") for pair in text.split("&") if pair)
+    tags = {"highway": "residential"} | dict(pair.split("=", 1) for pair in text.split("&") if pair)
     return use_of(tags, report or Report())
 
 
@@ -29,7 +30,9 @@ def use(text, report=None):
         ("highway=motorway", "forward"),
         ("highway=motorway&oneway=no", "both"),
         ("highway=motorway_link&oneway=-1", "backward"),
-        ("access=private", "neither"),
+        ("access=no", "neither"),
+        ("oneway:conditional=-1 @ (07:00-09:00)", "backward"),
+        ("oneway=yes&oneway:conditional=no @ (Su)", "forward"),
         ("access=destination", "both"),
         ("access=no&motorcar=yes", "both"),
         ("access=yes&motor_vehicle=no", "neither"),
@@ -47,7 +50,7 @@ def use(text, report=None):
 )
 def test_directions(tags, directions):
     found = use(tags)
-    is_open = (bool(found and found.forward_kmh), bool(found and found.backward_kmh))
+    is_open = tuple(level < BARRED for level in found.levels[0]) if found else (0, 0)
     names = {(1, 1): "both", (1, 0): "forward", (0, 1): "backward", (0, 0): "neither"}
     assert names[is_open] == directions
 
@@ -76,24 +79,95 @@ def test_directions(tags, directions):
 def test_speeds(maxspeed, kmh, is_reported):
     report = Report()
     for _ in range(3):
-        assert use(f"maxspeed={maxspeed}", report).forward_kmh == pytest.approx(kmh, abs=0.01)
+        assert use(f"maxspeed={maxspeed}", report).kmh[0] == pytest.approx(kmh, abs=0.01)
     assert len(report.lines()) == is_reported
 
 
 @pytest.mark.parametrize(
-    ("tags", "is_blocked"),
+    ("tags", "cars", "taxis"),
     [
-        ({"barrier": "bollard"}, True),
-        ({"barrier": "block"}, True),
-        ({"barrier": "bollard", "motorcar": "yes"}, False),
-        ({"barrier": "gate"}, False),
-        ({"barrier": "gate", "access": "private"}, True),
-        ({"barrier": "gate", "locked": "yes"}, True),
-        ({"barrier": "toll_booth"}, False),
+        ("motor_vehicle=no&psv=yes", BARRED, OPEN),
+        ("access=no&taxi=designated", BARRED, OPEN),
+        ("access=no&psv=yes&taxi=no", BARRED, BARRED),
+        ("access=no&bus=yes", BARRED, BARRED),
+        ("taxi=no", OPEN, BARRED),
+        ("access=psv", BARRED, OPEN),
+        ("access=bus;taxi", BARRED, OPEN),
+        *[(f"access={other}", BARRED, BARRED) for other in ("bus", "hgv", "bicycle", "delivery")],
+        ("access=motorcar", OPEN, OPEN),
+        ("access=designated&bus=designated", BARRED, BARRED),
+        ("access=unknown", OPEN, OPEN),
+        ("access=whenever", LOCAL, LOCAL),
+        ("access=customers", LOCAL, LOCAL),
+        ("motor_vehicle=destination&taxi=yes", LOCAL, OPEN),
+        ("vehicle=delivery;destination", LOCAL, LOCAL),
+        ("highway=service&service=parking_aisle", LOCAL, LOCAL),
+        ("access=private", PRIVATE, PRIVATE),
+        ("highway=busway", BARRED, BARRED),
+        ("highway=busway&taxi=yes", BARRED, OPEN),
+        ("highway=pedestrian&taxi=yes", BARRED, OPEN),
+        ("oneway=-1&oneway:psv=no", BARRED, OPEN),
+        ("oneway=-1&oneway:bus=no", BARRED, BARRED),
+        ("oneway=-1&lanes:psv:forward=1", BARRED, OPEN),
     ],
 )
-def test_barriers(tags, is_blocked):
-    assert blocks_cars(tags) == is_blocked
+def test_each_class_has_its_own_roads(tags, cars, taxis):
+    found = use(tags)
+    assert ([forward for forward, _ in found.levels] if found else [BARRED] * 2) == [cars, taxis]
+
+
+@pytest.mark.parametrize(
+    ("tags", "cars", "taxis", "is_reported"),
+    [
+        ("motor_vehicle:conditional=no @ (07:00-19:00)", BARRED, BARRED, True),
+        ("motor_vehicle:conditional=no @ (Mo-Fr 7:00-9:00; Sa)&taxi=yes", BARRED, OPEN, True),
+        ("access:conditional=destination @ Su; no @ snow", BARRED, BARRED, True),
+        ("vehicle:conditional=destination @ (22:00-06:00)", LOCAL, LOCAL, True),
+        ("motorcar=no&motorcar:conditional=yes @ (19:00-07:00)", BARRED, BARRED, True),
+        ("motorcar:forward:conditional=no @ (07:00-09:00)", BARRED, BARRED, True),
+        ("access:conditional=no @ (2090 Jan 01-2090 Mar 01)", BARRED, BARRED, True),
+        ("access:conditional=no @ (2015 Jan 01-2015 Mar 01)", OPEN, OPEN, False),
+        ("access:conditional=no @ (weight>7.5 AND 22:00-06:00)", OPEN, OPEN, False),
+        ("access:conditional=no @ (weight>2)", BARRED, BARRED, True),
+        ("hgv:conditional=no @ (22:00-06:00)", OPEN, OPEN, False),
+    ],
+)
+def test_a_condition_is_taken_on_the_safe_side(tags, cars, taxis, is_reported):
+    report = Report()
+    found = use(f"{tags}&foot=yes", report)
+    assert [forward for forward, _ in found.levels] == [cars, taxis]
+    assert any("Conditional access" in line for line in report.lines()) == is_reported
+
+
+@pytest.mark.parametrize(
+    ("tags", "levels"),
+    [
+        ({"barrier": "bollard"}, (BARRED, BARRED)),
+        ({"barrier": "block", "access": "private"}, (BARRED, BARRED)),
+        ({"barrier": "bollard", "motorcar": "yes"}, (OPEN, OPEN)),
+        ({"barrier": "bollard", "psv": "yes"}, (BARRED, OPEN)),
+        ({"barrier": "gate"}, (OPEN, OPEN)),
+        ({"barrier": "gate", "access": "private"}, (PRIVATE, PRIVATE)),
+        ({"barrier": "gate", "access:conditional": "no @ (22:00-06:00)"}, (BARRED, BARRED)),
+        ({"barrier": "gate", "locked": "yes"}, (BARRED, BARRED)),
+        ({"barrier": "toll_booth"}, (OPEN, OPEN)),
+    ],
+)
+def test_barriers(tags, levels):
+    assert barrier_levels(tags, Report()) == levels
+
+
+@pytest.mark.parametrize(
+    ("tags", "hindrance"),
+    [
+        ("highway=steps", STEPS),
+        ("highway=steps&ramp:wheelchair=yes", 0),
+        ("highway=footway&wheelchair=no", STEPS),
+        ("highway=footway&wheelchair=limited", 0),
+    ],
+)
+def test_wheelchairs(tags, hindrance):
+    assert use(tags).hindrance == hindrance
 
 
 def test_each_direction_has_its_own_speed(tmp_path):

@@ -42,6 +42,7 @@ class Region:
             nodes.lat[self.node],
             nodes.lon[self.node],
             np.full(_STOPS, -1),
+            np.zeros(_STOPS, bool),
         )
         named = Transfers(*np.array([(*pair, time) for pair, time in self.transfers.items()]).T)
         timetable = build_timetable(stops, named, self.calendar, self.runs)

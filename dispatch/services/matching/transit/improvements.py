@@ -109,7 +109,7 @@ def _propose_best(change: Change, mirror: Mirror, trip_id: int, riders: list[int
         Improvement.objects.create(
             request=request,
             trip_id=trip_id,
-            legs=stored_legs(asking.area, asking.mirror.modes, option),
+            legs=stored_legs(asking.area, asking.mirror.modes, option, asking.wish),
             arrives_at=moment(option.legs[-1].arrives),
             gain_s=gain / SECOND,
             expires_at=_expiry(change, option),

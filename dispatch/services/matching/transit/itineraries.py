@@ -43,7 +43,10 @@ def book_itinerary(
     change: Change, asking: Asking, request: RideRequest, option: Option, kept: list[Stored]
 ) -> None:
     """The option's legs follow those that are kept."""
-    legs, seats = stored_legs(asking.area, asking.mirror.modes, option), iter(option.seats)
+    legs, seats = (
+        stored_legs(asking.area, asking.mirror.modes, option, asking.wish),
+        iter(option.seats),
+    )
     for leg in legs:
         if is_ride(leg["mode"]):
             leg["ride"] = _book_lift(change, asking.mirror, request, next(seats)).pk
