@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from dispatch.engine.plans.trip import (
     DROPOFF,
     END,
+    MAX_PATIENCE,
     NO_LIMIT,
     NOBODY,
     PICKUP,
@@ -108,7 +109,9 @@ def read_cordeau(path: Path, scale: int = 100_000) -> Instance:
         service, load, earliest, latest = rows[number][3:]
         window = int(earliest * scale), int(latest * scale)
         own = Stop(kind, number % len(points), request, 0, *window)
-        return own._replace(service=int(service * scale), seats=int(abs(load)))
+        return own._replace(
+            service=int(service * scale), seats=int(abs(load)), patience=MAX_PATIENCE
+        )
 
     requests = [
         _narrowed(times, stop(PICKUP, i, i), stop(DROPOFF, count + i, i), ride * scale)

@@ -19,6 +19,7 @@ COMPARISONS = {
     "plans": "benchmarks.peers.solvers:plans",
     "offers": "benchmarks.sweeps:offers",
     "sweeps": "benchmarks.sweeps:sweeps",
+    "pace": "benchmarks.clocks:pace",
     "threads": "benchmarks.threads:threads",
     "whole-path": "benchmarks.live.whole_path:whole_path",
     "level": "benchmarks.live.level:level",
@@ -40,6 +41,7 @@ BENCHMARKS = COMPARISONS | {
     "kerbs": "benchmarks.kerbs:kerbs",
     "dashboard": "benchmarks.live.dashboard:dashboard",
     "true-times": "benchmarks.true_times:true_times",
+    "punctuality": "benchmarks.clocks:punctuality",
     "traffic": "benchmarks.live.traffic:traffic",
 }
 

@@ -27,7 +27,7 @@ from riders.models import Rider, RideRequest
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
 from routing.graph.paths import next_node
-from routing.graph.units import SECOND
+from routing.graph.units import MINUTE, SECOND
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
@@ -38,6 +38,7 @@ RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
 # The chances at each step. Beat takes one every two seconds.
 _NEW_RIDE, _NEW_OFFER = 0.1, 0.08
 _SERVICES = [["carpool", "taxi"], ["taxi"], ["taxi"], ["meeting-points", "taxi"], ["transit"]]
+_HOLD_UP, _TURNS = 8 * MINUTE, 7
 _STANDING_OFFERS = 4
 _STANDING_CAR = "Demo car"
 
@@ -114,7 +115,11 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     now, network = timezone.now(), network_of(area)
     first, following = plan.stop_list()[:2]
     if trip.shift:
-        place = network.place(_taxi_node(network.for_taxis, trip, plan, tenths(now)))
+        last = trip.shift.taxi.positions.order_by("time").last()
+        if last and following.request != NOBODY and is_held_up(trip.pk, tenths(now)):
+            record_positions(trip.shift.taxi, [Position(time=now, lat=last.lat, lon=last.lon)])
+            return
+        place = network.place(_taxi_node(network.for_taxis, trip, plan, last, tenths(now)))
         record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
     if trip.offer and first.kind == START:
         if following.kind != END and first.time <= tenths(now):
@@ -130,11 +135,17 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
             offers.complete_offer(trip.offer)
 
 
-def _taxi_node(network: RoadNetwork, trip: Trip, plan: Plan, now: int) -> int:
+def is_held_up(trip_id: int, now: int) -> bool:
+    """Each taxi in turn gets stuck, for long enough that a rider may have to be rescued."""
+    return (now // _HOLD_UP + trip_id) % _TURNS == 0
+
+
+def _taxi_node(
+    network: RoadNetwork, trip: Trip, plan: Plan, last: Position | None, now: int
+) -> int:
     """An idle taxi follows a suggestion, from its last fix."""
     node = int(as_of(network, plan, now).stops["node"][0])
     if trip.shift and (suggestion := suggestion_for(trip)):
-        last = trip.shift.taxi.positions.order_by("time").last()
         ends = [last.place if last else network.place(node), Place(**suggestion["place"])]
         source, target = network.any_road.nearest_to_each(ends)[0].tolist()
         return int(next_node(network.hierarchy, network.spaces, source, target, 2 * SECOND)[0])

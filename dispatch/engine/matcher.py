@@ -1,8 +1,9 @@
 """The trips of one mode on one network, and the search for the best insertion into them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,21 +22,24 @@ from dispatch.engine.insertion.search import (
     MATCHED,
     NOTHING_FOUND,
     REFUSALS,
+    RISKY,
     Query,
     Search,
     new_search,
 )
 from dispatch.engine.plans.costs import Terms
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops, wished_departure
+from dispatch.engine.plans.margins import NO_MARGIN, Margin, overrun
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
-from dispatch.engine.plans.trip import NEVER, Trip
+from dispatch.engine.plans.trip import NEVER, TAXI, Stop, Trip
 from routing.graph.kernel import Records, copied
 from routing.graph.modes import Modes
 from routing.graph.network import RoadNetwork
 from routing.graph.units import MINUTE, Rates
 
 _SPARE_LEGS = 2048
+_NOT_TOO_EARLY = 15 * MINUTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,10 +68,11 @@ class Matcher:
         *,
         keeps_to_plan: bool = False,
         slot_width: int = 15 * MINUTE,
+        margin: Margin = NO_MARGIN,
     ) -> None:
         network = driven_by(network, mode)
         self.network, self.mode, self.modes = network, mode, Modes(network.roads)
-        self._keeps_to_plan = keeps_to_plan
+        self._keeps_to_plan, self.margin = keeps_to_plan, margin
         self._maker = EntryMaker(network)
         self.index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
         self._search = new_search(network, 30)
@@ -93,7 +98,7 @@ class Matcher:
         if entries is None:
             entries = self._maker.entries(trip)
         replaced, spare = self._forget(trip.id), _SPARE_LEGS
-        vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience
+        vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience, trip.layouts
         while (
             first := file_trip(
                 self.index, self.network.clock, vehicle, trip.stops, entries, replaced
@@ -142,31 +147,69 @@ class Matcher:
         """Changes nothing: `put` the answer's trip to book it. Raises a Refusal if nothing fits."""
         search, query = self.begin(request, policy, now, excluded)
         outlook = policy.outlook
-        is_short = policy.objective == LEAST_DETOUR and outlook.holds_for(request, now)
-        if is_short:
+        if policy.objective == LEAST_DETOUR and outlook.holds_for(request, now):
             search = search._replace(returns=outlook.returns)
-        find_insertion(self.index, search, query)
+        if request.depart_after is None and self.mode == TAXI:
+            self._find_in_good_time(search, query)
+            query = query._replace(stamp=self._next_stamp())
+        if request.depart_after is not None or search.outcome["stage"][0] != MATCHED:
+            find_insertion(self.index, search, query)
         found = self.found(search)
-        if is_short and search.outcome["cost"][0] > outlook.worth(query.direct, request.features):
-            raise Refusal("fleet_busy")
+        if len(search.returns):
+            cost = (search.outcome["cost"][0] + RISKY // 2) % RISKY - RISKY // 2
+            if cost > outlook.worth(query.direct, request.features):
+                raise Refusal("fleet_busy")
         return found
+
+    def best_for(
+        self, ends: Sequence[Stop], needs: int, policy: Policy, now: int, excluded: Collection[int]
+    ) -> Insertion:
+        """The same for a pickup and a drop-off that have their limits."""
+        travel = self.network.travel_time(ends[0].node, ends[1].node)
+        search, query = self._begin(ends, travel, needs, NEVER, policy, now, excluded)
+        find_insertion(self.index, search, query)
+        return self.found(search)
 
     def begin(
         self, request: Journey, policy: Policy, now: int, excluded: Collection[int]
     ) -> tuple[Search, Query]:
         """Set up a search, which lasts until the next one begins or a trip changes."""
-        network, search = self.network, self._search
-        search.ends[:] = rider_stops(request, limits := limits_of(network, request, self.mode))
-        search.outcome[0] = NOTHING_FOUND
-        if excluded:
-            search = search._replace(excluded=np.array(list(excluded), np.int64))
-        most_driving = NEVER
+        network, most_driving = self.network, NEVER
+        ends = rider_stops(request, limits := limits_of(network, request, self.mode))
         if policy.must_save_driving:
             leaves = wished_departure(network, request, limits.travel)
             most_driving = network.tick(leaves + limits.direct) - network.tick(leaves)
+        ride = limits.travel, request.features, most_driving
+        return self._begin(ends, *ride, policy, now, excluded)
+
+    def _begin(
+        self,
+        ends: Sequence[Stop],
+        travel: int,
+        needs: int,
+        most_driving: int,
+        policy: Policy,
+        now: int,
+        excluded: Collection[int],
+    ) -> tuple[Search, Query]:
+        search = self._search
+        search.ends[:], search.outcome[0] = ends, NOTHING_FOUND
+        if excluded:
+            search = search._replace(excluded=np.array(list(excluded), np.int64))
         rules = self.mode, policy.objective, most_driving, self._keeps_to_plan
         only = ANY_TRIP if policy.only is None else policy.only
-        return search, Query(self._next_stamp(), now, limits.travel, request.features, *rules, only)
+        return search, Query(self._next_stamp(), now, travel, needs, *rules, only, self.margin)
+
+    def _find_in_good_time(self, search: Search, query: Query) -> None:
+        """A taxi is as early as it can be. So first try a window that opens as late as is safe."""
+        pickup, dropoff = map(Stop._make, search.ends.tolist())
+        leaving = partial(self.network.departure, pickup.node, dropoff.node, travel=query.direct)
+        spare = overrun(self.margin, dropoff.latest - leaving(dropoff.latest))
+        opens = leaving(dropoff.latest - max(_NOT_TOO_EARLY, spare + MINUTE)) + 1 - pickup.service
+        if pickup.earliest < opens <= pickup.latest:
+            search.ends["earliest"][0] = opens
+            find_insertion(self.index, search, query)
+            search.ends["earliest"][0] = pickup.earliest
 
     def found(self, search: Search) -> Insertion:
         stage, first, count, *found = search.outcome.item(0)
@@ -187,7 +230,7 @@ class Matcher:
     def _trip_at(self, first: int, stops: Records) -> Trip:
         trip_id, _, _, _, seats, features, *rules = self.index.owners.item(first)
         vehicle = trip_id, self.mode, seats, features
-        return Trip(*vehicle, copied(stops), rules[0], rules[1], self.terms[trip_id])
+        return Trip(*vehicle, copied(stops), rules[0], rules[1], self.terms[trip_id], rules[2])
 
     def _next_stamp(self) -> int:
         if self._stamp >= 2**62:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
+from dispatch.engine.plans.seating import seats_beside
 from dispatch.engine.plans.trip import (
     BREAK,
     CHAIN,
@@ -100,11 +101,13 @@ def _seats(trip: Trip, stops: list[Stop]) -> Iterator[Violation]:
     boarding = {stop.request for stop in stops if stop.kind == PICKUP}
     aboard = {s.request: s for s in stops if s.kind == DROPOFF and s.request not in boarding}
     for stop in stops[1:]:
-        taken = sum(rider.seats for rider in aboard.values())
-        if taken > trip.seats:
-            yield Violation(
-                "seats", f"{_name(stop)} is reached with {taken} in {trip.seats} seats."
-            )
+        chairs = sum(rider.chairs for rider in aboard.values())
+        taken = sum(rider.seats for rider in aboard.values()) - chairs
+        seats = seats_beside(chairs, trip.seats, trip.layouts) if chairs else trip.seats
+        if seats < 0:
+            yield Violation("seats", f"{_name(stop)} is reached with {chairs} wheelchairs.")
+        elif taken > seats:
+            yield Violation("seats", f"{_name(stop)} is reached with {taken} in {seats} seats.")
         if len(aboard) > 1 and any(rider.alone for rider in aboard.values()):
             yield Violation("sharing", f"{_name(stop)} is reached sharing a private ride.")
         if stop.kind == BREAK and aboard:

@@ -13,9 +13,11 @@ from dispatch.engine.money.prices import Pricing, deal_for
 from dispatch.engine.plans.costs import rates_of
 from dispatch.engine.plans.drives import leaves_for, time_driven
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
-from dispatch.engine.plans.new_trips import offer_trip
-from dispatch.engine.plans.replanning import as_of, seen_at
-from dispatch.engine.plans.trip import CARPOOL
+from dispatch.engine.plans.margins import NO_MARGIN, overrun
+from dispatch.engine.plans.new_trips import offer_trip, shift_trip
+from dispatch.engine.plans.replanning import as_of, promised, seen_at
+from dispatch.engine.plans.seating import seats_beside
+from dispatch.engine.plans.trip import CARPOOL, NOBODY
 from routing.graph.clock import real_times, road_times
 from routing.graph.modes import FOOT, Mode
 from routing.graph.network import RoadNetwork, build_network
@@ -39,6 +41,9 @@ def warm_planning() -> None:
     list(verdicts(network, trip, rider_stops(_RIDE, limits_of(network, _RIDE, CARPOOL)), 0))
     could_take(network, trip, _ENDS, _ENDS, ones, ones)
     time_driven(network.clock, trip.stops)
+    promised(network, trip, NOBODY, overrun(NO_MARGIN, 0))
+    shift_trip(network, 1, 0, seats=1, starts=0, breaks=[(1, 2)])
+    seats_beside(1, 1, 0)
     leaves_for(network.clock, trip.stops, 1)
     _warm_traffic(network)
 

@@ -55,6 +55,7 @@ class Match(models.Model):
         null=True, help_text="In the vehicle, once the rider is in."
     )
     is_late = models.BooleanField(default=False)
+    was_rescued = models.BooleanField(default=False, help_text="It was moved for being late.")
     created_at = models.DateTimeField(auto_now_add=True)
     arrived_at = models.DateTimeField(null=True)
     picked_up_at = models.DateTimeField(null=True)

@@ -31,6 +31,10 @@ class Trip(models.Model):
     vehicle = models.CharField(max_length=100, blank=True)
     seats = models.PositiveSmallIntegerField()
     features = feature_list()
+    layouts = models.JSONField(
+        default=list,
+        help_text="Pairs of seats and wheelchair places. Without any, one chair takes a seat.",
+    )
     stop_s = models.PositiveIntegerField(default=0, help_text="The least that a stop takes.")
     patience_s = models.PositiveIntegerField(
         default=0, help_text="For riders off public transport."
@@ -129,6 +133,7 @@ class Stop(models.Model):
     floats = models.BooleanField(default=False)
     alone = models.BooleanField(default=False)
     locked = models.BooleanField(default=False)
+    chairs = models.PositiveSmallIntegerField(default=0)
 
     called: Name  # Not stored, so that it follows the map and staff's notes. `name_stops` sets it.
 

@@ -1,25 +1,24 @@
-"""Re-optimising and rebalancing, from a snapshot of the fleet to its changes.
+"""Rescue, re-optimising and rebalancing, from a snapshot of the fleet to its changes.
 
 The live jobs and the simulator both call this, so what a planner measures is what runs.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from dispatch.engine.insertion.outlook import LASTS, NO_SHORTAGE, Outlook
+from dispatch.engine.insertion.outlook import LASTS
 from dispatch.engine.insertion.search import PASSING_REFUSALS
-from dispatch.engine.plans.drives import time_driven
 from dispatch.engine.plans.replanning import promised
-from dispatch.engine.plans.trip import PICKUP, Stop, Trip
+from dispatch.engine.plans.trip import PICKUP, Trip
 from dispatch.planning.rebalancing import MEMORY, Demand, Rebalancing, rebalance
 from dispatch.planning.rerouting.applying import order_of, rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import Budget, Order, reroute
 from dispatch.planning.rerouting.state import TravelTimes
-from routing.graph.network import RoadNetwork
+from dispatch.planning.rescue import Rescue, rescue_all, rescue_to
+from dispatch.planning.snapshots import Snapshot
 from routing.graph.units import SECOND
 
 FOR_LACK_OF_A_TAXI = set(PASSING_REFUSALS) - {"road_closed"}
@@ -27,42 +26,6 @@ FOR_LACK_OF_A_TAXI = set(PASSING_REFUSALS) - {"road_closed"}
 
 class OutdatedError(Exception):
     """A change no longer fits. Its text says why."""
-
-
-class JobRules(NamedTuple):
-    """The area's rules of these names."""
-
-    imminent_s: float
-    min_gain_s: float
-    max_wait_s: float
-    promise_window_s: float | None
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """The trips are of one mode, and begin where their vehicles now are."""
-
-    network: RoadNetwork
-    now: int
-    rules: JobRules
-    trips: Mapping[int, Trip]
-    outlook: Outlook = NO_SHORTAGE
-    # These are by request.
-    waiting: Mapping[int, Sequence[Stop]] = field(default_factory=dict)  # Pickup and drop-off.
-    fixed: Collection[int] = ()
-    needs: Mapping[int, int] = field(default_factory=dict)
-    excluded: Mapping[int, Collection[int]] = field(default_factory=dict)
-
-    @property
-    def imminent_until(self) -> int:
-        return self.now + round(self.rules.imminent_s * SECOND)
-
-    def in_ticks(self, seconds: float) -> int:
-        """Driving on the road clock, at the present pace."""
-        return round(seconds * SECOND / self.network.pace(self.now))
-
-    def driving(self, trips: Iterable[Trip]) -> int:
-        return sum(time_driven(self.network.clock, trip.stops) for trip in trips)
 
 
 class Rearrangement(NamedTuple):
@@ -73,6 +36,7 @@ class Rearrangement(NamedTuple):
     served: list[int]  # Requests that were waiting.
     moved: list[int]  # Requests that get another vehicle.
     saved: int  # Driving.
+    is_rescue: bool = False  # It moves one late rider.
 
 
 class Asked(NamedTuple):
@@ -87,17 +51,22 @@ class Asked(NamedTuple):
 def reoptimise(
     snapshot: Snapshot, times: TravelTimes, budget: Budget, seed: int
 ) -> list[Rearrangement]:
+    """To be carried out in order. Late riders come first, and then keep their new taxi."""
+    found, rescues = [], rescue_all(snapshot)
+    for each in rescues:
+        found.append(_as_change(snapshot, each))
+        snapshot = snapshot.after(each[1:])
     problem = Problem(
         list(snapshot.trips.values()),
         [ends for ends in snapshot.waiting.values() if ends[0].latest >= snapshot.now],
         snapshot.imminent_until,
         snapshot.in_ticks(snapshot.rules.min_gain_s),
         snapshot.outlook,
-        snapshot.fixed,
+        {*snapshot.fixed, *snapshot.rescued, *(each.request for each in rescues)},
         snapshot.needs,
         snapshot.excluded,
+        snapshot.margin,
     )
-    found = []
     for group in reroute(problem, times, budget, seed):
         old = [snapshot.trips[number] for number in group.orders]
         if new := _rearranged(snapshot, group.orders, group.served):
@@ -116,6 +85,12 @@ def plans_after(change: Rearrangement, snapshot: Snapshot) -> list[Trip]:
             raise OutdatedError(f"Trip {number} has moved on.")
     if settled := [request for request in change.moved if request in snapshot.fixed]:
         raise OutdatedError(f"Request {settled[0]} has been confirmed.")
+    if change.is_rescue:
+        request = change.moved[0]
+        left, taken = sorted(change.after, key=lambda trip: (request, PICKUP) in change.after[trip])
+        if not (rescue := rescue_to(snapshot, request, left, taken)):
+            raise OutdatedError("By now it would not bring the rider sooner.")
+        return [rescue.left, rescue.taken]
     if not all(request in snapshot.waiting for request in change.served):
         raise OutdatedError("A request that it would serve no longer waits.")
     old = [snapshot.trips[number] for number in change.after]
@@ -127,7 +102,10 @@ def plans_after(change: Rearrangement, snapshot: Snapshot) -> list[Trip]:
         raise OutdatedError("By now it would save no driving.")
     if (window := snapshot.rules.promise_window_s) is not None:
         for request in change.served:
-            new = [promised(plan, request, round(window * SECOND)) for plan in new]
+            new = [
+                promised(snapshot.network, plan, request, round(window * SECOND), snapshot.margin)
+                for plan in new
+            ]
     return new
 
 
@@ -145,6 +123,14 @@ def suggest_moves(
     max_wait = snapshot.in_ticks(snapshot.rules.max_wait_s)
     demand = Demand(origins, destinations, unserved > 0, span, max_wait)
     return rebalance(snapshot.network, list(snapshot.trips.values()), demand, snapshot.now, seconds)
+
+
+def _as_change(snapshot: Snapshot, rescue: Rescue) -> Rearrangement:
+    new = rescue.left, rescue.taken
+    old = [snapshot.trips[plan.id] for plan in new]
+    before, after = ({trip.id: order_of(trip) for trip in trips} for trips in (old, new))
+    saved = snapshot.driving(old) - snapshot.driving(new)
+    return Rearrangement(before, after, [], [rescue.request], saved, is_rescue=True)
 
 
 def _rearranged(

@@ -97,7 +97,7 @@ def _serve_by(run: Run, server: Callable[[Matcher, list[str]], Serve]) -> None:
 def _offers(run: Run) -> Iterator[tuple[Matcher, list[str]]]:
     offers, matcher = (
         read_offers(run.scenario, run.network, run.report),
-        Matcher(run.network, CARPOOL),
+        Matcher(run.network, CARPOOL, margin=run.margin),
     )
     for count, trip in enumerate(offers.trips, 1):
         matcher.put(trip)

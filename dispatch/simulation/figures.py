@@ -10,9 +10,9 @@ from dispatch.engine.plans.costs import UNIT
 from dispatch.engine.plans.trip import DROPOFF, END, PICKUP, START
 from dispatch.simulation.run import Run
 from routing.graph.clock import real_times, road_times
-from routing.graph.kernel import Floats, Ints
+from routing.graph.kernel import Flags, Floats, Ints
 from routing.graph.queries import travel_times
-from routing.graph.units import HOUR, SECOND
+from routing.graph.units import HOUR, MINUTE, SECOND
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,7 @@ def summary_of(run: Run, figures: Figures) -> dict[str, Any]:
         "requests": requests,
         "served": served,
         "served_pct": round(100 * served / max(1, requests), 2),
+        **_punctuality(run),
         "mean_wait_s": round(_mean(figures.waits) / SECOND, 1),
         "mean_detour_pct": round(100 * _mean(figures.detours), 1),
         "driven_h": round(figures.driving / HOUR, 3),
@@ -97,6 +98,11 @@ def summary_of(run: Run, figures: Figures) -> dict[str, Any]:
         "refusals": dict(Counter(run.refused.values()).most_common()),
         "skipped": dict(run.report.counts),
     }
+
+
+def _punctuality(run: Run) -> dict[str, float]:
+    late = np.array([*run.lateness.values()])
+    return {"on_time_pct": round(100 * _mean(late <= MINUTE), 2)} if len(late) else {}
 
 
 def _service_figures(run: Run) -> dict[str, float]:
@@ -115,5 +121,5 @@ def _service_figures(run: Run) -> dict[str, float]:
     )
 
 
-def _mean(values: Ints | Floats) -> float:
+def _mean(values: Ints | Floats | Flags) -> float:
     return float(values.mean()) if len(values) else 0.0

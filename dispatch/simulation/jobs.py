@@ -12,9 +12,7 @@ from dispatch.engine.plans.moves import with_move
 from dispatch.engine.plans.trip import TAXI, Stop, Trip
 from dispatch.planning.jobs import (
     Asked,
-    JobRules,
     OutdatedError,
-    Snapshot,
     plans_after,
     reoptimise,
     suggest_moves,
@@ -22,6 +20,7 @@ from dispatch.planning.jobs import (
 from dispatch.planning.rebalancing import MEMORY
 from dispatch.planning.rerouting.search import steps_for_each
 from dispatch.planning.rerouting.state import new_travel_times
+from dispatch.planning.snapshots import JobRules, Snapshot
 from dispatch.planning.warming import warm_taxi_jobs
 from dispatch.simulation.run import Run
 from dispatch.simulation.street import Street
@@ -47,6 +46,7 @@ class Jobs:
         self._recent: deque[tuple[int, int, Journey]] = deque()
         self._unsettled: list[Journey] = []
         self._waiting: dict[int, list[Stop]] = {}
+        self._rescued: dict[int, set[int]] = {}
         self._counts: Counter[str] = Counter()
         self._seconds = 0.0
         if self._reoptimises or self._rebalances:
@@ -63,25 +63,32 @@ class Jobs:
     def run_until(self, time: int) -> None:
         while self._due <= time and (self._reoptimises or self._rebalances):
             self._run_once(self._rebalances)
-            if not (self._waiting or self._recent):  # Nothing happens until the next request.
+            if not (self._waiting or self._recent or self._rescues()):  # Until the next request.
                 self._due += max(0, time - self._due) // self._every * self._every
 
     def finish(self) -> None:
         """The requests that still wait get their chances."""
-        while self._unsettled or (self._waiting and self._recent):
+        while self._unsettled or (self._waiting and self._recent) or self._rescues():
             self._run_once(rebalances=False)
         if self._reoptimises or self._rebalances:
             self._run.counts |= {**self._counts, "optimise_s": round(self._seconds, 1)}
 
+    def _rescues(self) -> bool:
+        return self._reoptimises and self._street.may_need_rescue()
+
     def _run_once(self, rebalances: bool) -> None:
+        self._street.advance(self._due)
         now, began = self._due, perf_counter()
         while self._recent and self._recent[0][0] < now - MEMORY:
             self._recent.popleft()
         trips = {trip.id: trip for trip in self._street.trips(now)}
-        fleet = Snapshot(self._run.network, now, self._rules, trips, self.policy.outlook)
+        fleet = Snapshot(
+            self._run.network, now, self._rules, trips, self.policy.outlook, self._run.margin
+        )
         if self._reoptimises:
             self._settle(now)
-            trips |= self._reoptimise(replace(fleet, waiting=self._waiting, needs=self._needs))
+            riders = replace(fleet, waiting=self._waiting, needs=self._needs, rescued=self._rescued)
+            trips |= self._reoptimise(riders)
         if rebalances:
             self._rebalance(replace(fleet, trips=trips))
         self._due += self._every
@@ -117,6 +124,10 @@ class Jobs:
                 changed[plan.id] = plan
                 self._street.follow(plan, fleet.now)
             self._counts.update(fitted_in=len(each.served), reassigned=len(each.moved))
+            if each.is_rescue:
+                self._rescued.setdefault(each.moved[0], set()).add(plans[0].id)
+                self._counts["rescued"] += 1
+                fleet = fleet.after(plans)
         return changed
 
     def _rebalance(self, fleet: Snapshot) -> None:

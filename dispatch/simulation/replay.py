@@ -8,6 +8,7 @@ from dispatch.simulation.scenario import Scenario
 from routing.graph.network import RoadNetwork
 from routing.graph.units import Progress, no_progress
 from routing.readers.report import Report
+from routing.speeds.spread import USUAL_SPREAD, Spread
 
 _SERVICES = {
     "carpool": carpools.carpool,
@@ -19,12 +20,17 @@ _SERVICES = {
 }
 
 
-def replay(scenario: Scenario, network: RoadNetwork, progress: Progress = no_progress) -> Run:
+def replay(
+    scenario: Scenario,
+    network: RoadNetwork,
+    progress: Progress = no_progress,
+    spread: Spread = USUAL_SPREAD,
+) -> Run:
     report = Report()
     if scenario.service in ("taxi", "fleet-size"):
         network = network.for_taxis
     requests = read_requests(scenario, network, report)
-    run = Run(scenario, network, requests, report, progress, refused=dict(requests.refused))
+    run = Run(scenario, network, requests, report, progress, spread, refused=dict(requests.refused))
     _SERVICES[scenario.service](run)
     for vehicle, visits in run.visits.items():
         boarded = {visit.request: visit.time for visit in visits if visit.kind == PICKUP}

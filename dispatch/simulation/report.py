@@ -53,13 +53,15 @@ def render_report(run: Run, figures: Figures, summary: dict[str, Any]) -> str:
 
 def _tiles(figures: Figures, summary: dict[str, Any]) -> list[tuple[str, str, str]]:
     saved = 100 * (1 - figures.driving / figures.driving_alone) if figures.driving_alone else 0
-    first_fit = summary.get("vehicles_first_fit")
+    first_fit, on_time = summary.get("vehicles_first_fit"), summary.get("on_time_pct")
+    punctuality = [] if on_time is None else [("On time", f"{on_time:.1f}%", "of those served")]
     return [
         (
             "Served",
             f"{summary['served_pct']:.1f}%",
             f"{summary['served']:,} of {summary['requests']:,} requests",
         ),
+        *punctuality,
         (
             "Vehicles used",
             f"{summary['vehicles']:,}",

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import repeat
 from time import perf_counter_ns, thread_time_ns
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from dispatch.engine.insertion.objectives import OBJECTIVES
 from dispatch.engine.matcher import Insertion, Matcher, Policy
 from dispatch.engine.plans.journey import Journey
+from dispatch.engine.plans.margins import NO_MARGIN, Margin
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.replanning import promised
 from dispatch.engine.plans.trip import DROPOFF, NOBODY, PICKUP, Trip
@@ -22,6 +24,7 @@ from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
 from routing.graph.units import Progress
 from routing.readers.report import Report
+from routing.speeds.spread import USUAL_SPREAD, Spread
 from routing.times import duration
 
 Serve = Callable[[Journey], None]
@@ -66,6 +69,7 @@ class Run:
     requests: Requests
     report: Report
     progress: Progress
+    spread: Spread = USUAL_SPREAD
     visits: dict[str, list[Visit]] = field(default_factory=lambda: defaultdict(list))  # By vehicle.
     # These are by request.
     rides: dict[int, Ride] = field(default_factory=dict)
@@ -73,6 +77,7 @@ class Run:
     refused: dict[int, str] = field(default_factory=dict)
     savings: dict[int, int] = field(default_factory=dict)
     prices: dict[int, int] = field(default_factory=dict)
+    lateness: dict[int, int] = field(default_factory=dict)  # If taxis are delayed.
     transit_arrivals: dict[int, int] = field(default_factory=dict)
     drivers: set[int] = field(default_factory=set)  # The users of a batch who drive.
     match_ns: list[int] = field(default_factory=list)
@@ -82,6 +87,11 @@ class Run:
     def policy(self, default: int) -> Policy:
         objective = OBJECTIVES.index(self.scenario.policy.get("objective", OBJECTIVES[default]))
         return Policy(objective, self.scenario.rules.get("must_save_driving", False))
+
+    @cached_property
+    def margin(self) -> Margin:
+        share = self.scenario.rules.get("punctuality")
+        return NO_MARGIN if share is None else Margin.between(*self.spread.margin(share))
 
     @property
     def books(self) -> bool:
@@ -146,7 +156,9 @@ class Run:
 
     def promised(self, plan: Trip, request: int) -> Trip:
         window = self.scenario.rules.get("promise_window_s")
-        return plan if window is None else promised(plan, request, duration(window))
+        if window is None:
+            return plan
+        return promised(self.network, plan, request, duration(window), self.margin)
 
     def note_ride(self, request: int, vehicle: str, pickup: int, dropoff: int) -> None:
         """A journey with several cars is known by its first."""

@@ -36,7 +36,7 @@ JOURNEY_RULES: dict[str, Parser] = {
 _RULES: dict[str, Parser] = {
     **JOURNEY_RULES,
     **scenario_parsers("max_snap_m", "must_save_driving", "promise_window_s", "cost_share"),
-    **scenario_parsers("min_walk_saving_s", "imminent_s", "min_gain_s"),
+    **scenario_parsers("min_walk_saving_s", "imminent_s", "min_gain_s", "punctuality"),
 }
 _POLICY: dict[str, Parser] = {
     "objective": one_of(*OBJECTIVES),
@@ -45,6 +45,7 @@ _POLICY: dict[str, Parser] = {
     "rebalance": flag,
     "reoptimise": flag,
     "ration": flag,
+    "delays": flag,
     "every_s": number(1, 86_400),
     "steps": number(0.01, 1e6),
     "seed": whole_number(0, 2**31),
@@ -63,7 +64,7 @@ _NEEDS = {
     "fleet-size": ("requests",),
     "batch": ("users",),
 }
-_TABLES = ("offers", "requests", "taxis", "users", "meeting_points", "trips")
+_TABLES = ("offers", "requests", "taxis", "users", "meeting_points", "trips", "slowdowns")
 _SPELLING = [each.name for each in fields(Spelling)]
 _TOP: dict[str, Parser] = {"service": one_of(*_NEEDS), "speeds": one_of(*CHOICES)} | dict.fromkeys(
     ("network", "timezone", "gtfs", *_TABLES, *_SPELLING), str
@@ -89,7 +90,7 @@ class Scenario:
 
 
 def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
-    """Each of `settings` is `KEY=VALUE`, and replaces what the file says."""
+    """Each of `settings` is `KEY=VALUE`, and replaces what the file says. A rule may be `off`."""
     try:
         spec = tomllib.loads(decode(path.name, read_bytes(path)))
     except tomllib.TOMLDecodeError as error:
@@ -105,12 +106,16 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
                 f"--set {setting} must be KEY=VALUE, rules.KEY=VALUE or policy.KEY=VALUE."
             )
         sections[section][key] = value.strip().strip("\"'")
+        if section == "rules" and sections[section][key] == "off":
+            del sections[section][key]
 
     # The service first, so that one which is unknown is not reported as an unknown key.
     service = _parsed("", {"service": spec.get("service", "")}, _TOP)["service"]
     top = _parsed("", spec, _TOP)
     if missing := [key for key in ("network", *_NEEDS[service]) if key not in top]:
         raise InputError(f"A {service} scenario needs {' and '.join(missing)}.")
+    if service != "taxi" and ("slowdowns" in top or "delays" in sections["policy"]):
+        raise InputError("Only a taxi scenario can have slowdowns or delays.")
 
     def source(name: object) -> str:
         return str(name) if is_url(str(name)) else str(path.parent / str(name))

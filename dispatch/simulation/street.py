@@ -10,19 +10,31 @@ from dispatch.simulation.run import Run, Visit, visits_of
 
 
 class Street:
+    """Its taxis take just the network's times."""
+
+    keeps_to_plan = True
+
     def __init__(self, run: Run, taxis: Vehicles) -> None:
         self._run, self.names = run, taxis.names
-        self.matcher = Matcher(run.network, TAXI, keeps_to_plan=True)
+        self.matcher = Matcher(
+            run.network, TAXI, keeps_to_plan=self.keeps_to_plan, margin=run.margin
+        )
         self._plans = {trip.id: trip for trip in taxis.trips}
         self._unrecorded: list[tuple[Trip, Trip, int]] = []
         for trip in taxis.trips:
             self.matcher.put(trip)
 
+    def advance(self, now: int) -> None:
+        """Let happen what no plan foresees."""
+
+    def may_need_rescue(self) -> bool:
+        return False
+
     def trips(self, now: int) -> list[Trip]:
         """From where the taxis now are, and without their empty moves."""
         network = self._run.network
         return [
-            without_move(network, as_of(network, plan, now, keeps_to_plan=True))
+            without_move(network, as_of(network, plan, now, self.keeps_to_plan))
             for plan in self._plans.values()
         ]
 

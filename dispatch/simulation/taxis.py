@@ -10,9 +10,11 @@ from dispatch.engine.plans.trip import CHAIN, NOBODY, START, TAXI
 from dispatch.engine.warming import warm_meeting
 from dispatch.planning.chains import ChainBuilder
 from dispatch.planning.fleet_size import size_fleet
+from dispatch.simulation.delayed_street import DelayedStreet
 from dispatch.simulation.demand import DEFAULT_TAXI_SEATS, read_meeting_points, read_taxis
 from dispatch.simulation.jobs import Jobs
 from dispatch.simulation.run import OwnWay, Run, rider_visits
+from dispatch.simulation.slowdowns import drawn_slowdowns, read_slowdowns
 from dispatch.simulation.street import Street
 from routing.times import duration
 
@@ -23,7 +25,7 @@ def taxi(run: Run) -> None:
     opens = [_earliest(run, each, TAXI) for each in run.requests.journeys]
     known_at = [announced[each.id] or opens[each.id] for each in run.requests.journeys]
     starts = min(known_at, default=0)
-    street = Street(run, read_taxis(run.scenario, run.network, starts, run.report))
+    street = _street(run, starts, max(opens, default=0))
     jobs = Jobs(run, street, starts)
     finder = MeetingFinder(street.matcher)
     allowed = read_meeting_points(run.scenario, run.network, run.report)
@@ -41,6 +43,7 @@ def taxi(run: Run) -> None:
     def prepare(request: Journey) -> None:
         street.record()
         jobs.run_until(known_at[request.id] - 1)
+        street.advance(known_at[request.id])
         jobs.note(request, known_at[request.id], opens[request.id])
 
     def serve(request: Journey) -> None:
@@ -51,6 +54,16 @@ def taxi(run: Run) -> None:
     run.serve_all(in_order, serve, prepare)
     jobs.finish()
     street.finish()
+
+
+def _street(run: Run, starts: int, last: int) -> Street:
+    taxis = read_taxis(run.scenario, run.network, starts, run.report)
+    if "slowdowns" in run.scenario.tables:
+        return DelayedStreet(run, taxis, read_slowdowns(run, taxis.names), starts)
+    if run.scenario.policy.get("delays"):
+        lucks = drawn_slowdowns(run, len(taxis.names), starts, last)
+        return DelayedStreet(run, taxis, lucks, starts)
+    return Street(run, taxis)
 
 
 def fleet_size(run: Run) -> None:

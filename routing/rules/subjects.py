@@ -46,6 +46,13 @@ class Promises(models.Model):
         Bounds(in_scenarios=(0, 1e8)),
         "A place that is further off is refused.",
     )
+    punctuality = real_or_off(
+        "punctuality",
+        0.9,
+        Bounds(0.5, 0.99),
+        "The share of drives that should take no longer than a plan allows for. "
+        "A higher one serves fewer riders. Empty plans on expected times.",
+    )
     promise_window_s = whole_or_off(
         "promised window (s)",
         None,
@@ -200,7 +207,7 @@ class Jobs(models.Model):
         "The driving that it must save to give a rider another vehicle.",
     )
     rations_rides = models.BooleanField(
-        default=True,
+        default=False,
         help_text="While taxis are short, the rides that would tie one up longest wait.",
     )
 

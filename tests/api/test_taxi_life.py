@@ -100,7 +100,7 @@ def test_breaks_and_the_end_place_are_kept(city):
     assert city.ride("ann", "A", "H", at="8:05")["status"] == "waiting"
     assert city.ride("bob", "A", "H", at="8:27")["status"] == "waiting"
     city.ride("cat", "B", "H", at="8:18")
-    assert shift.plan() == "A 8:10 break, B 8:21 +cat, H 8:27 -cat, A 8:40"
+    assert shift.plan() == "B 8:10 break, B 8:20 +cat, H 8:26 -cat, A 8:40"
 
 
 def test_a_later_shift_takes_bookings_and_ends_by_itself(city):

@@ -79,7 +79,9 @@ def test_it_finds_the_optimum_of_small_problems():
                 for order in permutations(stop for ends in riders for stop in ends)
                 if all(order.index(on) < order.index(off) for on, off in riders)
             )
-            allowed = (each for each in routes if twin.schedule(each) and twin.is_allowed(each, 2))
+            allowed = (
+                each for each in routes if twin.schedule(each) and twin.is_allowed(each, trip)
+            )
             lengths = (
                 sum(twin.drive[a.node][b.node] for a, b in pairwise(each)) for each in allowed
             )

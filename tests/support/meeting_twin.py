@@ -77,7 +77,7 @@ class MeetingTwin(BruteForce):
             for i, j in combinations_with_replacement(range(1, len(stops)), 2):
                 route = self.placed([*stops[:i], pickup, *stops[i:j], dropoff, *stops[j:]])
                 is_timely = not stops[i].locked and self.schedule(route)
-                if is_timely and self.is_allowed(route, trip.seats):
+                if is_timely and self.is_allowed(route, trip):
                     before, after = ([stop.node for stop in each] for each in (stops, route))
                     yield trip, there, onward, on, off, before, after
 

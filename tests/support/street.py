@@ -60,7 +60,7 @@ class Street:
         self.matcher.put(offer_trip(self.network, journey))
         return journey.id
 
-    def taxi(self, node, at="8:00", seats=4, has=(), until=None, end=None, breaks=()):
+    def taxi(self, node, at="8:00", seats=4, has=(), until=None, end=None, breaks=(), **more):
         if self.matcher.mode != TAXI:
             self.matcher = Matcher(self.network, TAXI, keeps_to_plan=True)
             self.policy = Policy(LEAST_DETOUR)
@@ -74,6 +74,7 @@ class Street:
             ends=clock(until) or NEVER,
             end_node=end and NODES.index(end),
             breaks=[(clock(begin), clock(finish)) for begin, finish in breaks],
+            **more,
         )
         self.matcher.put(trip)
         return trip.id

@@ -7,10 +7,12 @@ from random import Random
 from dispatch.engine.insertion.objectives import EARLIEST_FINISH, EARLIEST_PICKUP, LEAST_DETOUR
 from dispatch.engine.matcher import Matcher, Policy
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
+from dispatch.engine.plans.margins import Margin
 from dispatch.engine.plans.new_trips import offer_trip, shift_trip
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.replanning import after_stop, arrived_for, promised, seen_at, without
-from dispatch.engine.plans.trip import DROPOFF, NEVER, NOBODY, PICKUP, START
+from dispatch.engine.plans.seating import packed_layouts
+from dispatch.engine.plans.trip import CHAIN, DROPOFF, NEVER, NOBODY, PICKUP, START, TAXI
 from dispatch.engine.validator import violations
 from routing.graph.units import HOUR, MINUTE
 from tests.support.brute_force import BruteForce
@@ -25,6 +27,7 @@ class World:
     """Random trips and requests, given both to the matcher and to its twin."""
 
     SIZES, METRES, OFFERS = (6, 15, 40), 900, 25
+    HAS_MARGINS = True
 
     def __init__(self, seed, mode, keeps_to_plan=False, objective=None, roads=STEADY):
         self.random = random = Random(seed)
@@ -39,6 +42,8 @@ class World:
             self.network, mode, keeps_to_plan=keeps_to_plan, slot_width=slot_width
         )
         self.twin = BruteForce(self.network, mode, keeps_to_plan, self.roads)
+        if seed % 3 == 1 and mode != CHAIN and self.HAS_MARGINS:
+            self.twin.margin = self.matcher.margin = Margin(random.choice([100, 400]), 200)
         self.policy = Policy(
             *([] if objective is None else [objective]), must_save_driving=seed % 5 == 0
         )
@@ -81,9 +86,10 @@ class World:
             limits = limits_of(self.network, request, self.mode)
         except Refusal:
             return None
-        expected = self.twin.best(
-            self.trips.values(), rider_stops(request, limits), request.features, self.policy, now
-        )
+        expected = None
+        for ends in self.windows(request, rider_stops(request, limits)):
+            trips = self.trips.values()
+            expected = expected or self.twin.best(trips, ends, request.features, self.policy, now)
         try:
             found = self.matcher.best_insertion(request, self.policy, now)
         except Refusal:
@@ -97,8 +103,27 @@ class World:
         assert (cost.get(self.policy.objective, found.added_delay), tie, found.trip.id) == expected
         assert violations(found.trip, self.network) == []
         self.seen["apart" if stops["request"][found.pickup + 1] != number else "together"] += 1
-        self.put(promised(found.trip, number, 4 * MINUTE) if number % 7 == 0 else found.trip)
+        self.put(
+            promised(self.network, found.trip, number, 4 * MINUTE)
+            if number % 7 == 0
+            else found.trip
+        )
         return None
+
+    def windows(self, request, ends):
+        """A taxi first tries to bring someone with an appointment at most 15 minutes early."""
+        pickup, dropoff = ends
+        if request.depart_after is None and self.mode == TAXI:
+            direct = dropoff.latest - self.roads.departure(
+                pickup.node, dropoff.node, dropoff.latest
+            )
+            early = max(
+                15 * MINUTE, direct * self.twin.margin[0] // 1000 + self.twin.margin[1] + 600
+            )
+            opens = self.roads.departure(pickup.node, dropoff.node, dropoff.latest - early) + 1
+            if pickup.earliest < opens - pickup.service <= pickup.latest:
+                yield pickup._replace(earliest=opens - pickup.service), dropoff
+        yield ends
 
     def disturb(self, now):
         """A report, a cancellation or a fix, as a live trip gets them."""
@@ -132,12 +157,14 @@ class World:
         pick, time = self.random.choice, lambda minutes: MORNING + minutes * MINUTE
         for number in range(8):
             ends = pick([NEVER, time(55), time(600)])
+            self.twin.layouts[number] = pick([[], [(1, 1)], [(1, 1), (0, 3)]])
             trip = shift_trip(
                 self.network,
                 number,
                 self.random.randrange(self.size),
                 seats=pick([1, 3, 4]),
                 features=number % 4,
+                layouts=packed_layouts(self.twin.layouts[number]),
                 starts=time(pick([0, 0, 0, 9])),
                 ends=ends,
                 end_node=pick([None, self.random.randrange(self.size)]) if ends < NEVER else None,

@@ -19,7 +19,8 @@ from routing.graph.kernel import Record, Records, kernel, prefetch, unsigned
 
 _MAX_SLOTS = 12
 
-Vehicle = tuple[int, int, int, int, int]  # Its trip's id, seats, features, stop time and patience.
+# Its trip's id, seats, features, stop time, patience and layouts.
+Vehicle = tuple[int, int, int, int, int, int]
 
 
 @kernel
@@ -66,8 +67,8 @@ def file_legs(index: Index, clock: Clock, vehicle: Vehicle, stops: Records) -> i
     bound_legs(clock, stops, index.legs[first : first + count])
     for at in range(count):
         leg, owner = index.legs[first + at], index.owners[first + at]
-        owner.trip, owner.seats, owner.features, owner.stop_time, owner.patience = vehicle
-        owner.first, owner.count = first, count
+        owner.trip, owner.seats, owner.features, owner.stop_time, owner.patience = vehicle[:5]
+        owner.first, owner.count, owner.layouts = first, count, vehicle[5]
         if at < count - 1:
             leg.opens, leg.closes = road_time(clock, leg.opens), road_time(clock, leg.closes)
             owner.base = _base(clock, stops, at, leg)

@@ -49,6 +49,7 @@ OWNER = record(
     features="i2",
     stop_time="i4",
     patience="i4",
+    layouts="i8",
 )
 USED = record(legs="i8", buckets="i8", entries="i8")
 # A hub that a scan visits: its time to the new stop, and the buckets to read.

@@ -5,9 +5,9 @@ for every mode and for every later insertion. They also make pruning safe: a sca
 path's best hub gives too long a time, and that never passes a bound that the true time failed.
 """
 
-from dispatch.engine.plans.trip import NEVER, NO_LIMIT, START, boarding_of, is_shared
+from dispatch.engine.plans.trip import BREAK, NEVER, NO_LIMIT, START, boarding_of, is_shared
 from routing.graph.clock import Clock, after, before, road_time, speed_range
-from routing.graph.kernel import Records, kernel, record
+from routing.graph.kernel import Record, Records, kernel, record
 from routing.graph.rhythm import SPEED_BITS
 from routing.graph.units import HOUR
 
@@ -30,13 +30,17 @@ def bound_legs(clock: Clock, stops: Records, legs: Records) -> None:
     last = len(stops) - 1
     opens = stops[0].earliest if stops[0].kind == START else stops[0].time
     for at in range(last):
-        legs[at].opens, following = opens, stops[at + 1]
-        opens = max(after(clock, opens + _service(stops, at), following.travel), following.earliest)
+        following, leaves = stops[at + 1], opens + _service(stops, at)
+        if _may_rest_ahead(stops[at]):
+            legs[at].opens, opens = legs[at - 1].opens, max(leaves, following.earliest)
+        else:
+            legs[at].opens = opens
+            opens = max(after(clock, leaves, following.travel), following.earliest)
     closes = NEVER
     for at in range(last - 1, -1, -1):
         leg, stop, following = legs[at], stops[at], stops[at + 1]
         leg.closes = min(closes, following.latest + following.excused)
-        free = leg.opens + _service(stops, at)
+        free = leg.opens + (0 if _may_rest_ahead(stop) else _service(stops, at))
         leg.budget = min(road_time(clock, leg.closes) - road_time(clock, free), MAX_BUDGET)
         closes = before(clock, leg.closes, following.travel) - _service(stops, at)
         # A drop-off before a stop that floats moves it, and may shorten the leg after it.
@@ -64,6 +68,12 @@ def _bound_by_rides(clock: Clock, stops: Records, legs: Records) -> None:
             slack -= stops[at + 1].travel
         for at in range(begin, end):
             legs[at].budget = min(legs[at].budget, stops[at + 1].travel + slack)
+
+
+@kernel
+def _may_rest_ahead(stop: Record) -> bool:
+    """The drive after such a break may come before it."""
+    return bool(stop.kind == BREAK and stop.floats)
 
 
 @kernel

@@ -40,7 +40,7 @@ def _place_all(
     for trip in range(len(trips.vehicles)):
         row = trips.vehicles[trip]
         stops = trips.stops[trips.first_stop[trip] : trips.first_stop[trip + 1]]
-        first = file_legs(index, clock, (row[0], row[1], row[2], row[3], row[4]), stops)
+        first = file_legs(index, clock, (row[0], row[1], row[2], row[3], row[4], row[5]), stops)
         for at in range(trips.first_entry[trip], trips.first_entry[trip + 1]):
             leg, own = first + trips.entries[at].leg, placed[at]
             place(trips.entries[at], leg, index.legs[leg], index.owners[leg], index.slot_width, own)

@@ -9,7 +9,8 @@ from dispatch.engine.insertion.objectives import totals
 from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import linked
-from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule, schedule_regardless
+from dispatch.engine.plans.schedule import is_well_ordered, schedule, schedule_regardless
+from dispatch.engine.plans.seating import fits
 from dispatch.engine.plans.trip import NEVER, NO_LIMIT, Stop, Trip, stop_array
 from routing.graph.clock import Clock
 from routing.graph.kernel import Records
@@ -81,7 +82,7 @@ def _seat_obstacles(trip: Trip, route: Records, own: list[int]) -> list[Obstacle
         trial["alone"][own] &= not is_shared
         for seats in range(party, 0, -1):
             trial["seats"][own] = seats
-            if fits(trial, len(trial), trip.seats, trip.mode):
+            if fits(trial, len(trial), trip.seats, trip.layouts, trip.mode):
                 return [Obstacle(SHARING)] * is_shared + [Obstacle(SEATS, seats)] * (seats < party)
     return [Obstacle(BUSY)]
 

@@ -21,6 +21,7 @@ from dispatch.engine.insertion.outlook import return_time
 from dispatch.engine.insertion.search import ANY_TRIP, MATCHED, TOO_LATE, Query, Search
 from dispatch.engine.insertion.trial import Placing, try_placing
 from dispatch.engine.plans.drives import all_held_up
+from dispatch.engine.plans.margins import waive
 from dispatch.engine.plans.progress import cut, last_passed, move_on
 from dispatch.engine.plans.trip import CHAIN, END, NEVER, START, VIA
 from routing.graph.clock import Clock, road_time
@@ -87,6 +88,7 @@ def rest_of_trip(index: Index, search: Search, query: Query, first: int) -> tupl
         return passed, 0
     count = cut(index.stops, first, passed, first + index.owners[first].count, search.present)
     move_on(search.hierarchy, search.spaces, search.clock, search.present, count, query.now)
+    waive(search.clock, query.margin, search.present, count)
     return passed, count
 
 

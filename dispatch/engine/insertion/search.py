@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.engine.insertion.outlook import NO_SHORTAGE
+from dispatch.engine.plans.margins import Margin
 from dispatch.engine.plans.trip import NEVER, STOP
 from routing.graph.clock import Clock
 from routing.graph.hierarchy import Hierarchy
@@ -27,6 +28,7 @@ REFUSALS = (
 PASSING_REFUSALS = (*REFUSALS, "fleet_busy", "road_closed")
 
 ANY_TRIP = -1
+RISKY = 2**44  # It is added to the cost of a ride that keeps its limits, but not their margin.
 
 OUTCOME = record(
     stage="i8",
@@ -53,6 +55,7 @@ class Query(NamedTuple):
     most_driving: int  # That the ride may add.
     keeps_to_plan: bool
     only: int  # The id of the one trip to try, or ANY_TRIP.
+    margin: Margin
 
 
 class Search(NamedTuple):

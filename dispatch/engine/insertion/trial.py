@@ -10,14 +10,18 @@ from dispatch.engine.insertion.search import (
     MATCHED,
     NEEDS_UNMET,
     NO_SEATS,
+    RISKY,
     Query,
     Search,
 )
+from dispatch.engine.plans.breaks import rest_ahead
 from dispatch.engine.plans.drives import all_held_up
-from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
-from dispatch.engine.plans.trip import VIA
+from dispatch.engine.plans.margins import is_safe
+from dispatch.engine.plans.schedule import is_well_ordered, schedule
+from dispatch.engine.plans.seating import fits
+from dispatch.engine.plans.trip import BREAK, NOBODY, TAXI, VIA, aboard_before
 from routing.graph.clock import arrival, departure
-from routing.graph.kernel import Record, kernel
+from routing.graph.kernel import Record, Records, kernel
 from routing.graph.queries import travel_time
 
 
@@ -33,10 +37,31 @@ class Placing(NamedTuple):
 
 @kernel
 def try_placing(search: Search, query: Query, owner: Record, count: int, placing: Placing) -> None:
+    """With each break beside the new stops where it floats to, and ahead."""
+    trial, before, after = search.trial, placing.boarding, placing.alighting + 3
+    for choice in range(4):
+        if choice & 1 and search.present[placing.boarding].kind != BREAK:
+            continue
+        if choice & 2 and search.present[placing.alighting + 1].kind != BREAK:
+            break
+        splice(search, count, placing, owner)
+        if choice & 1 and not rest_ahead(trial, count + 2, before):
+            continue
+        if not choice & 2 or rest_ahead(trial, count + 2, after):
+            _judge(search, query, owner, count, placing)
+
+
+@kernel
+def _judge(search: Search, query: Query, owner: Record, count: int, placing: Placing) -> None:
     outcome, trial, pickup = search.outcome[0], search.trial, placing.boarding + 1
-    splice(search, count, placing, owner)
-    if not (
-        is_well_ordered(trial, count + 2) and schedule(search.clock, trial, count + 2, query.mode)
+    clock = search.clock
+    if not (is_well_ordered(trial, count + 2) and schedule(clock, trial, count + 2, query.mode)):
+        return
+    is_risky = not is_safe(clock, query.margin, trial, count + 2, NOBODY)
+    if is_risky and not (
+        query.mode == TAXI
+        and _is_direct(trial, count + 2, pickup)
+        and is_safe(clock, query.margin, trial, count + 2, trial[pickup].request)
     ):
         return
     old_driving, old_delay = totals(search.present, count)
@@ -48,12 +73,26 @@ def try_placing(search: Search, query: Query, owner: Record, count: int, placing
     stage = stage_of(search, query, owner, count + 2, driving)
     outcome.stage = max(outcome.stage, stage)
     cost, tie = score(query.objective, trial, count + 2, pickup, driving, delay)
+    cost += RISKY * is_risky
     if len(search.returns):
         cost += final_return(search.spaces, search.returns, trial, count + 2)
         cost -= final_return(search.spaces, search.returns, search.present, count)
         cost += max(0, delay) * DELAY_PERCENT // 100
-    if stage == MATCHED and (cost, tie, owner.trip) < (outcome.cost, outcome.tie, outcome.trip):
+    rank, best = (cost, tie, owner.trip), (outcome.cost, outcome.tie, outcome.trip)
+    # Booked ahead, a pickup is at its earliest in many places. Nobody is to go round for nothing.
+    is_kinder = query.now < tie == trial[pickup].earliest and delay < outcome.delay
+    if stage == MATCHED and (rank < best or (rank == best and is_kinder)):
         keep(search, owner, count + 2, placing, (cost, tie), driving, delay)
+
+
+@kernel
+def _is_direct(stops: Records, count: int, pickup: int) -> bool:
+    """Whether a free taxi fetches the rider and takes them straight there. No plan is safer."""
+    for at in range(1, pickup):
+        if stops[at].request != NOBODY and stops[pickup].time > stops[pickup].earliest:
+            return False
+    is_alone = not aboard_before(stops, pickup, count)
+    return is_alone and stops[pickup + 1].request == stops[pickup].request
 
 
 @kernel
@@ -73,6 +112,7 @@ def keep(
     outcome.pickup, outcome.driving, outcome.delay = placing.boarding + 1, driving, delay
     for at in range(count):
         search.best[at] = search.trial[at]
+        search.best[at].waived = 0
 
 
 @kernel
@@ -120,7 +160,7 @@ def stage_of(search: Search, query: Query, owner: Record, count: int, driving: i
     """How far an insertion gets that keeps everyone's times."""
     if query.needs & ~owner.features:
         return NEEDS_UNMET
-    if not fits(search.trial, count, owner.seats, query.mode):
+    if not fits(search.trial, count, owner.seats, owner.layouts, query.mode):
         return NO_SEATS
     if driving > query.most_driving:
         return ADDS_DRIVING

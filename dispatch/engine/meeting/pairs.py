@@ -6,8 +6,10 @@ from dispatch.engine.insertion.search import MATCHED, Query, Search
 from dispatch.engine.insertion.trial import Placing, added_traffic, ideal_delay, keep, splice
 from dispatch.engine.meeting.state import Meeting
 from dispatch.engine.plans.costs import NO_PRICE, fair_price
+from dispatch.engine.plans.margins import is_safe
 from dispatch.engine.plans.progress import last_passed
 from dispatch.engine.plans.schedule import is_well_ordered, schedule
+from dispatch.engine.plans.trip import NOBODY
 from routing.graph.clock import after, before
 from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import Rates, cost_of, time_of
@@ -46,6 +48,7 @@ def try_pair(
     if not (
         is_well_ordered(search.trial, count + 2)
         and schedule(search.clock, search.trial, count + 2, query.mode)
+        and is_safe(search.clock, query.margin, search.trial, count + 2, NOBODY)
     ):
         return
     old_driving, old_delay = totals(search.present, count)

@@ -86,17 +86,18 @@ def limits_of(network: RoadNetwork, journey: Journey, mode: int, is_driver: bool
     detour = NEVER if journey.detour is None else direct * round(journey.detour * 1e6) // 10**6
     wait = _or_never(journey.max_wait)
     max_ride, leave_by = _or_never(journey.max_ride), _or_never(journey.depart_before)
+    boarding = 0 if is_driver else journey.stop_time
     if journey.depart_before is not None:
         # A direct ride is never too long, at whichever hour of the window it leaves.
-        slowest = network.longest_drive(*ends, min(leaves, leave_by), leave_by)
-        max_ride = min(max_ride, max(direct + detour, slowest))
+        slowest = network.longest_drive(*ends, min(leaves, leave_by), leave_by + boarding)
+        max_ride = min(max_ride, boarding + max(direct + detour, slowest))
 
     if journey.depart_after is None:
         arrive_by = _or_never(journey.arrive_by)
         early = wait + detour
         if mode != TAXI and not is_driver:
             early = max(early, _or_never(journey.max_early))
-        earliest = max(-NEVER, min(leaves, leave_by) - early)
+        earliest = max(-NEVER, min(leaves, leave_by) - max(early, boarding))
     else:
         earliest = journey.depart_after
         if journey.arrive_by is not None:
@@ -105,6 +106,8 @@ def limits_of(network: RoadNetwork, journey: Journey, mode: int, is_driver: bool
             arrive_by = min(NEVER, leave_by + max_ride)
         else:
             arrive_by = min(NEVER, earliest + wait + direct + detour)
+            if boarding:
+                arrive_by = max(arrive_by, network.arrival(*ends, earliest + boarding, travel))
         if mode == TAXI and journey.depart_before is None:
             leave_by = min(NEVER, earliest + wait)
 
@@ -120,7 +123,7 @@ def limits_of(network: RoadNetwork, journey: Journey, mode: int, is_driver: bool
 
 def rider_stops(journey: Journey, limits: Limits) -> list[Stop]:
     """A rider's delay is a later arrival, or with a lone `arrive_by` an earlier departure."""
-    aims_to_leave = journey.depart_after is not None
+    aims_to_leave, chairs = journey.depart_after is not None, int(needs_step_free(journey.features))
     pickup = Stop(
         PICKUP,
         journey.origin,
@@ -132,6 +135,7 @@ def rider_stops(journey: Journey, limits: Limits) -> list[Stop]:
         patience=journey.patience,
         weight=0 if aims_to_leave else -1,
         alone=journey.alone,
+        chairs=chairs,
     )
     dropoff = Stop(
         DROPOFF,
@@ -143,6 +147,7 @@ def rider_stops(journey: Journey, limits: Limits) -> list[Stop]:
         seats=journey.seats,
         weight=1 if aims_to_leave else 0,
         alone=journey.alone,
+        chairs=chairs,
     )
     return [pickup, dropoff]
 

@@ -57,6 +57,7 @@ def shift_trip(
     *,
     seats: int,
     features: int = 0,
+    layouts: int = 0,
     starts: int,
     ends: int = NEVER,
     end_node: int | None = None,
@@ -73,7 +74,7 @@ def shift_trip(
     else:
         # The taxi stays in service until it must leave for its end place.
         stops.append(Stop(END, end_node, earliest=ends, latest=ends))
-    return retime(network, Trip(trip_id, TAXI, seats, features, stop_array(stops)))
+    return retime(network, Trip(trip_id, TAXI, seats, features, stop_array(stops), layouts=layouts))
 
 
 def chain_trip(network: RoadNetwork, trip_id: int, first: Journey, seats: int) -> Trip:

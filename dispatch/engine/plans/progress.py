@@ -80,5 +80,5 @@ def _fix_ride_limit(stop: Record, boarded: int) -> None:
 def _make_via(stop: Record, node: int, time: int, service: int) -> None:
     stop.kind, stop.node, stop.request, stop.time, stop.service = VIA, node, NOBODY, time, service
     stop.earliest, stop.latest, stop.max_ride = -NEVER, NEVER, NO_LIMIT
-    stop.excused = stop.travel = stop.seats = stop.patience = stop.weight = 0
+    stop.excused = stop.travel = stop.seats = stop.patience = stop.weight = stop.chairs = 0
     stop.floats = stop.alone = stop.locked = False

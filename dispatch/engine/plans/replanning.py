@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from dispatch.engine.plans.breaks import rest_ahead
+from dispatch.engine.plans.margins import NO_MARGIN, Margin, safe_time
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.progress import cut, last_passed, move_on
 from dispatch.engine.plans.schedule import (
@@ -11,35 +13,65 @@ from dispatch.engine.plans.schedule import (
     schedule,
     schedule_regardless,
     schedule_with_waits,
+    wait_before_boarding,
 )
 from dispatch.engine.plans.trip import (
     BREAK,
     DROPOFF,
     END,
+    NEVER,
     NO_LIMIT,
     NOBODY,
     PICKUP,
     START,
+    TAXI,
     VIA,
     Stop,
     Trip,
     stop_array,
 )
+from routing.graph.clock import Clock
+from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
+from routing.graph.units import SECOND
+
+# A plan that is within this of the truth is left alone, so that ETAs do not flicker.
+TOLERANCE = 20 * SECOND
 
 
 def retime(network: RoadNetwork, trip: Trip) -> Trip:
     """Work out travel and times afresh. Rather than break a promise, a carpool waits."""
     network = driven_by(network, trip.mode)
-    stops = stop_array(linked(network.spaces, _out_before_in(trip.stop_list())))
-    count, stops["excused"] = len(stops), 0
-    if not schedule(network.clock, stops, count, trip.mode):
-        if not schedule_with_waits(network.clock, stops, count):
-            schedule_regardless(network.clock, stops, count)
-        leave_just_in_time(network.clock, stops)
+    given = _out_before_in(trip.stop_list())
+    afresh = [stop._replace(floats=True) if stop.kind == BREAK else stop for stop in given]
+    stops = _timed(network.clock, stop_array(linked(network.spaces, afresh)), trip.mode)
+    for at in (at for at, stop in enumerate(given) if stop.kind == BREAK):
+        if rest_ahead(ahead := stops.copy(), len(stops), at):
+            _timed(network.clock, ahead, trip.mode)
+            was_ahead = not given[at].floats and given[at].node == ahead["node"][at]
+            if (*_lateness(ahead), not was_ahead) < (*_lateness(stops), True):
+                stops = ahead
     return replace(trip, stops=stops)
+
+
+def _timed(clock: Clock, stops: Records, mode: int) -> Records:
+    count, stops["excused"] = len(stops), 0
+    if mode != TAXI and schedule(clock, stops, count, mode):
+        return stops
+    if not schedule_with_waits(clock, stops, count):
+        schedule_regardless(clock, stops, count)
+    if mode == TAXI:
+        stops["patience"] = 0
+        wait_before_boarding(clock, stops, count, True)
+    else:
+        leave_just_in_time(clock, stops)
+    return stops
+
+
+def _lateness(stops: Records) -> tuple[int, int]:
+    return int(stops["excused"].sum()), int(stops["time"][stops["request"] != NOBODY].sum())
 
 
 def as_of(network: RoadNetwork, trip: Trip, now: int, keeps_to_plan: bool = False) -> Trip:
@@ -69,7 +101,7 @@ def seen_at(network: RoadNetwork, trip: Trip, node: int, time: int) -> Trip:
 def arrived_for(network: RoadNetwork, trip: Trip, request: int, kind: int, now: int) -> Trip:
     """A vehicle that is under way is at one of its stops, in or out of turn."""
     current = trip.stop_of(request, kind)
-    rest = [stop._replace(locked=False) for stop in trip.stop_list()[1:] if stop != current]
+    rest = _others(trip, current, now)
     here = Stop(VIA, current.node, time=now)
     return retime(
         network,
@@ -80,7 +112,7 @@ def arrived_for(network: RoadNetwork, trip: Trip, request: int, kind: int, now: 
 def after_stop(network: RoadNetwork, trip: Trip, request: int, kind: int, now: int) -> Trip:
     """A vehicle that is under way has made one of its stops, in or out of turn."""
     made = trip.stop_of(request, kind)
-    rest = [stop._replace(locked=False) for stop in trip.stop_list()[1:] if stop != made]
+    rest = _others(trip, made, now)
     if kind == PICKUP:
         rest = _breaks_when_empty(_begun(rest, request, now))
     # The other riders of this halt get out and in before the vehicle goes anywhere else.
@@ -92,15 +124,27 @@ def after_stop(network: RoadNetwork, trip: Trip, request: int, kind: int, now: i
     return retime(network, trip.with_stops([here, *rest]))
 
 
-def promised(trip: Trip, request: int, window: int) -> Trip:
-    """Narrow a rider's limits to within `window` of the planned times."""
+def promised(
+    network: RoadNetwork, trip: Trip, request: int, window: int, margin: Margin = NO_MARGIN
+) -> Trip:
+    """Narrow a rider's limits to within `window` of the planned times, or to the safe times."""
+    clock, stops = driven_by(network, trip.mode).clock, trip.stop_list()
+    for at, stop in enumerate(stops):
+        if stop.request == request:
+            latest = max(stop.time + window, safe_time(clock, margin, trip.stops, at))
+            earliest = stop.time - window if stop.kind == PICKUP else -NEVER
+            stops[at] = stop._replace(
+                earliest=max(stop.earliest, earliest), latest=min(stop.latest, latest)
+            )
+    return trip.with_stops(stops)
 
-    def narrowed(stop: Stop) -> Stop:
-        earliest = max(stop.earliest, stop.time - window) if stop.kind == PICKUP else stop.earliest
-        return stop._replace(earliest=earliest, latest=min(stop.latest, stop.time + window))
 
-    stops = trip.stop_list()
-    return trip.with_stops([narrowed(stop) if stop.request == request else stop for stop in stops])
+def _others(trip: Trip, reached: Stop, now: int) -> list[Stop]:
+    """What else is still to come. A break that was to end before this stop has been taken."""
+    stops = trip.stop_list()[1:]
+    while stops[0].kind == BREAK and stops[0].time + stops[0].service <= now:
+        del stops[0]
+    return [stop._replace(locked=False) for stop in stops if stop != reached]
 
 
 def _begun(stops: list[Stop], request: int, time: int) -> list[Stop]:

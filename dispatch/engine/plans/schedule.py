@@ -1,12 +1,10 @@
-"""Give a list of stops its times, and check its limits and seats.
+"""Give a list of stops its times, and check its limits.
 
 Each kernel takes the first `count` stops of an array, whose `travel` is already set.
 """
 
 from dispatch.engine.plans.drives import first_start, leaves_for, reaches, waits
 from dispatch.engine.plans.trip import (
-    BREAK,
-    CHAIN,
     DROPOFF,
     NEVER,
     NO_LIMIT,
@@ -16,6 +14,7 @@ from dispatch.engine.plans.trip import (
     boarding_of,
     is_shared,
 )
+from dispatch.engine.plans.waiting_aboard import PARKED, board_later, longest_wait_aboard
 from routing.graph.clock import Clock, tick_start
 from routing.graph.kernel import Records, kernel
 
@@ -24,7 +23,9 @@ from routing.graph.kernel import Records, kernel
 def schedule(clock: Clock, stops: Records, count: int, mode: int) -> bool:
     """Time the stops by the rule of the mode. False if that breaks a limit."""
     if mode == TAXI:
-        return schedule_with_waits(clock, stops, count)
+        if not schedule_with_waits(clock, stops, count):
+            return False
+        return wait_before_boarding(clock, stops, count, False)
     for at in range(count):
         if stops[at].patience:
             return _schedule_with_patience(clock, stops, count)
@@ -118,6 +119,20 @@ def schedule_with_waits(clock: Clock, stops: Records, count: int) -> bool:
 
 
 @kernel
+def wait_before_boarding(clock: Clock, stops: Records, count: int, tolerates: bool) -> bool:
+    """Whether riders then sit in the parked taxi no longer than they may. See `waiting_aboard`."""
+    if not longest_wait_aboard(clock, stops, count, False):
+        return True
+    board_later(clock, stops, count)
+    push_later(clock, stops, count)
+    for at in range(1, count):
+        if _overlong(stops, at) > stops[at].excused:  # It has moved into a slower hour.
+            schedule_with_waits(clock, stops, count)
+            break
+    return longest_wait_aboard(clock, stops, count, tolerates) <= PARKED
+
+
+@kernel
 def schedule_regardless(clock: Clock, stops: Records, count: int) -> None:
     """Every stop as early as it can be, with whatever is late excused."""
     _start_over(stops, count)
@@ -144,24 +159,6 @@ def is_well_ordered(stops: Records, count: int) -> bool:
     for at in range(1, count):
         before, stop = stops[at - 1], stops[at]
         if before.kind == PICKUP and stop.kind == DROPOFF and before.node == stop.node:
-            return False
-    return True
-
-
-@kernel
-def fits(stops: Records, count: int, seats: int, mode: int) -> bool:
-    """Whether everyone has a seat. Counted from the end, where the vehicle is empty."""
-    taken = parties = loners = 0
-    for at in range(count - 1, 0, -1):
-        stop = stops[at]
-        if stop.kind == BREAK and parties:
-            return False
-        change = (stop.kind == DROPOFF) - (stop.kind == PICKUP)
-        taken, parties = taken + change * stop.seats, parties + change
-        loners += change * stop.alone
-        if taken > seats or (loners and parties > 1):
-            return False
-        if mode == CHAIN and not parties and stop.travel:
             return False
     return True
 

@@ -39,12 +39,14 @@ class Stop(NamedTuple):
     travel: int = 0  # From the stop before.
     service: int = 0  # How long the stop takes.
     seats: int = 0
-    patience: int = 0  # How long a private driver may wait here.
+    patience: int = 0  # How long a private driver may wait here, or a taxi longer than usual.
     weight: int = 0  # What a later time here adds to the sum of delays.
     floats: bool = False  # It has no place of its own, and happens wherever the vehicle is.
     alone: bool = False  # The rider shares with nobody.
     # Nothing may come before it: the vehicle is making this stop, or rests until this VIA.
     locked: bool = False
+    chairs: int = 0  # How many of the party stay in a wheelchair.
+    waived: int = 0  # Within a search: how far the safe time already lies past the limits.
 
 
 STOP = record(
@@ -64,6 +66,8 @@ STOP = record(
     floats="?",
     alone="?",
     locked="?",
+    chairs="<i2",
+    waived="<i4",
 )
 
 
@@ -81,6 +85,7 @@ class Trip:
     stop_time: int = 0  # The least that a new stop takes, whatever its rider asks.
     patience: int = 0  # The longest that its driver waits for a rider who may ask for that.
     terms: Terms = Terms()  # noqa: RUF009 - It is a tuple.
+    layouts: int = 0  # As `seating.py` packs them.
 
     def stop_list(self) -> list[Stop]:
         return [Stop._make(row) for row in self.stops.tolist()]
@@ -107,3 +112,12 @@ def boarding_of(stops: Records, first: int, at: int) -> int:
         if stops[before].request == stops[at].request and stops[before].kind in (PICKUP, START):
             return before
     return -1
+
+
+@kernel
+def aboard_before(stops: Records, at: int, count: int) -> int:
+    """How many parties are in the vehicle as it reaches a stop."""
+    aboard = 0
+    for later in range(at, count):
+        aboard += (stops[later].kind == DROPOFF) - (stops[later].kind == PICKUP)
+    return aboard

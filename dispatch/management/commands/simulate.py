@@ -40,7 +40,7 @@ class Command(JitneyCommand):
             progress("Kernels", 0, 0)
             warm_search()
             progress("Kernels", 1, 1)
-            run = replay(scenario, roads.network, progress)
+            run = replay(scenario, roads.network, progress, roads.spread)
         try:
             folder.mkdir(parents=True, exist_ok=True)
             summary = write_run(run, folder)
@@ -53,3 +53,5 @@ class Command(JitneyCommand):
             f"({summary['served_pct']}%) with {summary['vehicles']:,} vehicles, "
             f"in {summary['match_ms']['mean']:.3f} ms each. See {folder / 'report.html'}."
         )
+        if "on_time_pct" in summary:
+            self.say(f"{summary['on_time_pct']}% of them were on time.")

@@ -55,7 +55,9 @@ def car_trip(
     )
     return (
         trip
-        if is_feasible(network.clock, trip.stops, len(trip.stops), trip.seats, CARPOOL)
+        if is_feasible(
+            network.clock, trip.stops, len(trip.stops), trip.seats, trip.layouts, CARPOOL
+        )
         else None
     )
 

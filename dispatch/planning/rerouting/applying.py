@@ -32,7 +32,7 @@ def rearranged(
             for request, kind in orders[trip.id]
         ]
         plan = trip.with_stops(linked(spaces, [own[0], *stops, own[-1]]))
-        if not is_feasible(clock, plan.stops, len(plan.stops), trip.seats, trip.mode):
+        if not is_feasible(clock, plan.stops, len(plan.stops), trip.seats, trip.layouts, trip.mode):
             return None
         plans.append(plan)
     return plans

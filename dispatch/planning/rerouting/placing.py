@@ -5,8 +5,10 @@ from typing import NamedTuple
 from dispatch.engine.index.leg_bounds import bound_legs
 from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return, return_time
 from dispatch.engine.plans.drives import all_held_up
-from dispatch.engine.plans.schedule import fits, is_well_ordered, schedule
-from dispatch.engine.plans.trip import BREAK, NEVER
+from dispatch.engine.plans.margins import is_safe
+from dispatch.engine.plans.schedule import is_well_ordered, schedule
+from dispatch.engine.plans.seating import fits
+from dispatch.engine.plans.trip import BREAK, NEVER, NOBODY
 from dispatch.planning.chance import uniform
 from dispatch.planning.rerouting.state import NOWHERE, Fleet, cost_in, time_between
 from routing.graph.clock import Clock, after
@@ -51,9 +53,7 @@ def reckon(fleet: Fleet, number: int) -> None:
     """Bring a route's times, cost and bounds up to date."""
     vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
     vehicle.cost = _drive(fleet, stops, vehicle.count)
-    vehicle.is_feasible = is_feasible(
-        fleet.roads.clock, stops, vehicle.count, vehicle.seats, fleet.mode
-    )
+    vehicle.is_feasible = _is_allowed(fleet, vehicle, stops, vehicle.count)
     vehicle.delay_cost = _delay_cost(fleet, stops, vehicle.count)
     vehicle.cost += vehicle.delay_cost
     bound_route(fleet, number)
@@ -93,12 +93,22 @@ def _delay_cost(fleet: Fleet, stops: Records, count: int) -> int:
 
 
 @kernel
-def is_feasible(clock: Clock, stops: Records, count: int, seats: int, mode: int) -> bool:
+def is_feasible(
+    clock: Clock, stops: Records, count: int, seats: int, layouts: int, mode: int
+) -> bool:
     return (
-        fits(stops, count, seats, mode)
+        fits(stops, count, seats, layouts, mode)
         and is_well_ordered(stops, count)
         and schedule(clock, stops, count, mode)
     )
+
+
+@kernel
+def _is_allowed(fleet: Fleet, vehicle: Record, stops: Records, count: int) -> bool:
+    clock = fleet.roads.clock
+    if not is_feasible(clock, stops, count, vehicle.seats, vehicle.layouts, fleet.mode):
+        return False
+    return is_safe(clock, fleet.margin, stops, count, NOBODY)
 
 
 @kernel
@@ -176,8 +186,8 @@ def _tried(fleet: Fleet, rider: int, position: Position, best: Position) -> Posi
         return best
     vehicle, count = fleet.now.vehicles[position.vehicle], _splice(fleet, rider, position)
     cost = position.cost + _drive(fleet, fleet.trial, count) - vehicle.cost
-    if cost + vehicle.delay_cost >= best.cost or not is_feasible(
-        fleet.roads.clock, fleet.trial, count, vehicle.seats, fleet.mode
+    if cost + vehicle.delay_cost >= best.cost or not _is_allowed(
+        fleet, vehicle, fleet.trial, count
     ):
         return best
     cost += _delay_cost(fleet, fleet.trial, count)

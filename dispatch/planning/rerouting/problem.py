@@ -7,7 +7,18 @@ import numpy as np
 
 from dispatch.engine.index.leg_bounds import LEG
 from dispatch.engine.insertion.outlook import NO_SHORTAGE, Outlook
-from dispatch.engine.plans.trip import DROPOFF, NEVER, NOBODY, PICKUP, START, STOP, Stop, Trip
+from dispatch.engine.plans.margins import NO_MARGIN, Margin, waive
+from dispatch.engine.plans.trip import (
+    DROPOFF,
+    NEVER,
+    NO_LIMIT,
+    NOBODY,
+    PICKUP,
+    START,
+    STOP,
+    Stop,
+    Trip,
+)
 from dispatch.planning.chance import new_chance
 from dispatch.planning.rerouting.placing import reckon
 from dispatch.planning.rerouting.state import (
@@ -44,11 +55,13 @@ class Problem:
     fixed: Collection[int] = ()
     needs: Mapping[int, int] = field(default_factory=dict)
     excluded: Mapping[int, Collection[int]] = field(default_factory=dict)
+    margin: Margin = NO_MARGIN
 
 
 def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, Ints]:
     """With the request of each rider."""
     routes = _routes(problem)
+    _waive_all(roads.clock, problem.margin, routes)
     waiting = np.array([stop for ends in problem.waiting for stop in ends], STOP).reshape(-1, 2)
     vehicle, at = np.nonzero(np.isin(routes.stops["kind"], (PICKUP, DROPOFF)))
     booked = routes.stops[vehicle, at]
@@ -71,6 +84,7 @@ def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, In
     fleet = Fleet(
         mode,
         problem.move_cost,
+        problem.margin,
         problem.outlook.returns,
         roads,
         routes,
@@ -111,6 +125,7 @@ def _routes(problem: Problem) -> Routes:
     vehicles = np.zeros(len(trips), VEHICLE)
     vehicles["count"] = [len(trip.stops) for trip in trips]
     vehicles["seats"] = [trip.seats for trip in trips]
+    vehicles["layouts"] = [trip.layouts for trip in trips]
     vehicles["stop_time"] = [trip.stop_time for trip in trips]
     room = vehicles["count"].max() + _SPARE_STOPS + 4 * len(problem.waiting) // len(trips)
     stops = np.zeros((len(trips), room), STOP)
@@ -122,12 +137,19 @@ def _routes(problem: Problem) -> Routes:
 
 
 @kernel
+def _waive_all(clock: Clock, margin: Margin, routes: Routes) -> None:
+    for number in range(len(routes.vehicles)):
+        waive(clock, margin, routes.stops[number], routes.vehicles[number].count)
+
+
+@kernel
 def _freeze(fleet: Fleet, until: int) -> None:
     for number in range(len(fleet.now.vehicles)):
         vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
         for at in range(1, vehicle.count):
             if stops[at].locked or (stops[at].kind == PICKUP and stops[at].time <= until):
                 vehicle.frozen, stops[at].latest = at, min(stops[at].latest, stops[at].time)
+                stops[at].waived = NO_LIMIT
         reckon(fleet, number)
         if not vehicle.is_feasible:  # Events have forced this plan, and no other may replace it.
             vehicle.frozen = vehicle.count - 1

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dispatch.engine.plans.margins import Margin
 from routing.graph.clock import PLAIN, Clock
 from routing.graph.kernel import Ints, Records, kernel, record, unsigned
 from routing.graph.queries import travel_time
@@ -19,6 +20,7 @@ VEHICLE = record(
     cost="i8",  # Its driving, and whatever the outlook adds.
     delay_cost="i8",  # The part of it that depends on the times.
     seats="i8",
+    layouts="i8",
     stop_time="i8",
     is_touched="?",  # By the present step.
     is_feasible="?",  # A carpool that loses a stop may come too early for the next.
@@ -52,6 +54,7 @@ class Routes(NamedTuple):
 class Fleet(NamedTuple):
     mode: int
     move_cost: int  # Of giving a rider another vehicle.
+    margin: Margin
     returns: Ints  # The outlook's.
     roads: TravelTimes
     now: Routes

@@ -1,12 +1,10 @@
 """Keep plans true to where the vehicles are: by their fixes, and by stops that are overdue."""
 
-from datetime import timedelta
-
 from django.db.models import F, Q
 from django.utils import timezone
 
 from dispatch.engine.plans.prediction import Fix, off_map, tracked
-from dispatch.engine.plans.replanning import as_of, retime
+from dispatch.engine.plans.replanning import TOLERANCE, as_of, retime
 from dispatch.models import Alert, Stop, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.store.alerts import resolve
@@ -15,13 +13,9 @@ from dispatch.services.store.plan_rows import Plan, read_plans
 from dispatch.services.store.seats import release_waiting_riders
 from drivers.models import Position
 from riders.models import Service
-from routing.graph.units import SECOND
 from routing.models import Area
 from routing.network_files import network_of
-from routing.times import tenths
-
-# A plan that is within this of the truth is left alone, so that ETAs do not flicker.
-TOLERANCE_S = 20
+from routing.times import TENTH, tenths
 
 
 def follow_fixes(area: Area) -> None:
@@ -49,9 +43,7 @@ def follow_fixes(area: Area) -> None:
             fix = Fix(
                 position.place, min(tenths(position.time), now), position.speed, position.heading
             )
-            if not faults[trip.pk] and (
-                new := tracked(network, plan, fix, now, TOLERANCE_S * SECOND)
-            ):
+            if not faults[trip.pk] and (new := tracked(network, plan, fix, now, TOLERANCE)):
                 moved[trip.pk] = new
         trip.tracked_at = position.time if position else trip.tracked_at
 
@@ -88,7 +80,7 @@ def retime_overdue(area: Area) -> None:
         | Q(position=0, kind=Stop.Kind.START, trip__stops__position=2),
         position__lte=1,
         trip__area=area,
-        time__lt=timezone.now() - timedelta(seconds=TOLERANCE_S),
+        time__lt=timezone.now() - TOLERANCE * TENTH,
     )
     if not overdue.exists():
         return

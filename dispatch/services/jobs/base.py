@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from dispatch.models import OptimisationRun, RunChange
-from dispatch.planning.jobs import JobRules
+from dispatch.planning.snapshots import JobRules
 from dispatch.services.store.change import Change
 from routing.models import Area
 

@@ -9,8 +9,9 @@ from django.utils import timezone
 from dispatch.engine.insertion.outlook import LASTS
 from dispatch.models import RunChange, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.planning.jobs import Asked, OutdatedError, Snapshot, suggest_moves
+from dispatch.planning.jobs import Asked, OutdatedError, suggest_moves
 from dispatch.planning.rebalancing import MEMORY
+from dispatch.planning.snapshots import Snapshot
 from dispatch.services.jobs.base import Optimiser, Proposal, rules_of
 from dispatch.services.store.change import Change
 from dispatch.services.store.plan_rows import current_plans

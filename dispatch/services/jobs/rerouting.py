@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 
@@ -14,13 +15,15 @@ from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Match, RunChange, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.planning.jobs import Rearrangement, Snapshot, plans_after, reoptimise
+from dispatch.planning.jobs import Rearrangement, plans_after, reoptimise
 from dispatch.planning.rerouting.search import Order
 from dispatch.planning.rerouting.state import new_travel_times
+from dispatch.planning.snapshots import Snapshot
 from dispatch.services.jobs.base import Optimiser, Proposal, countdown, rules_of
 from dispatch.services.matching.booking import move_match, open_match, seat_in
 from dispatch.services.matching.wishes import request_stops
 from dispatch.services.store.change import Change
+from dispatch.services.store.margins import margin_of
 from dispatch.services.store.plan_rows import MODES, Plan, current_plans
 from dispatch.services.store.shortages import outlook_in
 from dispatch.services.store.signals import snapshot
@@ -60,8 +63,8 @@ class Rerouter(Optimiser):
         )
 
     def apply(self, change: Change, data: dict[str, Any]) -> None:
-        before, after = _orders(data["before"]), _orders(data["after"])
-        found = Rearrangement(before, after, data["served"], data["moved"], data["saved"])
+        orders = {name: _orders(data[name]) for name in ("before", "after")}
+        found = Rearrangement(**data | orders)
         trips = [change.trip(number) for number in found.after]
         service, open_trips = trips[0].service, [trip for trip in trips if trip.takes_riders]
         served = list(_waiting(change.area, service).filter(pk__in=found.served))
@@ -69,10 +72,11 @@ class Rerouter(Optimiser):
         for plan in plans_after(found, _snapshot(change.area, change.now, open_trips, served)):
             seats |= dict.fromkeys(plan.stops["request"].tolist(), plan)
             change.insert(trip := change.trip(plan.id), plan)
+            change.check_lateness(trip)
             change.note_room(trip)
             change.log("trip.reoptimised", trip, run=self.run.pk)
         for match in Match.objects.filter(request__in=found.moved, status__in=ACTIVE):
-            move_match(change, match, seats[match.request_id])
+            move_match(change, match, seats[match.request_id], found.is_rescue)
         for request in served:
             request.service, plan = service, seats[request.pk]
             open_match(change, request, plan, seat_in(change, request, plan))
@@ -104,11 +108,18 @@ def _snapshot(area: Area, now: int, trips: list[Trip], waiting: Iterable[RideReq
         rules_of(area),
         current_plans(network, trips, now),
         outlook_in(area, now) if service == Service.TAXI else NO_SHORTAGE,
+        margin_of(area),
         ends,
         fixed=[match.request_id for match in booked if not _may_move(match)],
         needs={request.pk: feature_bits(request.needs) for request in movable},
         excluded=excluded_trips(movable),
+        rescued=_rescued_from(movable),
     )
+
+
+def _rescued_from(requests: list[RideRequest]) -> dict[int, list[int]]:
+    left = Match.objects.filter(request__in=requests, was_rescued=True).values_list("request")
+    return dict(left.annotate(ArrayAgg("trip")))
 
 
 def _trips(area: Area, service: str) -> QuerySet[Trip]:
@@ -141,7 +152,8 @@ def _waiting(area: Area, service: str) -> QuerySet[RideRequest]:
 
 def _summary(change: Rearrangement) -> str:
     parts = [f"Serves request {request}." for request in change.served]
-    parts += [f"Gives request {request} another vehicle." for request in change.moved]
+    why = ", as it would be late" if change.is_rescue else ""
+    parts += [f"Gives request {request} another vehicle{why}." for request in change.moved]
     trips = f"trip{'s' * (len(change.after) > 1)} {', '.join(map(str, change.after))}"
     verb, seconds = "Saves" if change.saved >= 0 else "Adds", abs(change.saved) / SECOND
     return " ".join(

@@ -15,6 +15,7 @@ from dispatch.services.matching.shown_legs import stored_legs
 from dispatch.services.matching.wishes import wish_journey
 from dispatch.services.store.alerts import resolve
 from dispatch.services.store.change import Change
+from dispatch.services.store.margins import margin_of
 from dispatch.services.store.mirror import Mirror
 from dispatch.services.store.plan_rows import Plan
 from riders.models import RideRequest, Service
@@ -46,15 +47,17 @@ def take_seat(change: Change, mirror: Mirror, request: RideRequest, seat: Seat) 
 
 def with_promise(change: Change, plan: Plan, request_id: int) -> Plan:
     window = change.area.promise_window_s
-    return plan if window is None else promised(plan, request_id, duration(window))
+    if window is None:
+        return plan
+    return promised(change.network, plan, request_id, duration(window), margin_of(change.area))
 
 
-def move_match(change: Change, match: Match, plan: Plan) -> None:
+def move_match(change: Change, match: Match, plan: Plan, is_rescue: bool = False) -> None:
     """The rider's stops are now in this plan. The promise stays, and the fare cannot rise."""
-    match.status = Match.Status.MOVED
-    match.save(update_fields=["status"])
+    match.status, match.was_rescued = Match.Status.MOVED, is_rescue
+    match.save(update_fields=["status", "was_rescued"])
     resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
-    change.log("match.moved", change.trip(match.trip_id), match.request)
+    change.log("match.moved", change.trip(match.trip_id), match.request, is_rescue=is_rescue)
     seat = seat_in(change, match.request, plan).at_most(match.fare)
     open_match(change, match.request, plan, seat, match.boarding_code)
 

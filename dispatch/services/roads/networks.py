@@ -48,7 +48,8 @@ def import_network(
         asking = Area.objects.filter(name=name).first() or Area(name=name)
         changes = _changes_by_import(asking, roads, timezone_name, speeds)
         network, timing = _timed(roads, asking, changes, progress)
-        area, _ = Area.objects.get_or_create(name=name)
+        rules = {"punctuality": None} if speeds == LIMITS else {}
+        area, _ = Area.objects.get_or_create(rules, name=name)
         with building(area, wait=True):
             progress("Storing", 0, 0)
             stored = store_source(area.pk, path, "nodes.csv*", "edges.csv*")

@@ -83,9 +83,13 @@ class Change:
         if faults := violations(plan, driven_by(self.network, plan.mode), may_wait=True):
             raise ConflictError(faults[0].code, f"That would break the plan. {faults[0].sentence}")
         self._keep(trip, plan)
-        self._checks_lateness.add(trip.pk)
+        self.check_lateness(trip)
         if has_room:
             self.note_room(trip)
+
+    def check_lateness(self, trip: Trip) -> None:
+        """Its riders are to be flagged as late or on time."""
+        self._checks_lateness.add(trip.pk)
 
     def note_room(self, trip: Trip) -> None:
         """Waiting requests are to be tried on it."""

@@ -7,6 +7,7 @@ from dispatch.engine.index.packing import mode_of, unpack, unpack_all
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.meeting.finder import MeetingFinder
 from dispatch.engine.plans.trip import CARPOOL, TAXI
+from dispatch.services.store.margins import margin_of
 from dispatch.services.store.plan_rows import Plan
 from dispatch.services.store.sql.reads import all_buckets, buckets_since
 from routing.graph.kernel import Records
@@ -31,6 +32,8 @@ class Mirror:
             for trip_id, data in buckets_since(area.pk, self.revision, self._in_doubt):
                 self._apply(trip_id, data)
         self.revision, self._in_doubt = area.revision, set()
+        for matcher in self.matchers.values():
+            matcher.margin = margin_of(area)
 
     def put(self, plan: Plan) -> Records:
         self._in_doubt.add(plan.id)

@@ -12,6 +12,7 @@ from dispatch.engine.plans.drives import leaves_for
 from dispatch.engine.plans.features import feature_bits
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import as_of
+from dispatch.engine.plans.seating import packed_layouts
 from dispatch.engine.plans.trip import KIND_NAMES, NEVER, NO_LIMIT, NOBODY
 from dispatch.models import Stop, Trip
 from dispatch.services.store.doors import doors_of, shown_at
@@ -54,6 +55,7 @@ class _Row(NamedTuple):
     floats: bool
     alone: bool
     locked: bool
+    chairs: int
 
 
 def read_plans(trips: Collection[Trip]) -> dict[int, Plan]:
@@ -71,6 +73,7 @@ def read_plans(trips: Collection[Trip]) -> dict[int, Plan]:
             duration(trip.stop_s),
             duration(trip.patience_s),
             Terms(Rates(*trip.terms[:2]), trip.terms[2]) if trip.terms else Terms(),
+            packed_layouts(trip.layouts),
         )
         for trip in trips
     }
@@ -152,6 +155,7 @@ def _row(
         stop.floats,
         stop.alone,
         stop.locked,
+        stop.chairs,
     )
 
 
@@ -173,4 +177,5 @@ def _stop(row: _Row) -> engine.Stop:
         row.floats,
         row.alone,
         row.locked,
+        row.chairs,
     )

@@ -1,27 +1,19 @@
 from random import Random
+from zlib import crc32
 
 import numpy as np
 import pytest
 
-from dispatch.engine.index.buckets import EntryMaker
-from dispatch.engine.index.packing import pack, unpack, unpack_all
+from dispatch.engine.index.buckets import ENTRY, EntryMaker
+from dispatch.engine.index.packing import FORMAT_VERSION, pack, unpack, unpack_all
 from dispatch.engine.matcher import Matcher, Policy
+from dispatch.engine.plans.costs import Terms
 from dispatch.engine.plans.journey import Journey
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.refusals import Refusal
-from dispatch.engine.plans.trip import CARPOOL, DROPOFF, END, VIA, Stop
+from dispatch.engine.plans.trip import CARPOOL, DROPOFF, END, VIA, Stop, Trip, stop_array
 from routing.graph.units import MINUTE
 from tests.support.networks import random_network, scipy_times
-
-# Written by format version 1. It must unpack for as long as such rows may be stored.
-VERSION_1 = bytes.fromhex(
-    "0100010004000500c8000000b80b0000030000000b000000000000000c000000000000000d00000000000000"
-    "010003000000ffffffffffffffffe803000000000000000000000000f0ff0000000000001000ffffff3f0000"
-    "0000000000000000000000000000000000000300050000002a00000000000000400600000000000000000000"
-    "00000000d007000000000000840300000a000000580200002c0100000200460001000101050005000000ffff"
-    "ffffffffffff4006000000000000000000000000f0ff0000000000001000ffffff3f00000000000000000000"
-    "000000000000000100000000010009000000fa0000005e010000"
-)
 
 
 def random_offer(random, network, number, size):
@@ -96,18 +88,18 @@ def test_an_index_that_has_churned_answers_like_a_fresh_one_and_stays_level():
     assert sum(isinstance(each, list) for each in answers) > 50
 
 
-def test_version_1_still_unpacks():
-    trip, entries = unpack(7, VERSION_1)
-    assert (trip.id, trip.mode, trip.seats, trip.features, trip.stop_time) == (7, 1, 4, 5, 200)
-    assert (trip.patience, trip.terms) == (3000, ((11, 12), 13))
-    assert trip.stop_list() == [
+def test_a_change_of_the_packed_bytes_raises_the_version():
+    stops = [
         Stop(VIA, 3, time=1000),
-        Stop(DROPOFF, 5, 42, 1600, 0, 2000, 900, 10, 600, 300, 2, 70, 1, False, True, True),
+        Stop(DROPOFF, 5, 42, 1600, 0, 2000, 900, 10, 600, 300, 2, 70, 1, False, True, True, 1),
         Stop(END, 5, time=1600, floats=True),
     ]
-    assert np.array_equal(entries.tolist(), [(0, 1, 9, 250, 350)])
-
-
-def test_an_unknown_format_is_not_guessed_at():
+    trip = Trip(7, 1, 4, 5, stop_array(stops), 200, 3000, Terms((11, 12), 13), 66)
+    data = pack(trip, np.array([(0, 1, 9, 250, 350)], ENTRY))
+    assert (FORMAT_VERSION, len(data), crc32(data)) == (2, 272, 1758826061)
+    again, entries = unpack(7, data)
+    assert (again.stop_list(), again.terms, again.layouts) == (stops, trip.terms, 66)
+    assert (again.seats, again.features, again.stop_time, again.patience) == (4, 5, 200, 3000)
+    assert entries.tolist() == [(0, 1, 9, 250, 350)]
     with pytest.raises(ValueError, match="unknown format 99"):
-        unpack(7, b"\x63" + VERSION_1[1:])
+        unpack(7, b"\x63" + data[1:])

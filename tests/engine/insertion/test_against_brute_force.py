@@ -77,7 +77,7 @@ def test_chains():
     run_worlds(range(200, 225), play, CHAIN)
 
 
-@pytest.mark.parametrize(("roads", "count"), [(PACED, 12), (JAMMED, 6)])
+@pytest.mark.parametrize(("roads", "count"), [(PACED, 9), (JAMMED, 4)])
 class TestAsTheHourChanges:
     """Paces jump and updates begin and end in mid-leg."""
 

@@ -157,5 +157,5 @@ def test_a_late_trip_keeps_its_riders_and_makes_nobody_later(street):
 def test_a_tighter_promise_holds_against_later_riders(street):
     trip = street.offer("A", "H", at="8:00")
     street.request("B", "E", at="8:01", wait=600)
-    street.matcher.put(promised(street.matcher.trip(trip), 1, MINUTE))
+    street.matcher.put(promised(street.network, street.matcher.trip(trip), 1, MINUTE))
     assert street.request("X", "D", at="8:03") in ("too_late", "no_vehicle")

@@ -24,6 +24,7 @@ from tests.support.world import MORNING, PACED, STEADY, World
 
 class MeetingWorld(World):
     SIZES, METRES, OFFERS = (6, 9, 12), 300, 7
+    HAS_MARGINS = False
 
     def __init__(self, seed, mode, keeps_to_plan=False, roads=STEADY):
         super().__init__(seed, mode, keeps_to_plan, roads=roads)
