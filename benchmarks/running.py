@@ -42,6 +42,7 @@ BENCHMARKS = COMPARISONS | {
     "dashboard": "benchmarks.live.dashboard:dashboard",
     "true-times": "benchmarks.true_times:true_times",
     "punctuality": "benchmarks.clocks:punctuality",
+    "bulk": "benchmarks.live.bulk:bulk",
     "traffic": "benchmarks.live.traffic:traffic",
 }
 

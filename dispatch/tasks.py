@@ -14,7 +14,12 @@ from dispatch.services.upkeep import sweeping, uploads
 @shared_task
 def match(area_id: int, new_request: int | None = None) -> None:
     if not pending.has_answered(new_request):
-        pending.match_area(area_id)
+        pending.take_turn(area_id)
+
+
+@shared_task
+def match_on(area_id: int) -> None:
+    pending.take_turn(area_id, was_queued=True)
 
 
 @shared_task

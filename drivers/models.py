@@ -47,6 +47,14 @@ class Taxi(models.Model):
         Driver, blank=True, related_name="taxis", help_text="Who may start a shift in it."
     )
     tracker_digest = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
+    tracker_owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        editable=False,
+        related_name="+",
+        help_text="The driver whose own device that is.",
+    )
     heard_at = models.DateTimeField(null=True, editable=False, help_text="Its last fix or report.")
     fixed_at = models.DateTimeField(null=True, editable=False, help_text="Its newest fix.")
     doubted = models.JSONField(

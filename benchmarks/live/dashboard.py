@@ -64,6 +64,7 @@ def dashboard() -> Iterator[Row]:
 
 def _fill() -> None:
     import_network(str(data("cities/porto-alegre/poa.osm.pbf")), "Porto Alegre")
+    Area.objects.update(refuses_clashes=False)  # One account stands for all riders.
     area, random = Area.objects.get(name="Porto Alegre"), np.random.default_rng(0)
     commuters, rider = commuters_on(network_of(area)), ensure_account("rider", "rider").rider
     rows = ("t{},{},{}\n".format(number, *commuters.journey(random)[0]) for number in range(_TAXIS))

@@ -45,6 +45,7 @@ def level() -> Iterator[Row]:
     with servers(), patch.object(timezone, "now", lambda: now):
         warm_search()
         import_network(own_map(), "Town")
+        Area.objects.update(refuses_clashes=False)  # One account stands for all riders.
         area, random = Area.objects.get(), np.random.default_rng(0)
         for hour in range(1, _HOURS + 1):
             for _ in range(60):

@@ -39,6 +39,7 @@ def _measure() -> Row:
     began = perf_counter()
     import_network(str(data("cities/porto/porto_portugal.osm.pbf")), "Porto")
     import_s = perf_counter() - began
+    Area.objects.update(refuses_clashes=False)  # One account stands for all riders.
 
     area, random = Area.objects.get(name="Porto"), np.random.default_rng(0)
     commuters, later = commuters_on(network_of(area)), timezone.now() + timedelta(hours=1)

@@ -28,8 +28,10 @@ from routing.graph.units import HOUR
 from routing.models import Area
 from routing.times import moment, tenths
 
-_RIDERS, _IN_TURN, _ROUNDS = 200, 100, 5
+_IN_TURN, _ROUNDS = 100, 5
 _RATES, _SECONDS = (50, 100), 30
+# Each booking has a rider of its own, or it would clash with their last one.
+_RIDERS = (_ROUNDS + 3) * _IN_TURN + sum(_RATES) * _SECONDS
 
 
 def whole_path() -> Iterator[Row]:

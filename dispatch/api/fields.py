@@ -106,6 +106,12 @@ def area_by_name(**options: Any) -> "serializers.SlugRelatedField[Area]":
     )
 
 
+def override_field() -> serializers.BooleanField:
+    return serializers.BooleanField(
+        required=False, help_text="For operators: go ahead despite `double_booked`."
+    )
+
+
 def require_order(attrs: dict[str, Any], first: str, then: str) -> None:
     if attrs.get(first) and attrs.get(then) and attrs[then] < attrs[first]:
         raise serializers.ValidationError({then: f"This is before {first}."})

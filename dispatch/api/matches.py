@@ -2,18 +2,22 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Prefetch
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.api.base import Resource, shared
+from dispatch.api.base import IsOperator, Resource, shared
 from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer
+from dispatch.api.problems import problem
 from dispatch.models import Match, Stop
 from dispatch.services.driving import stop_reports
 from dispatch.services.people.accounts import is_operator
 from dispatch.services.roads.places import name_stops
+from dispatch.services.riding.no_shows import undo_no_show
+from dispatch.services.store.errors import ConflictError
 from riders.models import Service
 
 
@@ -45,7 +49,7 @@ class DriverStopSerializer(StopSerializer):
 
 class ContactSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
-    phone = serializers.CharField(help_text="Empty unless the match is confirmed and under way.")
+    phone = serializers.CharField(help_text="Only around the ride, while it is confirmed.")
 
 
 class _MatchSerializer(RowSerializer):
@@ -109,12 +113,21 @@ class MatchSerializer(_MatchSerializer):
 
     @extend_schema_field(ContactSerializer)
     def get_rider(self, match: Match) -> dict[str, str]:
-        return _contact(match, match.request.rider)
+        is_staff = (call := self.context.get("request")) and is_operator(call.user)
+        return _contact(match, match.request.rider, bool(is_staff))
 
 
 class PickupForm(serializers.Serializer[Any]):
     code = serializers.CharField(
         required=False, max_length=20, help_text="A taxi rider's boarding code."
+    )
+
+
+class UndoForm(serializers.Serializer[Any]):
+    send_again = serializers.BooleanField(
+        default=None,
+        allow_null=True,
+        help_text="False cancels the ride. By default true until an hour after its window.",
     )
 
 
@@ -151,7 +164,10 @@ class Matches(Resource[Match]):
     def pickup(self, request: Request, pk: str) -> Response:
         """The rider is on board. An operator may leave out the code."""
         code = self.read(PickupForm).get("code", None if is_operator(self.user) else "")
-        return self._report(stop_reports.report_pickup, code)
+        try:
+            return self._report(stop_reports.report_pickup, code)
+        except ConflictError as error:  # Raised on, it would undo the count of wrong codes.
+            return problem(409, error.code, error.sentence)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
@@ -162,8 +178,14 @@ class Matches(Resource[Match]):
     @extend_schema(request=None)
     @action(["post"], detail=True, url_path="no-show")
     def no_show(self, request: Request, pk: str) -> Response:
-        """The rider did not come."""
+        """The rider did not come, though the vehicle has arrived and waited."""
         return self._report(stop_reports.report_no_show)
+
+    @extend_schema(request=UndoForm)
+    @action(["post"], detail=True, url_path="undo-no-show", permission_classes=[IsOperator])
+    def undo_no_show(self, request: Request, pk: str) -> Response:
+        """For operators: take a no-show back."""
+        return self._report(undo_no_show, self.read(UndoForm)["send_again"])
 
     def _report(self, report: Callable[..., None], *details: object) -> Response:
         match = self.get_object()
@@ -178,8 +200,7 @@ def _stop(match: Match, kind: str, serializer: type[StopSerializer]) -> Any:
     return shared(serializer).to_representation(stop)
 
 
-def _contact(match: Match, person: Any) -> dict[str, str]:
-    return {
-        "name": person.name,
-        "phone": person.phone if match.status == Match.Status.CONFIRMED else "",
-    }
+def _contact(match: Match, person: Any, is_for_staff: bool = False) -> dict[str, str]:
+    is_near = match.arrived_at or not match.phones_from or match.phones_from <= timezone.now()
+    is_shown = match.status == Match.Status.CONFIRMED and (is_near or is_for_staff)
+    return {"name": person.name, "phone": person.phone if is_shown else ""}

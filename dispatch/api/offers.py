@@ -7,7 +7,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Resource
-from dispatch.api.fields import JourneyForm, JourneySerializer, area_by_name, features, rule_field
+from dispatch.api.fields import (
+    JourneyForm,
+    JourneySerializer,
+    area_by_name,
+    features,
+    override_field,
+    rule_field,
+)
 from dispatch.api.plans import (
     SINCE,
     TripFilter,
@@ -30,6 +37,7 @@ class OfferForm(JourneyForm):
         default=True, help_text="If false, each rider is a proposal."
     )
     driver_wait_s = rule_field("driver_wait_s")
+    override = override_field()
     driver = serializers.CharField(required=False, help_text="For operators: the driver's account.")
 
 

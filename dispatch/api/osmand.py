@@ -23,11 +23,13 @@ from dispatch.api.base import AnyAccept, shared
 from dispatch.api.positions import MAX_BATCH, PositionSerializer, ReceiptSerializer, receipt
 from dispatch.api.problems import FieldErrorSerializer, field_errors, problem
 from dispatch.services.driving.positions import (
+    is_tracker_elsewhere,
     new_fix,
     record_heartbeats,
     record_positions,
     tracked_taxi,
 )
+from dispatch.services.guards.duty import NOT_ON_SHIFT
 from drivers.models import Position, Taxi
 
 _MPS_IN = {"knots": 1852 / 3600, "mps": 1.0, "kmh": 1 / 3.6}
@@ -105,6 +107,8 @@ def _taxi_of(fields: dict[str, Any]) -> Taxi | None:
 def _answer(fields: dict[str, Any]) -> Response:
     if not (taxi := _taxi_of(fields)):
         return problem(403, "unknown_device", "No taxi has this device id.")
+    if is_tracker_elsewhere(taxi):
+        return Response(receipt(Counter({NOT_ON_SHIFT: 1})))
     reading = _Reading()
     if "location" in fields and "lat" not in fields:
         reading.add_locations(fields["location"])

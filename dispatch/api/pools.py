@@ -15,6 +15,7 @@ from dispatch.api.fields import (
     Time,
     area_by_name,
     features,
+    override_field,
     rule_field,
 )
 from dispatch.models import Pool, PoolEntry
@@ -55,6 +56,7 @@ class EntryForm(JourneyForm):
     vehicle = serializers.CharField(required=False, allow_blank=True, max_length=100)
     max_walk_m = rule_field("max_walk_m")
     walk_kmh = rule_field("walk_kmh")
+    override = override_field()
     account = serializers.CharField(required=False, help_text="For operators: whose entry it is.")
 
 

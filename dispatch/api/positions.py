@@ -9,10 +9,13 @@ from rest_framework.response import Response
 
 from dispatch.api.base import Endpoint
 from dispatch.api.fields import Number, Time
-from dispatch.models.trips import LIVE
-from dispatch.services.driving.positions import WORST_ACCURACY_M, new_fix, record_positions
-from dispatch.services.store.errors import ConflictError
-from drivers.models import Driver, Position, Shift
+from dispatch.services.driving.positions import (
+    WORST_ACCURACY_M,
+    new_fix,
+    record_positions,
+    taxi_driven_by,
+)
+from drivers.models import Driver, Position
 
 MAX_BATCH = 5000
 
@@ -68,7 +71,5 @@ class Positions(Endpoint[Position]):
     )
     def create(self, request: Request) -> Response:
         """Report where the taxi of the driver's current shift is: one fix, or a list of them."""
-        shifts = Shift.objects.filter(driver=self.acting_as(Driver, None), trip__status__in=LIVE)
-        if not (shift := shifts.select_related("taxi").order_by("starts_at").first()):
-            raise ConflictError("no_shift", "Start a shift before sending positions.")
-        return Response(receipt(record_positions(shift.taxi, _fixes(request.data))))
+        taxi = taxi_driven_by(self.acting_as(Driver, None))
+        return Response(receipt(record_positions(taxi, _fixes(request.data))))

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Resource
-from dispatch.api.fields import PlaceSerializer, Time, require_order
+from dispatch.api.fields import PlaceSerializer, Time, override_field, require_order
 from dispatch.api.plans import (
     SINCE,
     TripFilter,
@@ -41,6 +41,7 @@ class ShiftForm(serializers.Serializer[Any]):
         required=False, allow_null=True, help_text="Where it must be at `ends_at`."
     )
     breaks = BreakSerializer(many=True, required=False, max_length=50)  # type: ignore[call-arg]
+    override = override_field()
     driver = serializers.CharField(required=False, help_text="For operators: the driver's account.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -75,13 +75,13 @@ class Taxis(Resource[Taxi]):
     @action(["put"], detail=True)
     def tracker(self, request: Request, pk: str) -> Response:
         """Make a device id for an OsmAnd or Traccar app. It replaces the last one."""
-        return Response({"token": positions.new_tracker_token(self.get_object())})
+        return Response({"token": positions.new_tracker_token(self.get_object(), self.user)})
 
     @extend_schema(request=None, responses={204: None})
     @tracker.mapping.delete
     def revoke_tracker(self, request: Request, pk: str) -> Response:
         """Revoke the device id."""
-        positions.revoke_tracker_token(self.get_object())
+        positions.revoke_tracker_token(self.get_object(), self.user)
         return Response(status=204)
 
     def _save(self, form: TaxiSerializer, status: int) -> Response:

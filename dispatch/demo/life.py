@@ -70,14 +70,14 @@ def step(area: Area, random: np.random.Generator) -> None:
 
 def new_ride(area: Area, random: np.random.Generator) -> None:
     rider = Rider.objects.filter(user__username__startswith=RIDERS).order_by("?")[0]
-    with suppress(Refusal):
+    with suppress(Refusal, ConflictError):
         services = _SERVICES[random.integers(len(_SERVICES) - (not area.feed_id))]
         request_ride(rider, *commuters_on(network_of(area)).journey(random), services=services)
 
 
 def post_commute(area: Area, random: np.random.Generator, leaves_in: timedelta) -> None:
     ends = commuters_on(network_of(area)).journey(random)
-    with suppress(Refusal):
+    with suppress(Refusal, ConflictError):
         offers.post_offer(_commuter(), *ends, depart_after=timezone.now() + leaves_in, seats=3)
 
 
@@ -98,7 +98,7 @@ def keep_supply(area: Area, random: np.random.Generator) -> None:
         vehicle=_STANDING_CAR, matches=None, offer__depart_before__gt=now + timedelta(hours=1)
     )
     for _ in range(_STANDING_OFFERS - standing.count()):
-        with suppress(Refusal):
+        with suppress(Refusal, ConflictError):
             offers.post_offer(
                 _commuter(),
                 *commuters.showcase(),

@@ -57,6 +57,7 @@ class Alert(models.Model):
         UNSERVED = "unserved"
         CUT_OFF = "cut_off"
         OFF_MAP = "off_map"
+        CODES = "codes"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind)

@@ -51,6 +51,10 @@ class Match(models.Model):
     driver_gain = models.BigIntegerField(default=0, help_text="The fare, less the detour's cost.")
     currency = models.CharField(max_length=3)
     boarding_code = models.CharField(max_length=8, blank=True)
+    wrong_codes = models.PositiveSmallIntegerField(default=0)
+    phones_from = models.DateTimeField(
+        null=True, help_text="When rider and driver begin to see each other's phone."
+    )
     seats_taken = models.PositiveSmallIntegerField(
         null=True, help_text="In the vehicle, once the rider is in."
     )

@@ -5,6 +5,7 @@ from django.db import models
 
 from routing.errors import InputError
 from routing.models.network import Speeds
+from routing.rules.guards import Guards
 from routing.rules.subjects import (
     CarpoolPrices,
     Carpools,
@@ -25,7 +26,7 @@ def validate_timezone(name: str) -> None:
         raise ValidationError(str(error)) from None
 
 
-class Area(Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs):
+class Area(Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs, Guards):
     """A map, and the rules that apply on it. Every change to its trips holds this row's lock."""
 
     name = models.CharField(max_length=100, unique=True)

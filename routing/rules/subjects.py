@@ -4,6 +4,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
+from routing.rules.guards import Guards
 from routing.rules.rule import Bounds, real, real_or_off, rules_of, whole, whole_or_off
 
 _WAIT = Bounds(0, 86_400, in_scenarios=(0, 1e7))
@@ -52,6 +53,12 @@ class Promises(models.Model):
         Bounds(0.5, 0.99),
         "The share of drives that should take no longer than a plan allows for. "
         "A higher one serves fewer riders. Empty plans on expected times.",
+    )
+    max_transit_wait_s = whole_or_off(
+        "longest wait for public transport (s)",
+        5400,
+        _WAIT,
+        "Before, during or after the journey. Beyond it, the rider's next service is tried.",
     )
     promise_window_s = whole_or_off(
         "promised window (s)",
@@ -104,6 +111,12 @@ class Taxis(models.Model):
         300,
         Bounds(1),
         "A taxi that is not heard from for this long gets no rides. Empty turns it off.",
+    )
+    open_shift_s = whole_or_off(
+        "furthest booking on a shift with no end (s)",
+        43_200,
+        Bounds(3600, 400 * 86_400),
+        "A later ride waits until it is this near. Empty sets no limit.",
     )
     taxi_walk_m = whole(
         "longest walk to a taxi (m)",
@@ -223,5 +236,6 @@ SUBJECTS = {
     "Carpool prices": rules_of(CarpoolPrices),
     "Meeting points": rules_of(MeetingPoints),
     "Jobs": rules_of(Jobs),
+    "Guards": rules_of(Guards),
 }
 RULES = {name: rule for rules in SUBJECTS.values() for name, rule in rules.items()}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -21,6 +22,7 @@ from dispatch.services.driving import stop_reports
 from dispatch.services.matching.nearby import NEAREST
 from dispatch.services.oversight import alternatives
 from dispatch.services.riding import interventions
+from dispatch.services.riding.no_shows import undo_no_show
 from dispatch.services.riding.rides import cancel_ride
 from dispatch.services.roads.places import name_ends, name_stops
 from dispatch.services.store.errors import ConflictError
@@ -37,6 +39,8 @@ _DONE = {
     "approve": "The match is approved.",
     "reject": "The match is rejected, and the ride is being matched again.",
     "cancel": "The ride is cancelled.",
+    "resend": "The no-show is taken back, and the ride is being matched again.",
+    "excuse": "The no-show is taken back, and the ride stands as cancelled.",
     "move": "The ride has its new vehicle.",
 }
 
@@ -66,6 +70,8 @@ def _act(request: HttpRequest, ride: RideRequest) -> None:
             interventions.assign(ride, int(target), actor)
         elif action == "cancel":
             cancel_ride(ride, actor)
+        elif action in ("resend", "excuse") and (missed := _no_show_of(ride)):
+            undo_no_show(missed, action == "resend", actor)
         elif match and action in ("approve", "reject"):
             (stop_reports.accept if action == "approve" else interventions.reject)(match, actor)
         else:
@@ -74,6 +80,11 @@ def _act(request: HttpRequest, ride: RideRequest) -> None:
             request, ride, f"Move to trip {target}" if action == "move" else action.capitalize()
         )
     messages.success(request, _DONE[action])
+
+
+def _no_show_of(ride: RideRequest) -> Match | None:
+    own = Match.objects.filter(Q(request=ride) | Q(request__parent=ride))
+    return own.filter(status=Match.Status.NO_SHOW).last()
 
 
 def _context(ride: RideRequest) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from django.utils import timezone
 from dispatch.engine.plans.replanning import seen_at
 from dispatch.models import Trip
 from dispatch.services.driving.closing import close_trip, live_trip, require_empty
+from dispatch.services.guards.admission import admit_journey
+from dispatch.services.guards.overrides import log_overrides
 from dispatch.services.matching.new_offers import open_offers
 from dispatch.services.matching.wishes import journey_fields
 from dispatch.services.store.change import Change, changing
@@ -16,13 +18,20 @@ from routing.graph.geometry import Place
 
 
 def post_offer(
-    driver: Driver, origin: Place, destination: Place, actor: User | None = None, **given: Any
+    driver: Driver,
+    origin: Place,
+    destination: Place,
+    actor: User | None = None,
+    override: bool = False,
+    **given: Any,
 ) -> Offer:
     """`given` are fields of Offer."""
     fields = journey_fields(origin, destination, timezone.now(), given, ("driver_wait_s",))
     offer = Offer(driver=driver, **{"stop_s": 0, **fields})
     with changing(offer.area_id, actor) as change:
+        codes = admit_journey(offer, driver.user_id, actor, override)
         open_offers(change, [offer])
+        log_overrides(change, codes, offer.trip)
     return offer
 
 

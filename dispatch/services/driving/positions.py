@@ -9,12 +9,17 @@ from math import dist
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from drivers.models import Position, Taxi
+from dispatch.models.trips import LIVE
+from dispatch.services.guards.duty import in_other_hands, off_duty
+from dispatch.services.people.accounts import is_operator
+from dispatch.services.store.errors import ConflictError
+from drivers.models import Driver, Position, Shift, Taxi
 from routing.graph.geometry import Place, point_of
 
 # A phone's clock may run this far ahead. A fix from further on would hide every true one after it.
@@ -67,15 +72,39 @@ def retention() -> timedelta:
     return timedelta(days=settings.JITNEY_POSITION_DAYS)
 
 
-def new_tracker_token(taxi: Taxi) -> str:
+def taxi_driven_by(driver: Driver) -> Taxi:
+    """That of the shift which the driver is on, or is about to start."""
+    shifts = Shift.objects.filter(driver=driver, trip__status__in=LIVE)
+    if not (shift := shifts.select_related("taxi__area").order_by("starts_at").first()):
+        raise ConflictError("no_shift", "Start a shift before sending positions.")
+    for breach in off_duty(shift.taxi.area, shift, timezone.now()):
+        raise breach
+    return shift.taxi
+
+
+def new_tracker_token(taxi: Taxi, actor: User | None = None) -> str:
     """The device id for a tracking app. It replaces the last one, and only its hash is kept."""
     token = secrets.token_hex(16)
-    Taxi.objects.filter(pk=taxi.pk).update(tracker_digest=_digest(token))
+    _set_tracker(taxi, _digest(token), actor)
     return token
 
 
-def revoke_tracker_token(taxi: Taxi) -> None:
-    Taxi.objects.filter(pk=taxi.pk).update(tracker_digest="")
+def revoke_tracker_token(taxi: Taxi, actor: User | None = None) -> None:
+    _set_tracker(taxi, "", actor)
+
+
+def is_tracker_elsewhere(taxi: Taxi) -> bool:
+    """Whether the device is the own of a driver, and another one has the taxi."""
+    owner = taxi.tracker_owner_id
+    return bool(owner and list(in_other_hands(taxi, owner, timezone.now())))
+
+
+def _set_tracker(taxi: Taxi, digest: str, actor: User | None) -> None:
+    """A device that staff set up belongs to the vehicle, whoever drives it."""
+    owner = actor if actor and not is_operator(actor) else None
+    for breach in in_other_hands(taxi, owner.pk, timezone.now()) if owner else ():
+        raise breach
+    Taxi.objects.filter(pk=taxi.pk).update(tracker_digest=digest, tracker_owner=owner)
 
 
 def tracked_taxi(token: str) -> Taxi | None:

@@ -16,6 +16,9 @@ from dispatch.engine.plans.trip import NEVER
 from dispatch.models import Alert, Match, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.driving.closing import close_trip, live_trip, require_empty
+from dispatch.services.driving.shift_ends import settle_ends
+from dispatch.services.guards.admission import admit_shift
+from dispatch.services.guards.overrides import log_overrides
 from dispatch.services.store.alerts import resolve
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.errors import ConflictError
@@ -36,10 +39,13 @@ def start_shift(
     end_place: Place | None = None,
     breaks: Sequence[tuple[datetime, datetime]] = (),
     actor: User | None = None,
+    override: bool = False,
 ) -> Shift:
     """A shift that starts later can be booked at once. `end_place` needs `ends_at`."""
     with changing(taxi.area_id, actor) as change:
-        return open_shift(change, taxi, driver, place, starts_at, ends_at, end_place, breaks)
+        shift = open_shift(change, taxi, driver, place, starts_at, ends_at, end_place, breaks)
+        log_overrides(change, admit_shift(shift, change.area, actor, override), shift.trip)
+    return shift
 
 
 def open_shift(
@@ -93,6 +99,7 @@ def open_shift(
     )
     change.replan(trip, replace(plan, id=trip.pk), has_room=True)
     change.log(f"trip.{trip.status}", trip)
+    settle_ends(change, shift)
     return shift
 
 
@@ -102,6 +109,7 @@ def end_shift(shift: Shift, actor: User | None = None) -> None:
         if trip.status != Trip.Status.COMPLETED:
             require_empty(live_trip(trip))
             close_trip(change, trip, Trip.Status.COMPLETED)
+            settle_ends(change, shift)
 
 
 def report_breakdown(shift: Shift, place: Place | None = None, actor: User | None = None) -> None:

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from hmac import compare_digest
 
 from django.contrib.auth.models import User
 
 from dispatch.engine.plans.replanning import after_stop, arrived_for
 from dispatch.engine.plans.trip import DROPOFF, PICKUP
-from dispatch.models import Match, Trip
+from dispatch.models import Alert, Match, Trip
 from dispatch.services.driving.offers import depart
 from dispatch.services.driving.shifts import mark_working
+from dispatch.services.guards.codes import is_right_code, tried_too_often
+from dispatch.services.guards.duty import arrives_early, out_of_turn
+from dispatch.services.guards.overrides import require
+from dispatch.services.guards.waiting import came_late, not_waited
+from dispatch.services.store.alerts import resolve
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.errors import ConflictError
 from dispatch.services.store.seats import end_match, release
@@ -18,6 +22,7 @@ from drivers.models import Taxi
 from riders.models import RideRequest, Service
 
 Status = RideRequest.Status
+_CAME_LATE = "came_late", "The vehicle came after the window, and the rider was no longer there."
 
 # Each report may be repeated: a phone that missed the answer will send it again.
 
@@ -48,6 +53,7 @@ def report_arrival(match: Match, actor: User | None = None) -> None:
             return
         _require(match, Match.Status.CONFIRMED)
         _note_on_the_road(change, trip)
+        require(change, arrives_early(change.area, match, change.moment), trip, match.request)
         change.replan(
             trip,
             arrived_for(change.network, change.plan(trip), match.request_id, PICKUP, change.now),
@@ -63,20 +69,11 @@ def report_pickup(match: Match, code: str | None, actor: User | None = None) -> 
         if match.picked_up_at:
             return
         _require(match, Match.Status.CONFIRMED)
-        if (
-            match.boarding_code
-            and code is not None
-            and not compare_digest(code.encode(), match.boarding_code.encode())
-        ):
-            raise ConflictError("wrong_boarding_code", "That is not this rider's boarding code.")
-        _make_stop(change, trip, match, PICKUP)
-        match.picked_up_at, match.arrived_at = change.moment, match.arrived_at or change.moment
-        stops = change.plan(trip).stop_list()
-        match.seats_taken = sum(
-            stop.seats * ((stop.kind == DROPOFF) - (stop.kind == PICKUP)) for stop in stops
-        )
-        match.save(update_fields=["picked_up_at", "arrived_at", "seats_taken"])
-        change.set_status(match.request, Status.ON_BOARD, trip)
+        require(change, tried_too_often(change.area, match), trip, match.request)
+        if is_right_code(change, trip, match, code):
+            _board(change, trip, match)
+            return
+    raise ConflictError("wrong_boarding_code", "That is not this rider's boarding code.")
 
 
 def report_dropoff(match: Match, actor: User | None = None) -> None:
@@ -99,16 +96,23 @@ def report_dropoff(match: Match, actor: User | None = None) -> None:
 
 
 def report_no_show(match: Match, actor: User | None = None) -> None:
+    """If the vehicle came late it does not count against the rider, and the ride is cancelled."""
     with _reporting(match, actor) as (change, trip):
-        if match.status == Match.Status.NO_SHOW:
+        if match.status == Match.Status.NO_SHOW or match.request.reason == _CAME_LATE[0]:
             return
         _require(match, Match.Status.CONFIRMED)
         if match.picked_up_at:
             raise ConflictError("on_board", "This rider is on board.")
         if change.moment < match.pickup_from:
             raise ConflictError("too_early", "The rider is not due at the pickup yet.")
+        require(change, not_waited(change.area, trip, match, change.moment), trip, match.request)
         _note_on_the_road(change, trip)
-        release(change, match, Match.Status.NO_SHOW, Status.NO_SHOW)
+        if not came_late(change.area, match):
+            release(change, match, Match.Status.NO_SHOW, Status.NO_SHOW)
+        elif match.request.parent_id:  # The rest of its journey is planned again.
+            release(change, match, Match.Status.DECLINED)
+        else:
+            release(change, match, Match.Status.CANCELLED, Status.CANCELLED, _CAME_LATE)
 
 
 @contextmanager
@@ -125,6 +129,7 @@ def _require(match: Match, status: str) -> None:
 
 def _note_on_the_road(change: Change, trip: Trip) -> None:
     """A report from the road shows that the driver has set out, and that a taxi is not silent."""
+    require(change, out_of_turn(change.area, trip, change.moment), trip)
     if trip.service == Service.CARPOOL:
         depart(change, trip)
         return
@@ -132,6 +137,19 @@ def _note_on_the_road(change: Change, trip: Trip) -> None:
     trip.tracked_at = change.moment
     trip.save(update_fields=["tracked_at"])
     mark_working(change, trip)
+
+
+def _board(change: Change, trip: Trip, match: Match) -> None:
+    _make_stop(change, trip, match, PICKUP)
+    match.picked_up_at, match.arrived_at = change.moment, match.arrived_at or change.moment
+    stops = change.plan(trip).stop_list()
+    match.seats_taken = sum(
+        stop.seats * ((stop.kind == DROPOFF) - (stop.kind == PICKUP)) for stop in stops
+    )
+    match.save(update_fields=["picked_up_at", "arrived_at", "seats_taken"])
+    change.set_status(match.request, Status.ON_BOARD, trip)
+    if match.wrong_codes:
+        resolve(match.request.alerts.filter(kind=Alert.Kind.CODES))
 
 
 def _make_stop(change: Change, trip: Trip, match: Match, kind: int) -> None:

@@ -8,6 +8,7 @@ from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import linked, promised
 from dispatch.engine.plans.trip import DROPOFF, PICKUP
 from dispatch.models import Alert, Match
+from dispatch.services.matching.agreed import agreed_for
 from dispatch.services.matching.options import Asking, Option
 from dispatch.services.matching.pricing import Seat, priced
 from dispatch.services.matching.quotes import worse_than
@@ -27,7 +28,7 @@ Status = RideRequest.Status
 
 def book(change: Change, asking: Asking, request: RideRequest, option: Option) -> None:
     """For the services with one vehicle."""
-    request.service = option.service
+    request.service, option = option.service, agreed_for(request).option(option)
     request.legs = (
         stored_legs(asking.area, asking.mirror.modes, option, asking.wish)
         if len(option.legs) > 1
@@ -59,7 +60,7 @@ def move_match(change: Change, match: Match, plan: Plan, is_rescue: bool = False
     resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
     change.log("match.moved", change.trip(match.trip_id), match.request, is_rescue=is_rescue)
     seat = seat_in(change, match.request, plan).at_most(match.fare)
-    open_match(change, match.request, plan, seat, match.boarding_code)
+    open_match(change, match.request, plan, seat)
 
 
 def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -> Seat:
@@ -79,10 +80,9 @@ def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -
     return priced(change.area, wish_journey(request, change.area, network), insertion, access)
 
 
-def open_match(
-    change: Change, request: RideRequest, plan: Plan, seat: Seat, code: str = ""
-) -> None:
-    area, trip = change.area, change.trip(plan.id)
+def open_match(change: Change, request: RideRequest, plan: Plan, seat: Seat) -> None:
+    area, trip, agreed = change.area, change.trip(plan.id), agreed_for(request)
+    seat = agreed.seat(seat)
     pickup, dropoff = plan.stop_of(request.pk, PICKUP), plan.stop_of(request.pk, DROPOFF)
     match = Match(
         request=request,
@@ -109,9 +109,11 @@ def open_match(
         match.meeting_places = [
             at for stop, kerb in ends for at in network.stop_at(stop.node, kerb)[0]
         ]
+    if area.phone_lead_s is not None:
+        match.phones_from = moment(pickup.time - duration(area.phone_lead_s))
     if not trip.auto_accept:
         match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
     if trip.service == Service.TAXI:
-        match.boarding_code = code or f"{secrets.randbelow(10_000):04}"
+        match.boarding_code = agreed.code or f"{secrets.randbelow(10_000):04}"
     status = Status.MATCHED if trip.auto_accept else Status.PROPOSED
     change.set_status(request, status, trip, new_match=match)

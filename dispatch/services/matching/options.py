@@ -14,6 +14,7 @@ from dispatch.engine.plans.journey import Journey
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, DROPOFF, PICKUP, TAXI
 from dispatch.engine.substitution import Substituter, by_transit, goal_of
+from dispatch.services.matching.long_waits import require_short_waits
 from dispatch.services.matching.pricing import Seat, carpool_seat, priced, pricing_of
 from dispatch.services.matching.wishes import require_open_road, wish_journey
 from dispatch.services.roads.timetables import planner_of
@@ -62,7 +63,7 @@ class Asking:
     def best(self, service: str) -> Option:
         """Raises a Refusal that says why the service cannot help."""
         if service == Service.TRANSIT:
-            return self.with_cars(*self.by_transit())
+            return self.bearable(self.with_cars(*self.by_transit()))
         if service == Service.TAXI:
             require_open_road(network_of(self.area).for_taxis, self.taxi_journey)
             return self._taxi()
@@ -80,6 +81,11 @@ class Asking:
                 raise Refusal(refusal.code, sentence[:300]) from None
             raise
         return self._substituter(goal), start, legs
+
+    def bearable(self, option: Option) -> Option:
+        """Refuses a journey by public transport that has too long a wait."""
+        require_short_waits(self.area, self.journey, option.legs, self.now)
+        return option
 
     def substituter(self, origin: Point) -> Substituter:
         """For the rest of a journey, from one of its points."""

@@ -4,39 +4,42 @@ import logging
 from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
+from math import inf
+from time import monotonic
 
-import numpy as np
 from django.db import InterfaceError, OperationalError
 from django.db.models import F
 
 from dispatch.engine.insertion.search import PASSING_REFUSALS
-from dispatch.engine.insertion.shortlist import could_take
-from dispatch.engine.plans.features import feature_bits, needs_step_free
 from dispatch.engine.plans.refusals import SENTENCES, Refusal
-from dispatch.models import Alert, Trip
+from dispatch.models import Alert
 from dispatch.services.matching.booking import book
 from dispatch.services.matching.options import Asking, Option
+from dispatch.services.matching.rounds import SOON, Round, new_round, rank
 from dispatch.services.matching.transit.improvements import propose_improvements
 from dispatch.services.matching.transit.itineraries import book_itinerary, replan_itinerary
 from dispatch.services.roads.timetables import planner_of
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.mirror import Mirror, mirror_of, one_thread
+from dispatch.services.store.queueing import queue_next_turn
 from dispatch.services.store.sql.reads import due_for_matching, excluded_trips
 from riders.models import RideRequest, Service
-from routing.graph.kernel import Ints
-from routing.graph.network import RoadNetwork
 from routing.models import Area
-from routing.times import tenths
 
 logger = logging.getLogger(__name__)
 Status = RideRequest.Status
+Queue = list[tuple[RideRequest, set[int]]]  # Each with the trips that it must not get.
 
 # Requests that queue up share a transaction, but only so many, so that drivers get the lock too.
-BATCH = 25
+BATCH, _TURN_S = 25, 0.15
+_TURN_LOST_S = 10  # By then another worker has taken it, or the broker has lost it.
 _MAX_ATTEMPTS = 3
 
 # The requests that this process has lately answered.
 _answered: deque[int] = deque(maxlen=1000)
+# By area.
+_rounds: dict[int, Round | None] = {}
+_turn_queued_at: dict[int, float] = {}
 
 
 class _RequestFailedError(Exception):
@@ -45,30 +48,24 @@ class _RequestFailedError(Exception):
 
 
 def has_answered(request_id: int | None) -> bool:
-    """Each new request sends a task, but one task answers all that have queued up."""
+    """Each new request sends a task, but one task answers several that have queued up."""
     return request_id in _answered
 
 
 def match_area(area_id: int, only: int | None = None) -> None:
-    """Safe to run at any time, and any number of times."""
-    with one_thread[area_id]:
-        has_more = True
-        while has_more:
-            try:
-                with changing(area_id) as change:
-                    mirror = mirror_of(change.area)
-                    has_more, change.is_mirrored = _match_batch(change, mirror, only), True
-                mirror.trust(change.area)
-                _answered.extend(change.answered)
-                with suppress(Refusal):  # Outside the lock, and before a rider needs it.
-                    planner_of(change.area)
-            except _RequestFailedError as failure:
-                logger.exception(
-                    "Request %s could not be matched.",
-                    failure.request_id,
-                    extra={"ride": failure.request_id},
-                )
-                _set_aside(area_id, failure.request_id)
+    """All that is due. Safe to run at any time, and any number of times."""
+    while _turn(area_id, only)[1]:
+        pass
+
+
+def take_turn(area_id: int, was_queued: bool = False) -> None:
+    """A little of it. The rest goes to the back of the queue, behind quotes and other areas."""
+    if was_queued:
+        _turn_queued_at.pop(area_id, None)
+    area, has_more = _turn(area_id, None)
+    if has_more and _turn_queued_at.get(area_id, -inf) < monotonic() - _TURN_LOST_S:
+        _turn_queued_at[area_id] = monotonic()
+        queue_next_turn(area)
 
 
 def load_mirrors(queues: Collection[str]) -> None:
@@ -87,40 +84,74 @@ def load_mirrors(queues: Collection[str]) -> None:
         match_area(area.pk)
 
 
-def _match_batch(change: Change, mirror: Mirror, only: int | None) -> bool:
-    """Those who are waiting asked first, so they come first. Returns whether more may be due."""
-    with_room, due = due_for_matching(change.area.pk, BATCH)
-    pending = [(ride, set(excluded)) for ride, excluded in due if only in (None, ride.pk)]
-    waiting = []
-    if with_room:
-        Trip.objects.filter(pk__in=with_room).update(has_room=False)
-        requests = list(
-            RideRequest.objects.filter(pk__in=_worth_retrying(change, mirror, with_room)).order_by(
-                "pk"
-            )
-        )
-        shunned = excluded_trips(requests)
-        waiting = [(request, shunned[request.pk]) for request in requests]
-    for request, excluded in [*waiting, *pending]:
+def _turn(area_id: int, only: int | None) -> tuple[Area, bool]:
+    """One transaction. Says whether more may be due."""
+    with one_thread[area_id]:
         try:
-            _match(
-                change,
-                request,
-                Asking(change.area, mirror, request, change.now, excluded),
-            )
+            with changing(area_id) as change:
+                mirror = mirror_of(change.area)
+                has_more, unfinished = _match_batch(change, mirror, only)
+                change.is_mirrored = True
+        except _RequestFailedError as failure:
+            ride = failure.request_id
+            logger.exception("Request %s could not be matched.", ride, extra={"ride": ride})
+            _set_aside(area_id, ride)
+            return change.area, True
+        mirror.trust(change.area)
+        _answered.extend(change.answered)
+        _rounds[area_id] = unfinished
+        with suppress(Refusal):  # Outside the lock, and before a rider needs it.
+            planner_of(change.area)
+        return change.area, has_more
+
+
+def _match_batch(change: Change, mirror: Mirror, only: int | None) -> tuple[bool, Round | None]:
+    """Returns whether more may be due, and what is left of a round."""
+    with_room, due = due_for_matching(change.area.pk, BATCH, change.moment + SOON)
+    pending = [(ride, set(excluded)) for ride, excluded in due if only in (None, ride.pk)]
+    if not with_room:
+        return bool(_match_some(change, mirror, [], pending)) or len(pending) == BATCH, None
+    current = _rounds.get(change.area.pk) or new_round(change, mirror, with_room)
+    requests, later = current.next_requests(change)
+    shunned = excluded_trips(requests)
+    untried = _match_some(change, mirror, [(each, shunned[each.pk]) for each in requests], pending)
+    if left := [each.pk for each in requests if each.pk in untried] + later:
+        return True, current._replace(left=left)
+    current.end()
+    if change.area.feed_id:
+        propose_improvements(change, mirror, current.trip_ids)
+    return bool(untried) or len(pending) == BATCH, None
+
+
+def _match_some(change: Change, mirror: Mirror, waiting: Queue, pending: Queue) -> set[int]:
+    """By rank, and within one the waiting first, as they asked first. Returns those not tried.
+
+    An answer counts only once it has committed, so nothing of a lower rank shares its turn.
+    """
+    best = min((rank(request, change) for request, _ in pending), default=None)
+    untried, until = {request.pk for request, _ in (*waiting, *pending)}, inf
+    for request, excluded in sorted([*waiting, *pending], key=lambda each: rank(each[0], change)):
+        if best and rank(request, change) > best:
+            break
+        if request.status == Status.PENDING:
+            until = min(until, monotonic() + _TURN_S)
+        try:
+            _match(change, request, Asking(change.area, mirror, request, change.now, excluded))
         except (OperationalError, InterfaceError):
             raise
         except Exception as error:
             raise _RequestFailedError(request.pk) from error
-    if with_room and change.area.feed_id:
-        propose_improvements(change, mirror, with_room)
-    return len(pending) == BATCH
+        untried.remove(request.pk)
+        if monotonic() > until:
+            break
+    return untried
 
 
 def _match(change: Change, request: RideRequest, asking: Asking) -> None:
     if request.has_itinerary:
         replan_itinerary(change, asking, request)
-        return
+        if request.has_itinerary:
+            return
     try:
         option = _first_option(request, asking)
     except Refusal as refusal:
@@ -145,7 +176,7 @@ def _match(change: Change, request: RideRequest, asking: Asking) -> None:
 def _first_option(request: RideRequest, asking: Asking) -> Option:
     """From the first of the request's services that can serve it."""
     if request.quoted and request.quoted["kind"] == Service.TRANSIT:  # Without cars.
-        return Option(Service.TRANSIT, asking.by_transit()[2], [])
+        return asking.bearable(Option(Service.TRANSIT, asking.by_transit()[2], []))
     refusals = []
     for service in request.services:
         try:
@@ -157,40 +188,6 @@ def _first_option(request: RideRequest, asking: Asking) -> Option:
         refusals,
         key=lambda each: PASSING_REFUSALS.index(each.code) if each.code in PASSING_REFUSALS else -1,
     )
-
-
-def _worth_retrying(change: Change, mirror: Mirror, trip_ids: list[int]) -> list[int]:
-    waiting = list(
-        RideRequest.objects.filter(area=change.area, status=Status.WAITING, service="").defer(
-            "legs"
-        )
-    )
-    ids = np.array([request.pk for request in waiting], np.int64)
-    if len(trip_ids) >= len(waiting):  # Searching for each is then no dearer than a shortlist.
-        return list(ids.tolist())
-    opens = np.array([max(change.now, tenths(request.opens_at)) for request in waiting])
-    closes = np.array([tenths(request.closes_at) for request in waiting])
-    # The shortlist knows only the doors.
-    is_listed = np.array(
-        [Service.MEETING_POINTS in each.services or bool(each.max_walk_m) for each in waiting]
-    )
-    for matcher in mirror.matchers.values():
-        if plans := [matcher.trip(trip_id) for trip_id in trip_ids if trip_id in matcher]:
-            origins, destinations = _ends_on(matcher.network, waiting)
-            for plan in plans:
-                is_listed |= could_take(matcher.network, plan, origins, destinations, opens, closes)
-    return list(ids[is_listed].tolist())
-
-
-def _ends_on(network: RoadNetwork, requests: list[RideRequest]) -> Ints:
-    """A row of origins, and one of destinations."""
-    ends = []
-    for request in requests:
-        is_step_free = needs_step_free(feature_bits(request.needs))
-        places = request.boarding_place, request.destination
-        kerbs = (network.stopping_places.kerb(place, is_step_free) for place in places)
-        ends.append(network.facing(*(kerb.node for kerb in kerbs)))
-    return np.array(ends, np.int64).T.copy()
 
 
 def _set_aside(area_id: int, request_id: int) -> None:

@@ -1,5 +1,6 @@
 """Every service's answer to one question. A quote holds nothing, and takes no lock."""
 
+from functools import cache
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -9,6 +10,8 @@ from django.utils import timezone
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Trip
 from dispatch.models.trips import LIVE
+from dispatch.services.guards.overrides import overridden
+from dispatch.services.guards.own_rules import out_of_bounds
 from dispatch.services.matching.options import Asking, Option
 from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.pricing import Seat
@@ -37,7 +40,9 @@ def request_quote(user: User, origin: Place, destination: Place, **given: Any) -
     is_for_now = not any(given.get(name) for name in ("depart_after", "depart_before", "arrive_by"))
     given = with_area(origin, destination, {"services": Service.values, **given})
     fields = wish_fields(origin, destination, timezone.now(), given)
-    quote = Quote.objects.create(user=user, is_for_now=is_for_now, **fields)
+    quote = Quote(user=user, is_for_now=is_for_now, **fields)
+    overridden(out_of_bounds(quote), user)  # It is logged if the quote is booked.
+    quote.save()
     queue_quote(quote)
     return quote
 
@@ -79,11 +84,11 @@ def brief(option: Option) -> dict[str, Any]:
 
 
 def worse_than(quoted: dict[str, Any] | None, option: Option) -> list[str]:
-    """The ways in which an option falls short of the one that was quoted."""
+    """The ways in which an option falls short of the one that was quoted. Its price holds."""
     if quoted is None:
         return []
     found = brief(option)
-    names = {"arrives": "arrival", "price": "price", "own_way": "walking", "vehicles": "changes"}
+    names = {"arrives": "arrival", "own_way": "walking", "vehicles": "changes"}
     slack = {"arrives": TOLERANCE, "own_way": TOLERANCE}
     return [
         shown for name, shown in names.items() if found[name] > quoted[name] + slack.get(name, 0)
@@ -92,28 +97,21 @@ def worse_than(quoted: dict[str, Any] | None, option: Option) -> list[str]:
 
 def _answers(asking: Asking) -> tuple[list[Stored], list[dict[str, str]]]:
     options, unavailable = [], []
+    by_transit = cache(asking.by_transit)  # Both of its kinds start from it.
     for service in asking.wish.services:
-        kind = service
-        try:
-            if service == Service.TRANSIT:
-                substituter, start, legs = asking.by_transit()
-                options.append(_shown(asking, kind, Option(service, legs, [])))
-                kind = TRANSIT_WITH_CARPOOL
-                if not (option := asking.with_cars(substituter, start, legs)).seats:
-                    raise Refusal("no_faster_car")
-            else:
-                option = asking.best(service)
-            options.append(_shown(asking, kind, option))
-        except Refusal as refusal:
-            for each in (kind, TRANSIT_WITH_CARPOOL) if kind == Service.TRANSIT else (kind,):
-                unavailable.append(
-                    {
-                        "kind": each,
-                        "service": service,
-                        "code": refusal.code,
-                        "message": refusal.sentence,
-                    }
-                )
+        for kind in (service, TRANSIT_WITH_CARPOOL) if service == Service.TRANSIT else (service,):
+            try:
+                if kind == Service.TRANSIT:
+                    option = asking.bearable(Option(service, by_transit()[2], []))
+                elif kind == TRANSIT_WITH_CARPOOL:
+                    if not (option := asking.bearable(asking.with_cars(*by_transit()))).seats:
+                        raise Refusal("no_faster_car")
+                else:
+                    option = asking.best(service)
+                options.append(_shown(asking, kind, option))
+            except Refusal as refusal:
+                why = {"code": refusal.code, "message": refusal.sentence}
+                unavailable.append({"kind": kind, "service": service, **why})
     return options, unavailable
 
 

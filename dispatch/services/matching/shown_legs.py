@@ -54,6 +54,10 @@ def is_ride(mode: str) -> bool:
     return mode in VEHICLES.values()
 
 
+def price_of(legs: list[Stored]) -> int:
+    return sum(leg["price"]["amount"] for leg in legs if leg["price"])
+
+
 def with_live_times(legs: list[Stored], rides: list[tuple[int, int] | None]) -> list[Stored]:
     """`rides` has each ride's present pickup and drop-off. The rider's own legs follow them."""
     times = [[time_of(leg, "departs_at"), time_of(leg, "arrives_at")] for leg in legs]

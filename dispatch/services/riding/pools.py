@@ -9,6 +9,8 @@ from dispatch.engine.plans.journey import limits_of
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL
 from dispatch.models import Pool, PoolEntry
+from dispatch.services.guards.admission import admit_journey
+from dispatch.services.guards.overrides import log_overrides
 from dispatch.services.matching.wishes import wish_fields, wish_journey
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
@@ -25,6 +27,7 @@ def enter_pool(
     origin: Place,
     destination: Place,
     actor: User | None = None,
+    override: bool = False,
     **given: Any,
 ) -> PoolEntry:
     """`given` are fields of PoolEntry."""
@@ -42,6 +45,7 @@ def enter_pool(
         journey = wish_journey(entry, change.area, change.network)
         if limits_of(change.network, journey, CARPOOL).leave_by < tenths(pool.cutoff_at):
             raise Refusal("in_the_past", "The journey would have to leave before the cut-off.")
+        log_overrides(change, admit_journey(entry, user.pk, actor, override), None)
         entry.save()
         change.log("entry.entered", entry=entry.pk)
     return entry

@@ -40,6 +40,10 @@ def queue_matching(area: Area, new_request: int | None = None) -> None:
     transaction.on_commit(lambda: send("match", area.queue, area.pk, new_request))
 
 
+def queue_next_turn(area: Area) -> None:
+    send("match_on", area.queue, area.pk)
+
+
 def queue_traffic(area: Area) -> None:
     transaction.on_commit(lambda: send("apply_traffic", UPKEEP_QUEUE, area.pk))
 

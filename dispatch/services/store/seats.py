@@ -13,12 +13,18 @@ from routing.graph.geometry import Place
 Status = RideRequest.Status
 
 
-def release(change: Change, match: Match, outcome: str, status: str = Status.PENDING) -> None:
+def release(
+    change: Change,
+    match: Match,
+    outcome: str,
+    status: str = Status.PENDING,
+    reason: tuple[str, str] = ("", ""),
+) -> None:
     """Take both of a rider's stops out of the trip. A rider left pending is matched again."""
     trip = change.trip(match.trip_id)
     plan = without(change.network, change.plan(trip), {match.request_id}, change.now)
     change.replan(trip, plan, has_room=True)
-    end_match(change, match, outcome, status)
+    end_match(change, match, outcome, status, reason)
 
 
 def cancel_seat(change: Change, request: RideRequest) -> int | None:
@@ -31,14 +37,16 @@ def cancel_seat(change: Change, request: RideRequest) -> int | None:
     return None
 
 
-def end_match(change: Change, match: Match, outcome: str, status: str) -> None:
+def end_match(
+    change: Change, match: Match, outcome: str, status: str, reason: tuple[str, str] = ("", "")
+) -> None:
     match.status = outcome
     match.save(update_fields=["status", "dropped_off_at"])
     if match.is_late:
         resolve(match.request.alerts.filter(kind=Alert.Kind.LATE))
     trip = change.trip(match.trip_id)
     if status != Status.PENDING:
-        change.set_status(match.request, status, trip)
+        change.set_status(match.request, status, trip, reason)
         return
     change.log(f"match.{outcome}", trip, match.request)
     change.set_status(match.request, status)

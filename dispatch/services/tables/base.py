@@ -55,6 +55,9 @@ class Importer:
         """NEW, CHANGED or UNCHANGED. Raises an error that says what is wrong with it."""
         raise NotImplementedError
 
+    def store_unlocked(self, rows: list[Values], actor: User | None) -> None:
+        """What needs no lock is stored first, in the same transaction, so that dispatch goes on."""
+
     def store(self, change: Change, rows: list[Values]) -> None:
         raise NotImplementedError
 

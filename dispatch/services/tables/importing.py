@@ -57,6 +57,7 @@ def import_table(
         # A dry run stores them too, and rolls back, so that it finds whatever the real one would.
         try:
             with transaction.atomic():
+                importer.store_unlocked(due, actor)
                 with changing(area.pk, actor) as change:
                     importer.store(change, due)
                     change.log("table.imported", kind=kind, rows=len(due))

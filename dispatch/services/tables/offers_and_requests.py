@@ -4,11 +4,13 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.utils import timezone
 
 from dispatch.engine.plans.features import FEATURES
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.refusals import Refusal
+from dispatch.models import Event
 from dispatch.services.matching.new_offers import open_offers
 from dispatch.services.matching.wishes import journey_fields, new_request, offer_journey
 from dispatch.services.riding.rides import DEFAULT_SERVICES
@@ -131,10 +133,12 @@ class Offers(_Journeys):
             raise Refusal("in_the_past")
         return offer
 
-    def store(self, change: Change, rows: list[Values]) -> None:
+    def store_unlocked(self, rows: list[Values], actor: User | None) -> None:
         drivers = people(Driver, [row["driver"] for row in rows])
         for row in rows:
             row["new"].driver = drivers[row["driver"]]
+
+    def store(self, change: Change, rows: list[Values]) -> None:
         open_offers(change, [row["new"] for row in rows])
 
 
@@ -159,12 +163,16 @@ class Requests(_Journeys):
         services = given.get("services") or DEFAULT_SERVICES
         return new_request(*ends, timezone.now(), given | {"services": services})
 
-    def store(self, change: Change, rows: list[Values]) -> None:
+    def store_unlocked(self, rows: list[Values], actor: User | None) -> None:
         riders = people(Rider, [row["rider"] for row in rows])
         for row in rows:
             row["new"].rider = riders[row["rider"]]
-        for request in RideRequest.objects.bulk_create((row["new"] for row in rows), 1000):
-            change.log("request.created", request=request)
+        requests = RideRequest.objects.bulk_create((row["new"] for row in rows), 1000)
+        made = {"area": self.area, "time": timezone.now(), "kind": "request.created"}
+        events = (Event(request=request, actor=actor, **made) for request in requests)
+        Event.objects.bulk_create(events, 1000)
+
+    def store(self, change: Change, rows: list[Values]) -> None:
         queue_matching(self.area)
 
 

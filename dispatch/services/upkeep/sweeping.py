@@ -15,7 +15,7 @@ from knox.models import AuthToken
 from dispatch.models import Alert, IdempotencyKey, Improvement, Match, RiderBucket, Stop, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
-from dispatch.services.driving import tracking
+from dispatch.services.driving import shift_ends, tracking
 from dispatch.services.driving.closing import close_trip
 from dispatch.services.driving.positions import retention
 from dispatch.services.driving.shifts import mark_silent, mark_working
@@ -53,6 +53,7 @@ def sweep() -> None:
                 tracking.follow_fixes,
                 tracking.retime_overdue,
                 _expire,
+                shift_ends.follow_ends,
                 schedules.start_what_is_due,
                 _catch_up_on_places,
             ):

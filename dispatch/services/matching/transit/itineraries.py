@@ -7,19 +7,21 @@ from dispatch.engine.plans.trip import DROPOFF, PICKUP
 from dispatch.engine.substitution import points_of
 from dispatch.models import Improvement, Match, RiderBucket
 from dispatch.models.matches import ACTIVE
+from dispatch.services.matching.agreed import Agreed
 from dispatch.services.matching.booking import take_seat
 from dispatch.services.matching.options import Asking, Option
 from dispatch.services.matching.pricing import Seat
-from dispatch.services.matching.quotes import TOLERANCE, worse_than
+from dispatch.services.matching.quotes import TOLERANCE, TRANSIT_WITH_CARPOOL, brief, worse_than
 from dispatch.services.matching.shown_legs import (
     Stored,
     is_ride,
+    price_of,
     restored,
     stored_legs,
     time_of,
     written,
 )
-from dispatch.services.matching.wishes import copied_wish
+from dispatch.services.matching.wishes import copied_wish, set_window
 from dispatch.services.store.change import Change
 from dispatch.services.store.mirror import Mirror
 from dispatch.services.store.seats import cancel_seat
@@ -43,6 +45,8 @@ def book_itinerary(
     change: Change, asking: Asking, request: RideRequest, option: Option, kept: list[Stored]
 ) -> None:
     """The option's legs follow those that are kept."""
+    if request.quoted:
+        option = Agreed(request.quoted["price"]).option(option)
     legs, seats = (
         stored_legs(asking.area, asking.mirror.modes, option, asking.wish),
         iter(option.seats),
@@ -86,10 +90,35 @@ def replan_itinerary(change: Change, asking: Asking, request: RideRequest) -> No
         request.legs = rest.kept
         close_itinerary(change, request, Status.UNMATCHED, (refusal.code, SENTENCES[refusal.code]))
         return
-    book_itinerary(
-        change, asking, request, asking.with_cars(substituter, rest.start, legs), rest.kept
-    )
+    # A new car costs at most what those that it replaces did. With none to replace, it is offered.
+    dropped = [leg for leg in request.legs[len(rest.kept) :] if is_ride(leg["mode"])]
+    option, price = Option(Service.TRANSIT, legs, []), price_of(dropped)
+    if dropped:
+        option = Agreed(price).option(asking.with_cars(substituter, rest.start, legs))
+    if dropped and not rest.kept and not _is_bearable(asking, option):
+        _start_afresh(request, rest, price)
+    else:
+        book_itinerary(change, asking, request, option, rest.kept)
     change.log("request.replanned", request=request)
+
+
+def _is_bearable(asking: Asking, option: Option) -> bool:
+    try:
+        asking.bearable(option)
+    except Refusal:
+        return False
+    return True
+
+
+def _start_afresh(request: RideRequest, rest: Rest, price: int) -> None:
+    """Its other services are to be tried, and are held to the journey that was booked."""
+    booked = brief(Option(Service.TRANSIT, rest.legs, []))
+    request.quoted = booked | {"price": price, "kind": TRANSIT_WITH_CARPOOL}
+    request.service, request.legs = "", []
+    set_window(request)
+    request.save(update_fields=["opens_at", "closes_at"])
+    request.buckets.all().delete()
+    request.improvements.filter(status=Improvement.Status.PROPOSED).update(status="lapsed")
 
 
 def rest_of(request: RideRequest, now: int) -> Rest:
@@ -143,6 +172,7 @@ def _take_improvement(
         option = asking.with_cars(substituter, rest.start, rest.legs, improvement.trip_id)
         if option.seats and option.legs[-1].arrives <= tenths(improvement.arrives_at) + TOLERANCE:
             improvement.status, request.quoted = Improvement.Status.BOOKED, None
+            option = Agreed(price_of(improvement.legs)).option(option)
             book_itinerary(change, asking, request, option, rest.kept)
     improvement.save(update_fields=["status"])
     change.log(f"improvement.{improvement.status}", request=request)

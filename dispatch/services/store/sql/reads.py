@@ -1,6 +1,7 @@
 """What a booking reads."""
 
 from collections.abc import Collection
+from datetime import datetime
 from typing import NamedTuple
 
 import psycopg
@@ -47,7 +48,7 @@ _EXCLUDED = Select(
 _DUE = Select(
     """(SELECT ARRAY(SELECT id FROM dispatch_trip WHERE area_id = %(area)s AND has_room)) AS room
     LEFT JOIN {ride} ON ride.area_id = %(area)s AND status = 'pending' AND parent_id IS NULL
-    ORDER BY ride.id LIMIT %(most)s""",
+    ORDER BY ride.opens_at > %(soon)s, ride.import_id <> '', ride.id LIMIT %(most)s""",
     with_room="room.array",
     ride=RideRequest,
     excluded=_EXCLUDED_FOR_RIDE,
@@ -79,7 +80,7 @@ _BUCKETS = """SELECT id, data FROM dispatch_trip LEFT JOIN dispatch_tripbuckets 
 
 class Due(NamedTuple):
     with_room: list[int]  # The trips on which waiting requests have yet to be tried.
-    pending: list[tuple[RideRequest, list[int]]]  # Oldest first, each with its excluded trips.
+    pending: list[tuple[RideRequest, list[int]]]  # By rank and age, each with its excluded trips.
 
 
 def token_with_account(digest: str) -> tuple[AuthToken, User] | None:
@@ -110,8 +111,8 @@ def excluded_trips(requests: Collection[RideRequest]) -> dict[int, set[int]]:
     return {number: set(trips) for number, trips in _EXCLUDED(ids=[each.pk for each in requests])}
 
 
-def due_for_matching(area_id: int, most: int) -> Due:
-    rows = _DUE(area=area_id, most=most)
+def due_for_matching(area_id: int, most: int, soon: datetime) -> Due:
+    rows = _DUE(area=area_id, most=most, soon=soon)
     return Due(rows[0][0], [(ride, excluded) for _, ride, excluded in rows if ride])
 
 

@@ -4,7 +4,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("routing", "0004_travel_times"),
+        ("routing", "0006_profiles_and_standing_rides"),
     ]
 
     operations = [

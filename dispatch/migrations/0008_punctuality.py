@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("dispatch", "0006_believable_positions"),
+        ("dispatch", "0007_believable_positions"),
     ]
 
     operations = [

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("dispatch", "0005_travel_times"),
+        ("dispatch", "0006_profiles_and_standing_rides"),
     ]
 
     operations = [

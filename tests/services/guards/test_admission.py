@@ -1,0 +1,102 @@
+"""Double bookings, open bookings and own rules. The map is in `tests/support/city.py`."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connection
+
+from riders.models import Rider
+from tests.support.city import Person, body, iso, place
+
+
+def refusal(person, resource, form, status=409):
+    return person.send(resource, form, status)["code"]
+
+
+def test_a_second_ride_must_leave_time_for_the_first_and_the_way_between(city):
+    city.shift("A")
+    first = city.ride("ann", "C", "E")
+    # The taxi has her at E by 8:04, and G is two minutes on.
+    problem = first.owner.send("rides", body("G", "H", "8:05:59"), 409)
+    assert problem["code"] == "double_booked"
+    assert f"ride {first.id} from 08:02 to 08:04" in problem["detail"]
+    city.ride("ann", "G", "H", "8:06").do("cancel")
+    first.do("cancel")
+    city.ride("ann", "G", "H")
+
+
+def test_an_earlier_ride_and_an_appointment(city):
+    ann = city.ride("ann", "C", "G", arrive_by=iso("9:00")).owner  # It leaves at 8:56.
+    assert refusal(ann, "rides", body("A", "B", "8:54:01")) == "double_booked"
+    city.ride("ann", "A", "B", "8:54")
+
+
+def test_nobody_drives_two_cars_or_drives_and_rides(city):
+    dan = city.offer("A", "H").owner  # Until 8:07.
+    city.person("dan", "rider")
+    shift = {"taxi": city.taxi("dan"), "place": place("H"), "ends_at": iso("9:00")}
+    assert refusal(dan, "offers", body("H", "A", "8:06")) == "double_booked"
+    assert refusal(dan, "rides", body("H", "A", "8:06")) == "double_booked"
+    assert refusal(dan, "shifts", {**shift, "starts_at": iso("8:06")}) == "double_booked"
+    dan.send("shifts", {**shift, "starts_at": iso("8:07")}, 201)
+    assert refusal(dan, "offers", body("H", "A", "8:59")) == "double_booked"
+    city.offer("H", "A", "9:00")
+
+
+def test_of_several_calls_at_once_one_is_booked(city):
+    def ask(person):
+        try:
+            return person.post("/api/v1/rides/", body("A", "H")).status_code
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        statuses = pool.map(ask, [Person("ann", "rider") for _ in range(4)])
+    assert sorted(statuses) == [202, 409, 409, 409]
+
+
+def test_staff_double_book_only_when_they_say_so(city, overrides):
+    ann, again = city.ride("ann", "A", "H").owner, body("B", "G")
+    assert refusal(ann, "rides", again | {"override": True}) == "double_booked"
+    assert refusal(city.operator, "rides", again | {"rider": "ann"}) == "double_booked"
+    city.operator.send("rides", again | {"rider": "ann", "override": True}, 202)
+    city.offer("A", "H")
+    city.operator.send("offers", again | {"driver": "dan", "override": True}, 201)
+    assert overrides() == [("olga", "double_booked")] * 2
+
+
+def test_open_bookings(city, overrides):
+    city.rules(max_open_bookings=2)
+    first, _ = (city.ride("ann", "A", "B", time) for time in ("9:00", "10:00"))
+    assert refusal(first.owner, "rides", body("A", "B", "11:00")) == "too_many_bookings"
+    first.do("cancel")
+    city.ride("ann", "A", "B", "11:00")
+    city.operator.send("rides", body("A", "B", "12:00", rider="ann"), 202)
+    assert overrides() == [("olga", "too_many_bookings")]
+    offer, _ = (city.offer("A", "B", time) for time in ("9:00", "10:00"))
+    assert refusal(offer.owner, "offers", body("A", "B", "11:00")) == "too_many_bookings"
+
+
+def test_own_rules_have_bounds(city, overrides):
+    # The area's costs are 20 a km and 3 a minute, and three times that is allowed.
+    most = {"stop_s": 600, "max_wait_s": 14_400, "detour": 5}
+    most |= {"cost_per_km": 60, "cost_per_minute": 9}
+    ann, dan = city.person("ann", "rider"), city.person("dan", "driver")
+    for name, value in most.items():
+        for person, resource in ((ann, "rides"), (ann, "quotes"), (dan, "offers")):
+            problem = person.send(resource, body("A", "H", **{name: value + 1}), 422)
+            assert problem["code"] == "own_rule_out_of_bounds"
+            assert f"{name} may be at most {value}" in problem["detail"]
+    city.ride("ann", "A", "H", **most).do("cancel")
+    city.offer("A", "H", **most)
+    assert overrides() == []
+    city.operator.send("rides", body("A", "H", rider="ann", stop_s=3600), 202)
+    assert overrides() == [("olga", "own_rule_out_of_bounds")]
+
+
+@pytest.mark.parametrize("whose", ["area", "profile"])
+def test_what_staff_have_set_is_in_bounds(city, whose):
+    ann = city.person("ann", "rider")
+    city.rules(stop_s=900) if whose == "area" else Rider.objects.update(boarding_s=900)
+    ann.send("rides", body("A", "H", stop_s=901), 422)
+    ann.send("rides", body("A", "H", stop_s=900), 202)
