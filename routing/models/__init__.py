@@ -5,6 +5,7 @@ from routing.models.meeting_point import MeetingPoint
 from routing.models.network import Network
 from routing.models.places import Atlas, OwnPlace
 from routing.models.speed_update import SpeedUpdate
+from routing.models.zoning import Zoning
 
 __all__ = [
     "Area",
@@ -15,4 +16,5 @@ __all__ = [
     "Network",
     "OwnPlace",
     "SpeedUpdate",
+    "Zoning",
 ]

@@ -11,6 +11,7 @@ from routing.rules.subjects import (
     Carpools,
     Jobs,
     MeetingPoints,
+    Offering,
     Promises,
     Tariff,
     Taxis,
@@ -26,7 +27,7 @@ def validate_timezone(name: str) -> None:
         raise ValidationError(str(error)) from None
 
 
-class Area(Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs, Guards):
+class Area(Offering, Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs, Guards):
     """A map, and the rules that apply on it. Every change to its trips holds this row's lock."""
 
     name = models.CharField(max_length=100, unique=True)
@@ -42,6 +43,7 @@ class Area(Promises, Tariff, Taxis, Carpools, CarpoolPrices, MeetingPoints, Jobs
     learned_speeds = models.ForeignKey(
         "routing.LearnedSpeeds", models.RESTRICT, null=True, editable=False, related_name="+"
     )
+    zones_version = models.UUIDField(null=True, editable=False, help_text="Empty without zones.")
     revision = models.BigIntegerField(default=0, editable=False)
     mirrored_revision = models.BigIntegerField(
         default=0, editable=False, help_text="The last that a worker has read."

@@ -1,6 +1,7 @@
 """The rules, by subject. An area has them all, and a journey may set some for itself."""
 
-from django.core.validators import RegexValidator
+from django.contrib.postgres.fields import ArrayField
+from django.core.validators import RegexValidator, URLValidator
 from django.db import models
 
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
@@ -14,6 +15,48 @@ _SHARE = Bounds(0, 1)
 _OWN_WAY = Bounds(0, 50_000, in_scenarios=(0, 1e7))
 _OWN_SPEED = Bounds(1, 50, in_scenarios=(0.1, 100))
 _MONEY = Bounds()
+
+
+def every_service() -> list[str]:
+    return ["carpool", "taxi", "meeting-points", "transit"]
+
+
+class Offering(models.Model):
+    """What may be booked. It binds new bookings only."""
+
+    services = ArrayField(models.CharField(max_length=20), default=every_service)
+    hours = models.JSONField(
+        default=dict, blank=True, help_text="Of pickups, by weekday. Empty for all hours."
+    )
+    holidays = models.JSONField(
+        default=dict, blank=True, help_text="The days without service, and their names."
+    )
+    min_notice_s = whole(
+        "least notice (s)", 0, Bounds(0, 30 * 86_400), "From a booking to its pickup."
+    )
+    bookings_close_at = models.TimeField(
+        null=True,
+        blank=True,
+        help_text="On the day before a ride. Each whole day of notice makes it a day earlier.",
+    )
+    max_days_ahead = whole_or_off(
+        "furthest booking (days)", None, Bounds(0, 365), "With 1, rides can be booked for tomorrow."
+    )
+    is_published = models.BooleanField(
+        "publish for journey planners",
+        default=False,
+        help_text="As GTFS-Flex and GOFS. Anyone can then read the zones, hours and notice.",
+    )
+    website = models.CharField(
+        max_length=200,
+        blank=True,
+        validators=[URLValidator(["http", "https"])],
+        help_text="Where riders learn how to book.",
+    )
+    phone = models.CharField("booking line", max_length=30, blank=True)
+
+    class Meta:
+        abstract = True
 
 
 class Promises(models.Model):
@@ -78,6 +121,18 @@ class Promises(models.Model):
 
 
 class Tariff(models.Model):
+    class FareKind(models.TextChoices):
+        FLAT = "flat"
+        ZONE = "zone", "By zone"
+        DISTANCE = "distance", "By distance"
+
+    fare_kind = models.CharField(
+        "fares",
+        max_length=10,
+        choices=FareKind,
+        default=FareKind.DISTANCE,
+        help_text="Each passenger pays a flat or a zone fare. One by distance is for the party.",
+    )
     currency = models.CharField(
         max_length=3, default="USD", validators=[RegexValidator("^[A-Z]{3}$")]
     )
@@ -90,6 +145,10 @@ class Tariff(models.Model):
         _SHARE,
         "The share of the fare that a rider saves by being willing to share.",
     )
+    concession_discount = real(
+        "concession discount", 0.5, _SHARE, "The share that a rider with a concession saves."
+    )
+    attendants_ride_free = models.BooleanField(default=True)
 
     class Meta:
         abstract = True

@@ -1,0 +1,1 @@
+"""Where and when an area's service runs, and how far ahead it is booked."""
