@@ -15,8 +15,8 @@ from dispatch.api.problems import problem
 from dispatch.models import Match, Stop
 from dispatch.services.driving import stop_reports
 from dispatch.services.people.accounts import is_operator
-from dispatch.services.roads.places import name_stops
 from dispatch.services.riding.no_shows import undo_no_show
+from dispatch.services.roads.places import name_stops
 from dispatch.services.store.errors import ConflictError
 from riders.models import Service
 

@@ -41,8 +41,8 @@ def test_a_rider_is_rescued_once_the_delay_shows_and_not_before(tmp_path):
     # t2 is busy until 8:04. By 8:05, t1 is seen to be late, and t2 can still make it.
     requests = journeys("r0 H D 8:00", "r1 E F 8:00")
     tables = {"taxis": taxis("B", "H"), "requests": requests}
-    rules = "min_gain_s = 600\nmax_wait_s = 420\ndetour = 0.5\n[policy]\nrebalance = false\nsharing = false"
-    rules += "\nobjective = 'earliest-pickup'"
+    rules = "min_gain_s = 600\nmax_wait_s = 420\ndetour = 0.5\n"
+    rules += "[policy]\nrebalance = false\nsharing = false\nobjective = 'earliest-pickup'"
     slow = slowdowns(("t1", "8:00", "9:00", 20))
     output = simulate(
         scenario_in(tmp_path, "taxi", rules, **tables, slowdowns=slow), tmp_path / "o"
