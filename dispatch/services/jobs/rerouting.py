@@ -119,7 +119,7 @@ def _snapshot(area: Area, now: int, trips: list[Trip], waiting: Iterable[RideReq
 
 def _rescued_from(requests: list[RideRequest]) -> dict[int, list[int]]:
     left = Match.objects.filter(request__in=requests, was_rescued=True).values_list("request")
-    return dict(left.annotate(ArrayAgg("trip")))
+    return dict(left.annotate(trips=ArrayAgg("trip")))
 
 
 def _trips(area: Area, service: str) -> QuerySet[Trip]:
