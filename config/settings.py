@@ -89,6 +89,7 @@ MIDDLEWARE = [
     "dispatch.api.middleware.skip_the_rest",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "dispatch.phones.languages.language_middleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -109,11 +110,18 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "libraries": {"dashboard": "dispatch.dashboard.templatetags.dashboard"},
+            "libraries": {
+                "dashboard": "dispatch.dashboard.templatetags.dashboard",
+                "phones": "dispatch.phones.templatetags.phones",
+            },
         },
     }
 ]
 TIME_ZONE = "UTC"
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("es", "Spanish"), ("de", "German")]
+# The compiled catalogues are committed, so that an installation needs no gettext.
+LOCALE_PATHS = [paths.PROJECT / "dispatch/phones/locale"]
 FORMAT_MODULE_PATH = "config.formats"
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
