@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 from django.core.management import call_command
@@ -58,12 +58,12 @@ def _effort(place: str, folder: Path) -> Row:
     _import(place, area := f"{place} again", "typical")
     trips = _trips_on(place, area)
     table = _written([trips[at % len(trips)] for at in range(_MANY)], folder)
-    began = perf_counter()
+    began = process_time()
     _run("learn_speeds", table, area=area)
     return {
         "Map": place,
         "Trips": _MANY,
-        "learn_speeds": f"{perf_counter() - began:.0f} s",
+        "CPU time of learn_speeds": f"{process_time() - began:.0f} s",
         "Peak memory so far": peak_memory(),
     }
 
@@ -101,7 +101,7 @@ def _real_s(trips: Rows) -> Floats:
     times = np.array(
         [[datetime.fromisoformat(each).timestamp() for each in trip[4:]] for trip in trips]
     )
-    return times[:, 1] - times[:, 0]
+    return np.diff(times).ravel()
 
 
 def _written(trips: Rows, folder: Path) -> str:

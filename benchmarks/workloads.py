@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Workload:
     def now(self, request: Journey) -> int:
         return (request.depart_after or 0) if self.mode == TAXI else -NEVER
 
-    def play(self, rival: Rival | None = None, samples: int = 1, **options: int) -> Outcome:
+    def play(self, rival: Rival | None = None, samples: int = 1, **options: Any) -> Outcome:
         """Book every request. A rival answers an even sample of them first, and must agree."""
         matcher = Matcher(self.network, self.mode, keeps_to_plan=self.mode == TAXI, **options)
         for trip in self.trips:

@@ -75,6 +75,8 @@ class _Translation(JITCodeLibrary):
 
 
 class _Program(JITCodeLibrary):
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         self._exported = {function.name for function in self.get_defined_functions()}
         waiting, linked = self._linking_libraries[::-1], {}

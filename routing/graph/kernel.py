@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.core.extending import intrinsic
 from numpy.typing import NDArray
 
 from routing.graph.compiling import compiled

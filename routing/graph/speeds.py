@@ -76,7 +76,8 @@ def with_updates(roads: Roads, updates: Sequence[Update]) -> tuple[Roads, Spells
     usual = roads.graph.travel_time
     named = [_named_segments(roads, update) for update in updates]
     bounds = np.unique([time for update in updates for time in (update.starts, update.ends)])
-    periods = [(np.zeros(0, np.int64), usual[:0])]  # The edges that differ, with their times.
+    # The edges that differ, with their times.
+    periods: list[tuple[Ints, Ints]] = [(np.zeros(0, np.int64), usual[:0])]
     for start in bounds.tolist():
         in_force = [
             own

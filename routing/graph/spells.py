@@ -31,7 +31,7 @@ class Spells(NamedTuple):
     is_calm: Flags  # By period: every edge has the graph's time.
 
 
-NO_SPELLS = Spells(*map(frozen, np.zeros((4, 0), np.int64)), frozen(np.ones(1, bool)))
+NO_SPELLS = Spells._make(map(frozen, [*np.zeros((4, 0), np.int64), np.ones(1, bool)]))
 
 
 class Guide(NamedTuple):

@@ -41,7 +41,7 @@ class WaysOut:
                 kerbs.metres_off <= _PAVEMENT_M, passed[:, 2] + kerbs.metres_off, np.inf
             )
             if metres.min() < np.inf:
-                best = metres.argmin(keepdims=True)
+                best = np.array([metres.argmin()])
                 found[at] = kerbs.only(best), float(starts.metres_off[at] + metres.min())
         return found
 

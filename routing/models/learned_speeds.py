@@ -38,8 +38,8 @@ class LearnedSpeeds(models.Model):
 
     @property
     def model(self) -> SpeedModel:
-        return unpack_model(self.model_data)
+        return unpack_model(bytes(self.model_data))
 
     @property
     def trial(self) -> Trial:
-        return unpack_trial(self.trial_data)
+        return unpack_trial(bytes(self.trial_data))

@@ -84,9 +84,7 @@ def read_past_trips(
         np.array(departed, np.int64),
         np.array(real_s),
         [f"line {table.lines[row]}" for row in np.flatnonzero(is_read)],
-        not is_new_york
-        and is_read.any()
-        and _lacks_offset(table, int(is_read.argmax()), departure),
+        not is_new_york and bool(places) and _lacks_offset(table, int(is_read.argmax()), departure),
     )
     return TripTable(table, is_read, trips, arrival in table.header)
 

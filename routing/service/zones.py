@@ -54,7 +54,7 @@ class Zones:
         point, found = shapely.Point(place.lon * narrowing, place.lat), []
         for name, shape in self.shapes.items():
             x, lat = shapely.shortest_line(scale(shape, narrowing, origin=(0, 0)), point).coords[0]
-            found.append((name, metres_between(*place, lat, x / narrowing)))
+            found.append((name, float(metres_between(*place, lat, x / narrowing))))
         return min(found, key=lambda each: each[1])
 
     def apart(self) -> dict[str, Shape]:

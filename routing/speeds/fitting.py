@@ -88,8 +88,11 @@ class _Problem:
             values.log_paces - self._prior.log_paces,
         )
         standing_s = values.standing_s - self._prior.standing_s
-        moves = np.concatenate([effects[self._seen], log_paces @ self._shapes, [standing_s]])
-        return moves / self._scale
+        moves: Floats = np.concatenate(
+            [effects[self._seen], log_paces @ self._shapes, [standing_s]]
+        )
+        moves /= self._scale
+        return moves
 
     def unpacked(self, unknowns: Floats) -> Values:
         values, effects = self._values(unknowns), self._prior.effects.copy()

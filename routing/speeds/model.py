@@ -50,7 +50,7 @@ class SpeedModel(NamedTuple):
         if self.anchor is None:
             return self.paces
         hours, shift = np.arange(WEEK_HOURS), hours_ahead(clock, self.anchor[0]) - self.anchor[1]
-        return np.interp(hours - shift, hours, self.paces, period=WEEK_HOURS)
+        return np.asarray(np.interp(hours - shift, hours, self.paces, period=WEEK_HOURS))
 
 
 AS_READ = SpeedModel(False, np.ones(WEEK_HOURS), 0.0)
@@ -79,7 +79,7 @@ def timed_network(
 def _edge_times(roads: Roads, model: SpeedModel, quickest_pace: float) -> Floats:
     if model.trips:
         terms = terms_of(roads)
-        return np.maximum(terms.floor, terms.times(model.effects_on(terms)) * quickest_pace)
+        return (terms.times(model.effects_on(terms)) * quickest_pace).clip(min=terms.floor)
     if model.is_typical:
         return typical_times(roads, surroundings_of(roads)).total
     return roads.survey.limit_time.astype(float)

@@ -39,7 +39,8 @@ class Spread(NamedTuple):
 def _to_the_last(shares: Floats, bounds: Floats) -> Floats:
     """Beyond the last of SHARES, bounds go on rising as they did before it."""
     slope = (bounds[-1] - bounds[-2]) / (SHARES[-1] - SHARES[-2])
-    return np.interp(shares, SHARES, bounds) + slope * np.maximum(0, shares - SHARES[-1])
+    beyond: Floats = slope * np.maximum(0, shares - SHARES[-1])
+    return np.interp(shares, SHARES, bounds) + beyond
 
 
 USUAL_SPREAD = Spread(np.array([1, 1.2, 1.4, 1.5, 2]), np.array([0.0, 15, 45, 120, 240]))

@@ -26,7 +26,8 @@ class Grid(NamedTuple):
     def cells(self, metres: float, north: int = 0, east: int = 0) -> Ints:
         """The number of each place's square, or of the one that is some squares further."""
         row, column = (np.floor(each / metres).astype(np.int64) for each in self)
-        return ((row + north) << 24) + column + east
+        cells: Ints = ((row + north) << 24) + column + east
+        return cells
 
 
 class Surroundings(NamedTuple):

@@ -48,7 +48,7 @@ class Terms(NamedTuple):
 
 def is_edge_list(roads: Roads) -> bool:
     """Its times are given, where a map has only limits."""
-    return roads.labels.text.tolist() == [""]
+    return list(roads.labels.text) == [""]
 
 
 def terms_of(roads: Roads) -> Terms:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing.graph.geometry import Place
 from routing.graph.kernel import Flags, Floats, Ints
 from routing.graph.network import RoadNetwork
 from routing.graph.units import SECOND, UNREACHABLE
@@ -33,7 +34,8 @@ class Drives(NamedTuple):
 
 def snapped(network: RoadNetwork, trips: PastTrips) -> tuple[Drives, Floats]:
     """With the metres from each trip's worse end to its node."""
-    nodes, metres = network.stopping_places.nearest_to_each(trips.places.reshape(-1, 2).tolist())
+    ends = [Place(*each) for each in trips.places.reshape(-1, 2).tolist()]
+    nodes, metres = network.stopping_places.nearest_to_each(ends)
     drives = Drives(nodes[::2], nodes[1::2], trips.departed, trips.real_s)
     return drives, np.maximum(metres[::2], metres[1::2])
 

@@ -97,7 +97,7 @@ def _road_under(network: RoadNetwork, fix: Fix, expected: int, route: Ints) -> t
         for each in heads.tolist()
     ]
     misfit += _LEAP_M * (np.array(drives)[head] > longest)
-    best = misfit.argmin(keepdims=True)
+    best = np.array([misfit.argmin()])
     return near.only(best), bool(on_route[best[0]])
 
 

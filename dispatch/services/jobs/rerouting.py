@@ -63,7 +63,7 @@ class Rerouter(Optimiser):
         )
 
     def apply(self, change: Change, data: dict[str, Any]) -> None:
-        orders = {name: _orders(data[name]) for name in ("before", "after")}
+        orders: dict[str, Any] = {name: _orders(data[name]) for name in ("before", "after")}
         found = Rearrangement(**data | orders)
         trips = [change.trip(number) for number in found.after]
         service, open_trips = trips[0].service, [trip for trip in trips if trip.takes_riders]

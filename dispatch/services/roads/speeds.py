@@ -40,7 +40,7 @@ class Timing(NamedTuple):
 def timing_of(area: Area) -> Timing:
     row = map_row(area)
     network, learned = network_files.load(row), row.learned_speeds
-    model = chosen_model(network.roads, row.speeds, learned and learned.model)
+    model = chosen_model(network.roads, row.speeds, learned.model if learned else None)
     return Timing(network, model, learned, 0 if model is AS_READ else 2 * area.stop_s)
 
 
@@ -74,7 +74,7 @@ def study(
         # The same rides come up again each time, so it starts from a model that has seen none.
         trips = driven_legs(area, timezone.now() - RIDES_LEARNED_FROM, 2 * MAX_TRIPS)
         taught = in_use and (in_use if in_use.table else in_use.prior)
-        prior = chosen_model(network.roads, TYPICAL, taught and taught.model)
+        prior = chosen_model(network.roads, TYPICAL, taught.model if taught else None)
     progress("Reading", 1, 1)
     lesson = learn(network, model, area.zone, trips, report, progress, prior)
     _forget_old_attempts(area)
@@ -95,7 +95,7 @@ def _forget_old_attempts(area: Area) -> None:
     """The job makes one a day."""
     old = area.lessons.filter(table="").order_by("-pk")[_ATTEMPTS_KEPT:].values_list("pk")
     needed = {area.learned_speeds_id, *area.networks.values_list("learned_speeds", flat=True)}
-    area.lessons.filter(pk__in=old).exclude(pk__in=needed - {None}).only("pk").delete()
+    area.lessons.filter(pk__in=old).exclude(pk__in=filter(None, needed)).only("pk").delete()
 
 
 @transaction.atomic

@@ -40,7 +40,7 @@ def walkways_of(scan: Scan, points: Points, pieces: Pieces, road_ids: Ints) -> W
 def cycleways_of(scan: Scan, points: Points, pieces: Pieces, road_ids: Ints) -> Ways:
     is_open = np.array([use.can_cycle for use in scan.uses])
     barriers = [node for node, hindrance in scan.foot_barriers.items() if hindrance != STEPS]
-    points, pieces = cut_at(barriers, points, pieces.only(is_open.any(axis=1)[pieces.way]))
+    points, pieces = cut_at(barriers, points, pieces.only(np.any(is_open, axis=1)[pieces.way]))
     links = links_of(pieces, np.isin(points.id, road_ids))
     point, *both = numbered(links.start, links.end)
     (link, direction), ends = np.nonzero(is_open[links.way]), np.stack(both, axis=1)

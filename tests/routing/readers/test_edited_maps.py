@@ -93,7 +93,7 @@ def test_a_ferry_may_have_a_long_segment(tmp_path):
     ("data", "cause"),
     [
         ('\ufeff {"elements": []}', "is JSON, and XML or PBF is needed"),
-        (gzip.compress(b'{"elements": []}'), "is JSON"),
+        (gzip.compress(b'{"elements": []}', mtime=0), "is JSON"),
         ('{"type": "FeatureCollection", "features": []}', "is GeoJSON"),
         ("<!DOCTYPE html><title>429</title>", "a web page"),
         ("", "it is empty"),
