@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import Awaited, shared
-from dispatch.api.fields import JourneySerializer, Moment, PlaceSerializer
+from dispatch.api.fields import JourneySerializer, Moment, PlaceSerializer, override_field
 from dispatch.api.matches import RiderMatchSerializer
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer, WishForm
 from dispatch.models import Improvement, Match, Stop
@@ -38,6 +38,7 @@ class RideForm(WishForm):
         help_text="The id of a quote's option, which brings its rules.",
     )
     rider = serializers.CharField(required=False, help_text="For operators: the rider's account.")
+    override = override_field()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if missing := {"origin", "destination"} - set(attrs) if "option" not in attrs else ():

@@ -1,5 +1,18 @@
 import django.core.validators
+from django.apps.registry import Apps
 from django.db import migrations, models
+
+_LIMITS = (
+    *("duty_lead_s", "max_open_bookings", "max_own_cost_factor", "max_own_detour"),
+    *("max_own_stop_s", "max_own_wait_s", "max_transit_wait_s", "max_wrong_codes"),
+    *("no_show_wait_s", "open_shift_s", "phone_lead_s"),
+)
+
+
+def leave_off(apps: Apps, _: object) -> None:
+    """An area that is upgraded refuses nothing new until its staff say so."""
+    areas = apps.get_model("routing", "Area").objects
+    areas.update(refuses_clashes=False, **dict.fromkeys(_LIMITS))
 
 
 class Migration(migrations.Migration):
@@ -182,4 +195,5 @@ class Migration(migrations.Migration):
                 verbose_name="refuse double bookings",
             ),
         ),
+        migrations.RunPython(leave_off, migrations.RunPython.noop),
     ]

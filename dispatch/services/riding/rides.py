@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from dispatch.services.guards.admission import admitting
 from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.transit.itineraries import close_itinerary
 from dispatch.services.matching.wishes import copied_wish, new_request, set_window
@@ -25,14 +26,21 @@ DEFAULT_SERVICES = [Service.CARPOOL.value, Service.TAXI.value]
 
 
 def request_ride(
-    rider: Rider, origin: Place, destination: Place, actor: User | None = None, **given: Any
+    rider: Rider,
+    origin: Place,
+    destination: Place,
+    actor: User | None = None,
+    override: bool = False,
+    **given: Any,
 ) -> RideRequest:
     """Store a request as pending, without the area's lock. `given` are fields of RideRequest."""
     given = with_area(origin, destination, {"rider": rider, "services": DEFAULT_SERVICES, **given})
-    return _store(new_request(origin, destination, timezone.now(), given), actor)
+    return _store(new_request(origin, destination, timezone.now(), given), actor, override)
 
 
-def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -> RideRequest:
+def request_option(
+    rider: Rider, option_id: str, actor: User, override: bool = False, **repeated: Any
+) -> RideRequest:
     """Ask for one option of a quote. A worker finds it afresh, and says where it is worse now.
 
     `repeated` are fields of the quote that the caller has given again.
@@ -48,11 +56,11 @@ def request_option(rider: Rider, option_id: str, actor: User, **repeated: Any) -
     for name in ("origin", "destination", "seats", "needs", "area"):
         if name in repeated and repeated[name] != getattr(quote, name):
             raise FieldError(name, "This differs from the quote. Ask for a new one.")
-    return request_quoted(rider, quote, option, actor)
+    return request_quoted(rider, quote, option, actor, override)
 
 
 def request_quoted(
-    rider: Rider, quote: Quote, option: dict[str, Any] | None, actor: User
+    rider: Rider, quote: Quote, option: dict[str, Any] | None, actor: User, override: bool = False
 ) -> RideRequest:
     """Without an option, the ride waits for a carpool or a taxi."""
     request = RideRequest(rider=rider, quoted=option and option["brief"], **copied_wish(quote))
@@ -60,11 +68,12 @@ def request_quoted(
     if quote.is_for_now:
         request.depart_after = moment(tenths(timezone.now()))
     set_window(request)
-    return _store(request, actor)
+    return _store(request, actor, override)
 
 
-def _store(request: RideRequest, actor: User | None) -> RideRequest:
-    insert_request(request, actor.pk if actor else None)
+def _store(request: RideRequest, actor: User | None, override: bool) -> RideRequest:
+    with admitting(request, actor, override):
+        insert_request(request, actor.pk if actor else None)
     queue_matching(request.area, request.pk)
     return request
 
