@@ -31,7 +31,8 @@ class Holdings:
 
     def __init__(self, user_id: int) -> None:
         account = User.objects.select_for_update(of=("self",), no_key=True).filter(pk=user_id)
-        ((rider, driver),) = account.values_list("rider", "driver")
+        # With no column of the account itself, Django would drop the `of`.
+        ((_, rider, driver),) = account.values_list("pk", "rider", "driver")
         self._rides, self._trips = list[_Ride](), list[Trip]()
         if rider:
             rides = RideRequest.objects.filter(rider=rider, parent=None).exclude(status__in=OVER)
