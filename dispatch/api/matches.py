@@ -12,8 +12,10 @@ from rest_framework.response import Response
 from dispatch.api.base import IsOperator, Resource, shared
 from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer
 from dispatch.api.problems import problem
+from dispatch.engine.money.currencies import MAX_AMOUNT
 from dispatch.models import Match, Stop
 from dispatch.services.driving import stop_reports
+from dispatch.services.driving.takings import record_collected
 from dispatch.services.people.accounts import is_operator
 from dispatch.services.riding.no_shows import undo_no_show
 from dispatch.services.roads.places import name_stops
@@ -98,10 +100,19 @@ class MatchSerializer(_MatchSerializer):
     rider = serializers.SerializerMethodField()
     seats = serializers.IntegerField(source="request.seats")
     needs = serializers.ListField(child=serializers.CharField(), source="request.needs")
+    collected = MoneySerializer(source="paid", allow_null=True)
 
     class Meta:
         model = Match
-        fields = (*_MatchSerializer.FIELDS, "ride", "rider", "seats", "needs", "added_driving_s")
+        fields = (
+            *_MatchSerializer.FIELDS,
+            "ride",
+            "rider",
+            "seats",
+            "needs",
+            "added_driving_s",
+            "collected",
+        )
 
     @extend_schema_field(DriverStopSerializer(allow_null=True))
     def get_pickup(self, match: Match) -> Any:
@@ -120,6 +131,15 @@ class MatchSerializer(_MatchSerializer):
 class PickupForm(serializers.Serializer[Any]):
     code = serializers.CharField(
         required=False, max_length=20, help_text="A taxi rider's boarding code."
+    )
+
+
+class CollectForm(serializers.Serializer[Any]):
+    amount = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_AMOUNT,
+        allow_null=True,
+        help_text="In minor units. It replaces what was recorded.",
     )
 
 
@@ -180,6 +200,12 @@ class Matches(Resource[Match]):
     def no_show(self, request: Request, pk: str) -> Response:
         """The rider did not come, though the vehicle has arrived and waited."""
         return self._report(stop_reports.report_no_show)
+
+    @extend_schema(request=CollectForm)
+    @action(["post"], detail=True)
+    def collect(self, request: Request, pk: str) -> Response:
+        """What the rider has paid, from the pickup on."""
+        return self._report(record_collected, self.read(CollectForm)["amount"])
 
     @extend_schema(request=UndoForm)
     @action(["post"], detail=True, url_path="undo-no-show", permission_classes=[IsOperator])

@@ -47,6 +47,10 @@ class Match(models.Model):
         help_text="Latitude and longitude of both, if not the doors.",
     )
     fare = models.PositiveBigIntegerField(help_text="In minor units. It never changes.")
+    discount = models.PositiveBigIntegerField(
+        default=0, help_text="What a concession has taken off the full fare."
+    )
+    collected = models.PositiveBigIntegerField(null=True, help_text="Empty until it is recorded.")
     saving = models.BigIntegerField(null=True, help_text="The rider's, against driving alone.")
     driver_gain = models.BigIntegerField(default=0, help_text="The fare, less the detour's cost.")
     currency = models.CharField(max_length=3)
@@ -92,6 +96,10 @@ class Match(models.Model):
     @property
     def price(self) -> Money:
         return Money(self.fare, self.currency)
+
+    @property
+    def paid(self) -> Money | None:
+        return None if self.collected is None else Money(self.collected, self.currency)
 
     @property
     def saved(self) -> Money | None:

@@ -6,41 +6,16 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
-register = template.Library()
+from dispatch.engine.money.currencies import in_whole_units
 
-# ISO 4217's currencies whose minor unit is not a hundredth.
-_DECIMALS = {
-    **dict.fromkeys(
-        [
-            "BIF",
-            "CLP",
-            "DJF",
-            "GNF",
-            "ISK",
-            "JPY",
-            "KMF",
-            "KRW",
-            "PYG",
-            "RWF",
-            "UGX",
-            "VND",
-            "VUV",
-            "XAF",
-            "XOF",
-            "XPF",
-        ],
-        0,
-    ),
-    **dict.fromkeys(["BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"], 3),
-}
+register = template.Library()
 
 
 @register.filter
 def money(price: dict[str, Any] | None) -> str:
     if not price:
         return ""
-    decimals = _DECIMALS.get(price["currency"], 2)
-    return f"{price['amount'] / 10**decimals:,.{decimals}f} {price['currency']}"
+    return f"{in_whole_units(price['amount'], price['currency']):,f} {price['currency']}"
 
 
 @register.filter

@@ -10,6 +10,7 @@ from dispatch.models import Trip
 from dispatch.services.driving.closing import close_trip, live_trip, require_empty
 from dispatch.services.guards.admission import admit_journey
 from dispatch.services.guards.overrides import log_overrides
+from dispatch.services.matching.availability import require_private_cars
 from dispatch.services.matching.new_offers import open_offers
 from dispatch.services.matching.wishes import journey_fields
 from dispatch.services.store.change import Change, changing
@@ -29,6 +30,7 @@ def post_offer(
     fields = journey_fields(origin, destination, timezone.now(), given, ("driver_wait_s",))
     offer = Offer(driver=driver, **{"stop_s": 0, **fields})
     with changing(offer.area_id, actor) as change:
+        require_private_cars(change.area)
         codes = admit_journey(offer, driver.user_id, actor, override)
         open_offers(change, [offer])
         log_overrides(change, codes, offer.trip)

@@ -77,7 +77,9 @@ def seat_in(change: Change, request: RideRequest, plan: Plan, access: int = 0) -
     insertion = Insertion(
         plan, 0, 0, added, delay - network.drive(pickup.node, dropoff.node, pickup.time)[0]
     )
-    return priced(change.area, wish_journey(request, change.area, network), insertion, access)
+    return priced(
+        change.area, request, wish_journey(request, change.area, network), insertion, access
+    )
 
 
 def open_match(change: Change, request: RideRequest, plan: Plan, seat: Seat) -> None:
@@ -99,6 +101,7 @@ def open_match(change: Change, request: RideRequest, plan: Plan, seat: Seat) -> 
         ]
         / SECOND,
         fare=seat.price,
+        discount=seat.discount,
         saving=seat.saving,
         driver_gain=seat.driver_gain,
         currency=area.currency,

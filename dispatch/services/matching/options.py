@@ -101,7 +101,9 @@ class Asking:
     ) -> Option:
         found = substituter.improved(legs, start, self.excluded, only)
         return Option(
-            Service.TRANSIT, found.legs, [priced(self.area, *lift) for lift in found.lifts]
+            Service.TRANSIT,
+            found.legs,
+            [priced(self.area, self.wish, *lift) for lift in found.lifts],
         )
 
     def _carpool(self) -> Option:
@@ -109,7 +111,9 @@ class Asking:
         found = self.mirror.matchers[CARPOOL].best_insertion(
             self.journey, policy, self.now, self.excluded
         )
-        return Option(Service.CARPOOL, self._legs(found), [priced(self.area, self.journey, found)])
+        return Option(
+            Service.CARPOOL, self._legs(found), [priced(self.area, self.wish, self.journey, found)]
+        )
 
     def _meeting(self) -> Option:
         area, finder = self.area, self.mirror.finders[CARPOOL]
@@ -140,7 +144,7 @@ class Asking:
         else:
             insertion = self.mirror.matchers[TAXI].best_insertion(journey, policy, *when)
             legs = self._legs(insertion)
-        return Option(Service.TAXI, legs, [priced(area, journey, insertion)])
+        return Option(Service.TAXI, legs, [priced(area, self.wish, journey, insertion)])
 
     def _legs(self, insertion: Insertion, *own_way: Any) -> list[Leg]:
         journey = self.taxi_journey if insertion.trip.mode == TAXI else self.journey

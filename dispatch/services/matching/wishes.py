@@ -8,10 +8,11 @@ from django.utils import timezone
 
 from dispatch.engine.plans.costs import rates_of
 from dispatch.engine.plans.features import feature_bits, needs_step_free
-from dispatch.engine.plans.journey import Access, Journey, limits_of, rider_stops
+from dispatch.engine.plans.journey import Access, Journey, limits_of, rider_stops, wished_departure
 from dispatch.engine.plans.places import driven_by, kerbs_for, open_ends
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import CARPOOL, Stop
+from dispatch.services.matching.availability import require_offered, services_run
 from dispatch.services.roads.areas import area_of
 from dispatch.services.store.errors import FieldError
 from dispatch.services.store.plan_rows import MODES
@@ -117,11 +118,15 @@ def wish_fields(
 
 
 def new_request(
-    origin: Place, destination: Place, now: datetime, given: dict[str, Any]
+    origin: Place,
+    destination: Place,
+    now: datetime,
+    given: dict[str, Any],
+    was: RideRequest | None = None,
 ) -> RideRequest:
-    """The same for a request, which is not yet stored."""
+    """The same for a request, which is not yet stored. It may be a change to how one `was`."""
     request = RideRequest(**journey_fields(origin, destination, now, given, _WISH_RULES))
-    _set_window(request, _checked(request, now, given))
+    _set_window(request, _checked(request, now, given, was))
     return request
 
 
@@ -142,7 +147,7 @@ def _best_network(wish: Wish) -> RoadNetwork:
     return network.for_taxis if Service.TAXI in (wish.services or ()) else network
 
 
-def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> Journey:
+def _checked(wish: Wish, now: datetime, given: dict[str, Any], was: Wish | None = None) -> Journey:
     network = _best_network(wish)
     if "access" in given and not has_mode(network.roads, wish.access):
         sentence = f"The map of {wish.area.name} has no ways for the mode {wish.access}."
@@ -150,6 +155,8 @@ def _checked(wish: Wish, now: datetime, given: dict[str, Any]) -> Journey:
     journey = wish_journey(wish, wish.area, network)
     if limits_of(network, journey, CARPOOL).arrive_by < tenths(now):
         raise Refusal("in_the_past")
+    if wish.services:  # A pool's entry names none, and goes by its pool.
+        require_offered(wish, moment(wished_departure(network, journey)), now, was)
     return journey
 
 
@@ -165,6 +172,8 @@ def journey_fields(
     """The columns of a new request or offer: its area, its places, and the rules that it lacks."""
     area = given.get("area") or area_of(origin, destination)
     fields = {"area": area, **{name: getattr(area, name) for name in (*_RULES, *rules)}, **given}
+    if "services" in fields:
+        fields["services"] = services_run(area, fields["services"])
     after, last = fields.get("depart_after"), fields.get("depart_before")
     if after:
         # Up to a whole tenth, so that no planned time is a hair before the one that was given.

@@ -11,6 +11,7 @@ from dispatch.engine.plans.trip import CARPOOL
 from dispatch.models import Pool, PoolEntry
 from dispatch.services.guards.admission import admit_journey
 from dispatch.services.guards.overrides import log_overrides
+from dispatch.services.matching.availability import require_private_cars
 from dispatch.services.matching.wishes import wish_fields, wish_journey
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
@@ -37,6 +38,7 @@ def enter_pool(
     if entry.area_id != pool.area_id:
         raise FieldError("origin", f"The journey is not in the pool's area, {pool.area}.")
     with changing(pool.area_id, actor) as change:
+        require_private_cars(change.area)
         pool.refresh_from_db()
         if pool.cutoff_at <= change.moment or pool.planned_at:
             raise ConflictError("pool_closed", "The pool's cut-off has passed.")

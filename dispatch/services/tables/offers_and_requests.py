@@ -11,6 +11,7 @@ from dispatch.engine.plans.features import FEATURES
 from dispatch.engine.plans.new_trips import offer_trip
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Event
+from dispatch.services.matching.availability import require_private_cars
 from dispatch.services.matching.new_offers import open_offers
 from dispatch.services.matching.wishes import journey_fields, new_request, offer_journey
 from dispatch.services.riding.rides import DEFAULT_SERVICES
@@ -125,6 +126,7 @@ class Offers(_Journeys):
         return stored.trip.is_live
 
     def made(self, ends: tuple[Place, Place], given: Values) -> Offer:
+        require_private_cars(self.area)
         now, network = timezone.now(), network_of(self.area)
         offer = Offer(**{"stop_s": 0, **journey_fields(*ends, now, given, ("driver_wait_s",))})
         if offer_trip(network, offer_journey(offer, self.area, network)).stops["latest"][

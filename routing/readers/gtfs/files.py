@@ -10,32 +10,36 @@ from routing.readers.limits import MAX_UNPACKED, require_size
 from routing.readers.report import Report
 from routing.readers.tables import Table, parse_table
 
-_REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_TIMETABLE = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 
 
 class FeedFiles:
-    def __init__(self, path: Path, report: Report) -> None:
+    def __init__(self, path: Path, report: Report, required: tuple[str, ...] = _TIMETABLE) -> None:
         self.name, self.report, self._path = path.resolve().name, report, path
+        self._required = required
         found = [
             name for name in map(PurePosixPath, self._listing()) if "__MACOSX" not in name.parts
         ]
-        folders = {name.parent for name in found if name.name in _REQUIRED}
+        folders = {name.parent for name in found if name.name in required}
         folder = min(folders, key=lambda each: (len(each.parts), each), default=None)
         self._members = {name.name: str(name) for name in found if name.parent == folder}
-        if "stops.txt" not in self._members and "booking_rules.txt" in self._members:
+        missing = [name for name in required if name not in self._members]
+        if "stops.txt" in missing and "booking_rules.txt" in self._members:
             raise InputError(f"{self.name} lacks stops.txt, so it has only flexible trips.")
-        if missing := [name for name in _REQUIRED if name not in self._members]:
+        if missing:
             raise InputError(f"{self.name} lacks {', '.join(missing)}.")
         if self._members.keys().isdisjoint(("calendar.txt", "calendar_dates.txt")):
             raise InputError(f"{self.name} lacks both calendar.txt and calendar_dates.txt.")
 
     def table(self, name: str) -> Table:
         """An optional file that is missing or empty has no rows."""
-        label = f"{self.name}/{name}"
-        data = self._read(self._members[name]) if name in self._members else b""
-        if not data.strip() and name not in _REQUIRED:
+        label, data = f"{self.name}/{name}", self.data(name)
+        if not data.strip() and name not in self._required:
             return Table(label, [], [], [])
         return parse_table(label, self._text(label, data))
+
+    def data(self, name: str) -> bytes:
+        return self._read(self._members[name]) if name in self._members else b""
 
     def _text(self, label: str, data: bytes) -> str:
         if encoding := marked_encoding(data):
@@ -52,7 +56,8 @@ class FeedFiles:
 
     def _listing(self) -> list[str]:
         if self._path.is_dir():
-            return [each.relative_to(self._path).as_posix() for each in self._path.rglob("*.txt")]
+            found = (*self._path.rglob("*.txt"), *self._path.rglob("*.geojson"))
+            return [each.relative_to(self._path).as_posix() for each in found]
         try:
             with ZipFile(self._path) as archive:
                 return archive.namelist()
