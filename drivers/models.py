@@ -1,4 +1,7 @@
+from datetime import date, time
+
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 
@@ -42,7 +45,19 @@ class Taxi(models.Model):
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="taxis")
     name = models.CharField(max_length=100, unique=True, help_text="How riders know it: its plate.")
     seats = models.PositiveSmallIntegerField(default=4, validators=SEAT_RANGE)
+    wheelchair_places = models.PositiveSmallIntegerField(
+        default=0, help_text="For riders who stay in their chair. They take no seat."
+    )
+    layouts = models.JSONField(
+        default=list,
+        blank=True,
+        help_text="Pairs of seats and wheelchair places, if not all can be used at once.",
+    )
     features = feature_list()
+    radio_only = models.BooleanField(
+        default=False,
+        help_text="It has no app or tracker, so dispatchers report for it. It is never silent.",
+    )
     drivers = models.ManyToManyField(
         Driver, blank=True, related_name="taxis", help_text="Who may start a shift in it."
     )
@@ -67,6 +82,70 @@ class Taxi(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def all_layouts(self) -> list[list[int]]:
+        """Empty if it takes no wheelchair."""
+        if self.layouts or not self.wheelchair_places:
+            return list(self.layouts)
+        return [[self.seats, self.wheelchair_places]]
+
+
+class Withdrawal(models.Model):
+    """Days on which a taxi is off the road."""
+
+    taxi = models.ForeignKey(Taxi, models.CASCADE, related_name="withdrawals")
+    first_day = models.DateField()
+    last_day = models.DateField(null=True, help_text="Empty until further notice.")
+    reason = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["first_day", "pk"]
+
+    def __str__(self) -> str:
+        return f"{self.taxi} off the road"
+
+    def covers(self, day: date) -> bool:
+        return self.first_day <= day <= (self.last_day or date.max)
+
+
+class Duty(models.Model):
+    """A line of the weekly roster. Its times are local, and it starts and ends at its depot."""
+
+    taxi = models.ForeignKey(Taxi, models.PROTECT, related_name="duties")
+    driver = models.ForeignKey(Driver, models.PROTECT, related_name="duties")
+    weekdays = ArrayField(models.PositiveSmallIntegerField(), help_text="Monday is 0.")
+    starts = models.TimeField()
+    ends = models.TimeField(help_text="On the next day, unless it is after `starts`.")
+    break_times = ArrayField(models.TimeField(), default=list, help_text="Each start and end.")
+    depot_lat = models.FloatField()
+    depot_lon = models.FloatField()
+    skipped_days = ArrayField(
+        models.DateField(), default=list, help_text="Those for which no shift could be made."
+    )
+
+    class Meta:
+        ordering = ["taxi__name", "starts", "pk"]
+        verbose_name_plural = "duties"
+
+    def __str__(self) -> str:
+        return f"{self.taxi}, {self.starts:%H:%M} to {self.ends:%H:%M}"
+
+    @property
+    def depot(self) -> Place:
+        return Place(self.depot_lat, self.depot_lon)
+
+    @depot.setter
+    def depot(self, place: Place) -> None:
+        self.depot_lat, self.depot_lon = place
+
+    @property
+    def breaks(self) -> list[tuple[time, time]]:
+        return list(zip(self.break_times[::2], self.break_times[1::2], strict=True))
+
+    @breaks.setter
+    def breaks(self, pairs: list[tuple[time, time]]) -> None:
+        self.break_times = [each for pair in pairs for each in pair]
+
 
 class Shift(models.Model):
     taxi = models.ForeignKey(Taxi, models.PROTECT, related_name="shifts")
@@ -77,7 +156,13 @@ class Shift(models.Model):
     start_lon = models.FloatField()
     end_lat = models.FloatField(null=True)
     end_lon = models.FloatField(null=True)
+    duty = models.ForeignKey(Duty, models.SET_NULL, null=True, related_name="shifts")
+    day = models.DateField(null=True, help_text="The one for which the roster made it.")
+    is_edited = models.BooleanField(default=False, help_text="The roster no longer changes it.")
     created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_shift_a_day", fields=["duty", "day"])]
 
     def __str__(self) -> str:
         return f"Shift {self.pk}"

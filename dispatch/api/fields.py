@@ -1,7 +1,7 @@
 """Fields and forms that several resources use."""
 
 import math
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from django.db.models import DateTimeField
@@ -45,6 +45,13 @@ class Time(serializers.DateTimeField):
         if not 1970 < moment.year < 9000 or moment > timezone.now() + HORIZON:
             raise serializers.ValidationError(f"Give a time at most {HORIZON.days} days ahead.")
         return moment
+
+
+class Day(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        if not 2000 <= (day := super().to_internal_value(value)).year < 2400:
+            raise serializers.ValidationError("Give a day of this age, such as 2030-05-14.")
+        return day
 
 
 class Moment(serializers.DateTimeField):

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource, shared
-from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer
+from dispatch.api.fields import Moment, MoneySerializer, PlaceSerializer, RowSerializer, Time
 from dispatch.api.problems import problem
 from dispatch.engine.money.currencies import MAX_AMOUNT
 from dispatch.models import Match, Stop
@@ -128,7 +128,11 @@ class MatchSerializer(_MatchSerializer):
         return _contact(match, match.request.rider, bool(is_staff))
 
 
-class PickupForm(serializers.Serializer[Any]):
+class ReportForm(serializers.Serializer[Any]):
+    at = Time(required=False, allow_null=True, help_text="When it happened. By default, now.")
+
+
+class PickupForm(ReportForm):
     code = serializers.CharField(
         required=False, max_length=20, help_text="A taxi rider's boarding code."
     )
@@ -173,33 +177,33 @@ class Matches(Resource[Match]):
         """Decline a proposed rider, who is then matched again."""
         return self._report(stop_reports.decline)
 
-    @extend_schema(request=None)
+    @extend_schema(request=ReportForm)
     @action(["post"], detail=True)
     def arrive(self, request: Request, pk: str) -> Response:
         """The vehicle is at the pickup."""
-        return self._report(stop_reports.report_arrival)
+        return self._report(stop_reports.report_arrival, **self.read(ReportForm))
 
     @extend_schema(request=PickupForm)
     @action(["post"], detail=True)
     def pickup(self, request: Request, pk: str) -> Response:
         """The rider is on board. An operator may leave out the code."""
-        code = self.read(PickupForm).get("code", None if is_operator(self.user) else "")
+        given = {"code": None if is_operator(self.user) else "", **self.read(PickupForm)}
         try:
-            return self._report(stop_reports.report_pickup, code)
+            return self._report(stop_reports.report_pickup, **given)
         except ConflictError as error:  # Raised on, it would undo the count of wrong codes.
             return problem(409, error.code, error.sentence)
 
-    @extend_schema(request=None)
+    @extend_schema(request=ReportForm)
     @action(["post"], detail=True)
     def dropoff(self, request: Request, pk: str) -> Response:
         """The rider has got out."""
-        return self._report(stop_reports.report_dropoff)
+        return self._report(stop_reports.report_dropoff, **self.read(ReportForm))
 
-    @extend_schema(request=None)
+    @extend_schema(request=ReportForm)
     @action(["post"], detail=True, url_path="no-show")
     def no_show(self, request: Request, pk: str) -> Response:
         """The rider did not come, though the vehicle has arrived and waited."""
-        return self._report(stop_reports.report_no_show)
+        return self._report(stop_reports.report_no_show, **self.read(ReportForm))
 
     @extend_schema(request=CollectForm)
     @action(["post"], detail=True)
@@ -211,11 +215,11 @@ class Matches(Resource[Match]):
     @action(["post"], detail=True, url_path="undo-no-show", permission_classes=[IsOperator])
     def undo_no_show(self, request: Request, pk: str) -> Response:
         """For operators: take a no-show back."""
-        return self._report(undo_no_show, self.read(UndoForm)["send_again"])
+        return self._report(undo_no_show, **self.read(UndoForm))
 
-    def _report(self, report: Callable[..., None], *details: object) -> Response:
+    def _report(self, report: Callable[..., None], **details: object) -> Response:
         match = self.get_object()
-        report(match, *details, actor=self.user)
+        report(match, actor=self.user, **details)
         return self.show(match.pk)
 
 

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource
-from dispatch.api.fields import Number, RowId, area_by_name
+from dispatch.api.fields import Day, Number, RowId, area_by_name
 from dispatch.models import Job, OptimisationRun, Pool, RunChange, Schedule
 from dispatch.services.jobs import runs
 
@@ -17,6 +17,10 @@ class RunForm(serializers.Serializer[Any]):
     area = area_by_name()
     job = serializers.ChoiceField(Job.choices)
     pool = RowId(queryset=Pool.objects.all(), required=False, help_text="For a batch.")
+    day = Day(required=False, help_text="For the job `day`. By default, tomorrow.")
+    time_limit_s = Number(
+        min_value=0.1, max_value=3600, required=False, help_text="By default, the job's own."
+    )
 
 
 class RunChangeSerializer(serializers.ModelSerializer[RunChange]):
@@ -33,7 +37,7 @@ class RunSerializer(serializers.ModelSerializer[OptimisationRun]):
     class Meta:
         model = OptimisationRun
         fields: tuple[str, ...] = (
-            *("id", "area", "job", "pool", "status", "problem", "before", "after"),
+            *("id", "area", "job", "pool", "day", "status", "problem", "before", "after"),
             *("created_at", "started_at", "finished_at"),
         )
 

@@ -8,11 +8,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource
+from dispatch.api.effects import PREVIEW, WithEffect, previewable, with_effect
 from dispatch.api.fields import area_by_name, features
 from dispatch.api.positions import PositionSerializer
+from dispatch.engine.plans.seating import MAX_CHAIRS
 from dispatch.models import Trip
 from dispatch.services.driving import positions
+from dispatch.services.fleet.vans import MAX_LAYOUTS, save_van
 from drivers.models import Driver, Position, Taxi
+from routing.models.journey import MAX_SEATS
 
 
 @extend_schema_field(str)
@@ -21,8 +25,33 @@ class DriverByAccount(serializers.SlugRelatedField[Driver]):
         super().__init__("user__username", queryset=Driver.objects.all(), **options)
 
 
+class LayoutSerializer(serializers.Serializer[Any]):
+    seats = serializers.IntegerField(min_value=0, max_value=MAX_SEATS)
+    wheelchair_places = serializers.IntegerField(min_value=0, max_value=MAX_CHAIRS)
+
+    def to_representation(self, instance: list[int]) -> dict[str, Any]:
+        return dict(zip(self.fields, instance, strict=True))
+
+    def validate(self, attrs: dict[str, int]) -> list[int]:
+        if len(attrs) < len(self.fields):  # In a PATCH, no field is required.
+            raise serializers.ValidationError("A layout needs seats and wheelchair_places.")
+        return [attrs[name] for name in self.fields]
+
+
 class TaxiSerializer(serializers.ModelSerializer[Taxi]):
     area = area_by_name()
+    wheelchair_places = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_CHAIRS,
+        required=False,
+        help_text="They take no seat. The feature `wheelchair` alone means one.",
+    )
+    layouts = LayoutSerializer(  # type: ignore[call-arg]
+        many=True,
+        required=False,
+        max_length=MAX_LAYOUTS,
+        help_text="If not all seats and places can be used at once: each way that they can.",
+    )
     features = features()
     drivers = DriverByAccount(
         many=True, required=False, write_only=True, help_text="The accounts that may drive it."
@@ -34,12 +63,21 @@ class TaxiSerializer(serializers.ModelSerializer[Taxi]):
 
     class Meta:
         model = Taxi
-        fields = ("id", "name", "area", "seats", "features", "drivers", "position", "stale")
+        fields: tuple[str, ...] = (
+            *("id", "name", "area", "seats", "wheelchair_places", "layouts", "features"),
+            *("radio_only", "drivers", "position", "stale"),
+        )
 
     @extend_schema_field(PositionSerializer(allow_null=True))
     def get_position(self, taxi: Taxi) -> Any:
         newest = next(iter(taxi.positions.all()), None)
         return newest and PositionSerializer(newest).data
+
+
+class ChangedTaxiSerializer(WithEffect, TaxiSerializer):
+    class Meta:
+        model = Taxi
+        fields = (*TaxiSerializer.Meta.fields, "effect")
 
 
 class TrackerSerializer(serializers.Serializer[Any]):
@@ -65,11 +103,20 @@ class Taxis(Resource[Taxi]):
 
     def create(self, request: Request) -> Response:
         """Add a taxi."""
-        return self._save(TaxiSerializer(data=request.data), 201)
+        save_van(taxi := Taxi(), self.read(TaxiSerializer), self.user)
+        return self.show(taxi.pk, 201)
 
+    @extend_schema(parameters=[PREVIEW], responses=ChangedTaxiSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Change a taxi. Shifts that have been started keep the seats and features that it had."""
-        return self._save(TaxiSerializer(self.get_object(), data=request.data, partial=True), 200)
+        """Change a taxi, in all its shifts. Riders who no longer fit are moved, or else flagged."""
+        form = TaxiSerializer(taxi := self.get_object(), data=request.data, partial=True)
+        form.is_valid(raise_exception=True)
+
+        def answer() -> Response:
+            effect = save_van(taxi, form.validated_data, self.user)
+            return with_effect(self.show(taxi.pk), effect)
+
+        return previewable(request, answer)
 
     @extend_schema(request=None, responses=TrackerSerializer)
     @action(["put"], detail=True)
@@ -83,7 +130,3 @@ class Taxis(Resource[Taxi]):
         """Revoke the device id."""
         positions.revoke_tracker_token(self.get_object(), self.user)
         return Response(status=204)
-
-    def _save(self, form: TaxiSerializer, status: int) -> Response:
-        form.is_valid(raise_exception=True)
-        return self.show(form.save().pk, status)

@@ -5,6 +5,7 @@ from rest_framework.viewsets import ViewSetMixin
 
 from dispatch.api.account import Me, PersonalData, Token
 from dispatch.api.alerts import Alerts
+from dispatch.api.days import DayPlan, RideLock
 from dispatch.api.events import Events
 from dispatch.api.matches import Matches
 from dispatch.api.meeting_points import MeetingPoints
@@ -16,6 +17,7 @@ from dispatch.api.positions import Positions
 from dispatch.api.problems import no_such_route
 from dispatch.api.quotes import Quotes
 from dispatch.api.rides import Rides
+from dispatch.api.roster import Duties, Withdrawals
 from dispatch.api.runs import Runs, Schedules
 from dispatch.api.shifts import Shifts
 from dispatch.api.taxis import Taxis
@@ -29,6 +31,8 @@ _RESOURCES: dict[str, type[ViewSetMixin]] = {
     "matches": Matches,
     "shifts": Shifts,
     "taxis": Taxis,
+    "duties": Duties,
+    "withdrawals": Withdrawals,
     "positions": Positions,
     "traffic": Traffic,
     "alerts": Alerts,
@@ -48,6 +52,8 @@ version_1 = [
     path("me/data/", PersonalData.as_view()),
     path("events/", Events.as_view()),
     path("places/", Places.as_view()),
+    path("day/", DayPlan.as_view()),
+    re_path(r"^rides/(?P<id>\d{1,18})/lock/$", RideLock.as_view()),
     path("osmand/", OsmAnd.as_view()),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="schema")),

@@ -1,30 +1,110 @@
+import re
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
+from django.utils import timezone
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminTextInputWidget
 
 from dispatch.dashboard.base import EditableAdmin, FreshForm, ReadOnlyAdmin, ReadOnlyInline
+from dispatch.dashboard.pages.base import staff_of
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.driving import offers, shifts
+from dispatch.services.fleet.effects import RideEffect, preview
+from dispatch.services.fleet.vans import FITTINGS, save_van
 from dispatch.services.people.accounts import ACT
+from dispatch.services.store.errors import ConflictError, FieldError
 from drivers.models import Break, Offer, Position, Shift, Taxi
 from routing.models.journey import Feature
 
+_LAYOUT = re.compile(r"\s*(\d{1,3})\s*\+\s*(\d{1,2})\s*", re.ASCII)
+
+
+class LayoutsField(forms.CharField):
+    widget = UnfoldAdminTextInputWidget
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return ", ".join(f"{seats}+{places}" for seats, places in value)
+        return value
+
+    def to_python(self, value: Any) -> Any:
+        layouts = []
+        for text in filter(str.strip, re.split("[,;]", value or "")):
+            if not (found := _LAYOUT.fullmatch(text)):
+                raise forms.ValidationError(f"Write “{text.strip()}” like 5+2.")
+            layouts.append([int(found[1]), int(found[2])])
+        return layouts
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(initial or [], data)
+
 
 class TaxiForm(FreshForm):
-    features = forms.MultipleChoiceField(
-        choices=Feature.choices, required=False, widget=UnfoldAdminCheckboxSelectMultipleWidget
+    """A change that takes riders out of the van is shown first, and made when it is sent again."""
+
+    layouts = LayoutsField(
+        required=False,
+        help_text="Only if seats fold away for wheelchairs. "
+        "5+2, 3+3 means 5 seats and 2 wheelchairs, or 3 and 3.",
     )
+    features = forms.MultipleChoiceField(
+        choices=[each for each in Feature.choices if each[0] != Feature.WHEELCHAIR],
+        required=False,
+        widget=UnfoldAdminCheckboxSelectMultipleWidget,
+    )
+    agreed = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def changes(self) -> dict[str, Any]:
+        names = {field.name for field in Taxi._meta.get_fields()} & {*self.changed_data}
+        given = {name: self.cleaned_data[name] for name in names}
+        if not self.instance.pk:
+            given["area"] = self.cleaned_data["area"]
+        if "features" in given and "layouts" not in given:  # The places decide that one feature.
+            given["wheelchair_places"] = self.cleaned_data["wheelchair_places"]
+        return given
+
+    def clean(self) -> None:
+        super().clean()
+        others = Taxi.objects.exclude(pk=self.instance.pk)
+        if self.errors or others.filter(name=self.cleaned_data["name"]).exists():
+            return
+        try:
+            effect = preview(partial(save_van, Taxi(pk=self.instance.pk), self.changes()))
+        except (ConflictError, FieldError, Refusal) as error:
+            field = getattr(error, "field", NON_FIELD_ERRORS)
+            raise forms.ValidationError({field: error.sentence}) from None
+        if effect.displaced and self.cleaned_data["agreed"] != effect.digest:
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["agreed"] = effect.digest  # type: ignore[index]
+            advice = "Nothing has changed yet. To confirm this, save again."
+            raise forms.ValidationError([advice, *map(_in_words, effect.displaced)])
+
+
+def _in_words(each: RideEffect) -> str:
+    fate = f"moves to {each.vehicle}" if each.vehicle else "is left without a van"
+    return f"{each.rider}, {timezone.localtime(each.old_pickup):%a %d %b at %H:%M}, {fate}."
 
 
 @admin.register(Taxi)
 class TaxiAdmin(EditableAdmin):
     form = TaxiForm
-    list_display = ["name", "seats", "features", "heard_at"]
+    fields = ["name", "area", *FITTINGS, "radio_only", "drivers", "seen", "agreed"]
+    list_display = ["name", "seats", "wheelchair_places", "radio_only", "heard_at"]
     search_fields = ["name"]
     autocomplete_fields = ["drivers"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        taxi = Taxi(pk=obj.pk)
+        effect = save_van(taxi, form.changes(), staff_of(request))
+        obj.pk = taxi.pk
+        obj.refresh_from_db()
+        if effect.shifts_changed:
+            self.message_user(request, effect.summary)
 
 
 class BreakInline(ReadOnlyInline):

@@ -20,6 +20,9 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Figures", "monitoring", "figures", "dispatch.view_match"),
     ],
     "Fleet": [
+        ("Today", "today", "day", "dispatch.view_trip"),
+        ("Tomorrow", "event_upcoming", "tomorrow", "dispatch.view_trip"),
+        ("Weekly roster", "calendar_view_week", "roster", "drivers.view_shift"),
         ("Timeline", "view_timeline", "timeline", "dispatch.view_trip"),
         ("Taxis", "local_taxi", "drivers.taxi"),
         ("Shifts", "schedule", "drivers.shift"),

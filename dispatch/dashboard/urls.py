@@ -3,15 +3,19 @@ from django.urls import path
 
 from dispatch.dashboard.pages import (
     booking,
+    day,
     figures,
     fleet,
     live,
     places,
     ride,
+    roster,
     runs,
+    shift_editing,
     speeds,
     timeline,
     uploads,
+    van_run,
 )
 
 urlpatterns = [
@@ -33,6 +37,16 @@ urlpatterns = [
     path("travel-times/roads/", speeds.roads, name="road-speeds"),
     path("closures/new/", fleet.closure, name="closure"),
     path("shifts/new/", fleet.shift, name="shift"),
+    path("day/", day.day_plan, name="day"),
+    path("day/sheets/", day.sheets, name="sheets"),
+    path("tomorrow/", day.day_plan, {"ahead": 1}, name="tomorrow"),
+    path("day/shifts/new/", shift_editing.new_shift, name="new-day-shift"),
+    path("day/shifts/<int:pk>/", van_run.van_run, name="van-run"),
+    path("day/shifts/<int:pk>/change/", shift_editing.change_shift, name="change-shift"),
+    path("roster/", roster.roster, name="roster"),
+    path("roster/new/", roster.duty, name="new-duty"),
+    path("roster/<int:pk>/", roster.duty, name="duty"),
+    path("roster/off-the-road/", roster.withdrawal, name="withdrawal"),
     path("runs/new/", runs.start_run, name="start-run"),
     path("runs/<int:pk>/", runs.run, name="run"),
     path("uploads/new/", uploads.new_upload, name="new-upload"),

@@ -145,7 +145,12 @@ def _populate(area: Area, random: np.random.Generator) -> None:
             "no_smoking",
             *(["wheelchair", "child_seat", "pets"] if number % 4 == 0 else []),
         ]
-        taxi = Taxi.objects.create(area=area, name=f"SIM {area.pk}-{number:02}", features=features)
+        taxi = Taxi.objects.create(
+            area=area,
+            name=f"SIM {area.pk}-{number:02}",
+            features=features,
+            wheelchair_places=features.count("wheelchair"),
+        )
         taxi.drivers.add(
             ensure_account(
                 f"{life.PREFIX}taxi-driver-{area.pk}-{number}", "driver", f"Demo driver {number}"

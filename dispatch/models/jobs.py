@@ -10,6 +10,7 @@ class Job(models.TextChoices):
     REBALANCE = "rebalance"
     BATCH = "batch", "Batch carpools"
     LEARN = "learn", "Learn travel times"
+    DAY = "day", "Optimise a day"
 
 
 class Schedule(models.Model):
@@ -53,6 +54,7 @@ class OptimisationRun(models.Model):
     area = models.ForeignKey("routing.Area", models.CASCADE, related_name="runs", db_index=False)
     job = models.CharField(max_length=12, choices=Job)
     pool = models.ForeignKey("dispatch.Pool", models.CASCADE, null=True, related_name="runs")
+    day = models.DateField(null=True, help_text="The one that it optimises.")
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     problem = models.TextField(blank=True)
     time_limit_s = models.FloatField()

@@ -64,6 +64,7 @@ class Match(models.Model):
     )
     is_late = models.BooleanField(default=False)
     was_rescued = models.BooleanField(default=False, help_text="It was moved for being late.")
+    is_locked = models.BooleanField(default=False, help_text="No job gives it another vehicle.")
     created_at = models.DateTimeField(auto_now_add=True)
     arrived_at = models.DateTimeField(null=True)
     picked_up_at = models.DateTimeField(null=True)

@@ -84,7 +84,7 @@ def plans_after(change: Rearrangement, snapshot: Snapshot) -> list[Trip]:
         if number not in snapshot.trips or order_of(snapshot.trips[number]) != order:
             raise OutdatedError(f"Trip {number} has moved on.")
     if settled := [request for request in change.moved if request in snapshot.fixed]:
-        raise OutdatedError(f"Request {settled[0]} has been confirmed.")
+        raise OutdatedError(f"Request {settled[0]} has been confirmed, or locked to its vehicle.")
     if change.is_rescue:
         request = change.moved[0]
         left, taken = sorted(change.after, key=lambda trip: (request, PICKUP) in change.after[trip])

@@ -21,12 +21,15 @@ from tests.support.staff import Staff
 
 OPERATORS_ONLY = (
     "alerts",
+    "day",
+    "duties",
     "events",
     "meeting-points",
     "own-places",
     "runs",
     "schedules",
     "traffic",
+    "withdrawals",
 )
 
 
@@ -58,6 +61,8 @@ def test_every_route_with_every_role_and_another_users_ids(city):
         )["id"],
         "traffic": city.operator.send("traffic", {**area, "speeds": "1,2,10"}, 202)["id"],
         "alerts": Alert.objects.create(area=city.area, kind="fault").pk,
+        "duties": city.duty("una")["id"],
+        "withdrawals": city.operator.send("withdrawals", {"taxi": city.taxi("vic")}, 201)["id"],
         "schedules": city.area.schedules.first().pk,
     }
     viewer = APIClient(HTTP_AUTHORIZATION=f"Bearer {create_token(Staff(VIEWER).user)}")

@@ -85,6 +85,10 @@ class Person(APIClient):
     def send(self, path, body=None, expect=200, **options):
         return self._checked(self.post(f"/api/v1/{path}/", body, **options), expect)
 
+    def change(self, path, body, expect=200, preview=False):
+        answer = self.patch(f"/api/v1/{path}/{'?preview=true' * preview}", body)
+        return self._checked(answer, expect)
+
     def _checked(self, response, expect):
         assert response.status_code == expect, response.content
         if expect >= 400:
@@ -196,6 +200,14 @@ class City:
         )
         self.work()
         return shift
+
+    def duty(self, driver, van=None, expect=201, **more):
+        """Every day from 9:00 to 17:00, from A."""
+        self.person(driver, "driver")
+        usual = {"starts": "09:00", "ends": "17:00", "depot": place("A")}
+        days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+        crew = {"taxi": van or self.taxi(driver), "driver": driver, "weekdays": days}
+        return self.operator.send("duties", usual | crew | more, expect)
 
     def run(self, job, **more):
         number = self.operator.send("runs", {"area": self.area.name, "job": job, **more}, 202)["id"]

@@ -19,7 +19,9 @@ class Command(JitneyCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--area", required=True, metavar="NAME")
         parser.add_argument(
-            "--job", choices=Job.values, help="only this one; learn runs only if named"
+            "--job",
+            choices=Job.values,
+            help="only this one; learn, and day for tomorrow, run only if named",
         )
         parser.add_argument("--pool", type=int, metavar="ID", help="only this pool, even if open")
 
@@ -35,6 +37,8 @@ class Command(JitneyCommand):
         runs += [
             run_now(area, job) for job in (Job.REOPTIMISE, Job.REBALANCE) if only in (None, job)
         ]
+        if only == Job.DAY:
+            runs.append(run_now(area, Job.DAY))
         if only == Job.LEARN:
             runs.append(run_now(area, Job.LEARN))
             apply_speeds(area.pk, wait=True)

@@ -25,5 +25,9 @@ def require_empty(trip: Trip, and_unbooked: bool = False) -> None:
 def close_trip(change: Change, trip: Trip, status: str) -> None:
     """Nobody may be aboard. Riders who were to be picked up are matched again."""
     release_waiting_riders(change, trip)
+    mark_closed(change, trip, status)
+
+
+def mark_closed(change: Change, trip: Trip, status: str) -> None:
     resolve(trip.alerts.filter(kind__in=[Alert.Kind.SILENT, Alert.Kind.OFF_MAP]))
     change.set_trip_status(trip, status)

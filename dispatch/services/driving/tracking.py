@@ -81,7 +81,7 @@ def retime_overdue(area: Area) -> None:
         position__lte=1,
         trip__area=area,
         time__lt=timezone.now() - TOLERANCE * TENTH,
-    )
+    ).exclude(trip__shift__taxi__radio_only=True)  # Its stops may be entered afterwards.
     if not overdue.exists():
         return
     with changing(area.pk) as change:

@@ -21,7 +21,7 @@ def not_waited(area: Area, trip: Trip, match: Match, now: datetime) -> Iterator[
     if match.arrived_at is None:
         yield ConflictError("not_arrived", "Report the arrival first, and wait for the rider.")
         return
-    if (there := _there_since(trip, match, match.arrived_at)) is None:
+    if (there := _there_since(trip, match, match.arrived_at, now)) is None:
         yield ConflictError("not_at_pickup", "By its position, the taxi is not at the pickup.")
         return
     until = max(there, match.pickup_from) + timedelta(seconds=area.no_show_wait_s)
@@ -37,12 +37,14 @@ def came_late(area: Area, match: Match) -> bool:
     return match.arrived_at > match.pickup_by + LATE_AFTER * TENTH
 
 
-def _there_since(trip: Trip, match: Match, arrived: datetime) -> datetime | None:
+def _there_since(trip: Trip, match: Match, arrived: datetime, now: datetime) -> datetime | None:
     """The driver's word holds unless fixes say otherwise. None if the newest is elsewhere."""
     if not (trip.shift and (pickup := match.stop(Stop.Kind.PICKUP))):
         return arrived
     since: datetime | None = arrived
-    fixes = Position.objects.filter(taxi=trip.shift.taxi_id, time__gte=arrived - _FIX_HOLDS)
+    fixes = Position.objects.filter(
+        taxi=trip.shift.taxi_id, time__range=(arrived - _FIX_HOLDS, now + TENTH)
+    )
     for fix in fixes.order_by("time"):
         is_near = metres_between(*fix.place, *pickup.place) <= _AT_PICKUP_M
         since = (since or max(arrived, fix.time)) if is_near else None

@@ -34,17 +34,24 @@ from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
 
-# A small problem is solved long before the time limit.
-_ENOUGH_STEPS_A_RIDER = 2000
-
 
 class Rerouter(Optimiser):
+    enough_steps_a_rider = 2000  # A small problem is solved long before the time limit.
+
+    def fleets(self, area: Area) -> list[tuple[QuerySet[Trip], QuerySet[RideRequest]]]:
+        """A driver with only a radio works from a sheet, which must not change unasked."""
+        taxis = open_trips(area, Service.TAXI).filter(shift__taxi__radio_only=False)
+        return [
+            (_carpools(area), waiting_for(area, Service.CARPOOL)),
+            (taxis, waiting_for(area, Service.TAXI)),
+        ]
+
     def propose(self) -> Proposal:
         with snapshot():
             area, now = Area.objects.get(pk=self.run.area_id), tenths(timezone.now())
             fleets = [
-                _snapshot(area, now, list(trips), _waiting(area, trips[0].service))
-                for trips in (_carpools(area), _trips(area, Service.TAXI))
+                _snapshot(area, now, list(trips), waiting)
+                for trips, waiting in self.fleets(area)
                 if trips
             ]
         changes: list[Rearrangement] = []
@@ -66,10 +73,10 @@ class Rerouter(Optimiser):
         orders: dict[str, Any] = {name: _orders(data[name]) for name in ("before", "after")}
         found = Rearrangement(**data | orders)
         trips = [change.trip(number) for number in found.after]
-        service, open_trips = trips[0].service, [trip for trip in trips if trip.takes_riders]
-        served = list(_waiting(change.area, service).filter(pk__in=found.served))
+        service, working = trips[0].service, [trip for trip in trips if trip.takes_riders]
+        served = list(waiting_for(change.area, service).filter(pk__in=found.served))
         seats: dict[int, Plan] = {}
-        for plan in plans_after(found, _snapshot(change.area, change.now, open_trips, served)):
+        for plan in plans_after(found, _snapshot(change.area, change.now, working, served)):
             seats |= dict.fromkeys(plan.stops["request"].tolist(), plan)
             change.insert(trip := change.trip(plan.id), plan)
             change.check_lateness(trip)
@@ -86,7 +93,7 @@ class Rerouter(Optimiser):
         left = countdown(limit)
 
         def budget(steps: int, riders: int) -> float:
-            return max(1 - left() / limit, steps / (_ENOUGH_STEPS_A_RIDER * riders))
+            return max(1 - left() / limit, steps / (self.enough_steps_a_rider * riders))
 
         return reoptimise(
             fleet, new_travel_times(fleet.network.spaces, fleet.network.clock), budget, self.run.pk
@@ -122,7 +129,7 @@ def _rescued_from(requests: list[RideRequest]) -> dict[int, list[int]]:
     return dict(left.annotate(trips=ArrayAgg("trip")))
 
 
-def _trips(area: Area, service: str) -> QuerySet[Trip]:
+def open_trips(area: Area, service: str) -> QuerySet[Trip]:
     return area.trips.filter(service=service, buckets__isnull=False)
 
 
@@ -132,18 +139,19 @@ def _carpools(area: Area) -> QuerySet[Trip]:
     span = proposed.aggregate(first=Min("pickup_from"), last=Max("pickup_by"))
     if span["first"] is None:
         return Trip.objects.none()
-    return _trips(area, Service.CARPOOL).filter(
+    return open_trips(area, Service.CARPOOL).filter(
         ends_at__gte=span["first"], stops__position=0, stops__time__lte=span["last"]
     )
 
 
 def _may_move(match: Match) -> bool:
     """A carpool rider only from door to door, and until the driver has confirmed."""
-    service = match.request.service
-    return service == Service.TAXI or (service, match.status) == (Service.CARPOOL, "proposed")
+    if (service := match.request.service) == Service.TAXI:
+        return not match.is_locked
+    return (service, match.status) == (Service.CARPOOL, "proposed")
 
 
-def _waiting(area: Area, service: str) -> QuerySet[RideRequest]:
+def waiting_for(area: Area, service: str) -> QuerySet[RideRequest]:
     if service == Service.CARPOOL and area.must_save_driving:
         return RideRequest.objects.none()
     requests = RideRequest.objects.filter(area=area, status=RideRequest.Status.WAITING, service="")

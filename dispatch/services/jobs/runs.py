@@ -1,6 +1,7 @@
 """The life of a run: started, carried out by a worker, and applied or discarded."""
 
 import logging
+from datetime import date, timedelta
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, InterfaceError, OperationalError, transaction
@@ -12,6 +13,7 @@ from dispatch.models.jobs import BUSY
 from dispatch.planning.jobs import OutdatedError
 from dispatch.services.jobs.base import Optimiser
 from dispatch.services.jobs.batch import Batcher
+from dispatch.services.jobs.day import TIME_LIMIT_S, DayPlanner
 from dispatch.services.jobs.learning import SpeedLearner
 from dispatch.services.jobs.rebalancing import Rebalancer
 from dispatch.services.jobs.rerouting import Rerouter
@@ -29,19 +31,26 @@ _OPTIMISERS: dict[str, type[Optimiser]] = {
     Job.REBALANCE: Rebalancer,
     Job.BATCH: Batcher,
     Job.LEARN: SpeedLearner,
+    Job.DAY: DayPlanner,
 }
 
 
 def start_run(
-    area: Area, job: str, pool: Pool | None = None, actor: User | None = None, queues: bool = True
+    area: Area,
+    job: str,
+    pool: Pool | None = None,
+    actor: User | None = None,
+    queues: bool = True,
+    day: date | None = None,
+    time_limit_s: float | None = None,
 ) -> OptimisationRun:
-    """A batch closes its pool, even before the cut-off."""
+    """A batch closes its pool, even before the cut-off. A `day` is tomorrow by default."""
     if (job == Job.BATCH) != (pool is not None) or (pool and pool.area_id != area.pk):
         raise FieldError("pool", "A batch needs a pool of its area, and the other jobs take none.")
     if pool and pool.planned_at:
         raise ConflictError("pool_planned", f"The pool {pool} has been planned already.")
-    schedule, now = area.schedules.get(job=job), timezone.now()
-    rules = {"time_limit_s": schedule.time_limit_s, "needs_review": schedule.needs_review}
+    now, rules = timezone.now(), _rules(area, job, day)
+    rules["time_limit_s"] = time_limit_s or rules["time_limit_s"]
     try:
         with transaction.atomic():
             run = area.runs.create(job=job, pool=pool, actor=actor, **rules)
@@ -99,6 +108,15 @@ def fail(run: OptimisationRun, problem: str) -> None:
     if _move(run, run.status, Status.FAILED, problem=problem, finished_at=timezone.now()):
         message = f"{run} ({run.get_job_display()}) failed. {problem}"
         Alert.objects.create(area_id=run.area_id, kind=Alert.Kind.FAULT, message=message)
+
+
+def _rules(area: Area, job: str, day: date | None) -> dict[str, object]:
+    if job == Job.DAY:  # Staff start it, so it has no schedule.
+        day = day or timezone.localdate(timezone=area.zone) + timedelta(days=1)
+        return {"day": day, "time_limit_s": TIME_LIMIT_S, "needs_review": False}
+    if day:
+        raise FieldError("day", "Only the job that optimises a day takes one.")
+    return dict(area.schedules.values("time_limit_s", "needs_review").get(job=job))
 
 
 def _propose(optimiser: Optimiser) -> None:

@@ -118,5 +118,7 @@ def open_match(change: Change, request: RideRequest, plan: Plan, seat: Seat) -> 
         match.expires_at = min(change.moment + timedelta(seconds=area.proposal_s), match.pickup_by)
     if trip.service == Service.TAXI:
         match.boarding_code = agreed.code or f"{secrets.randbelow(10_000):04}"
+    if request.answer_s is not None:  # A new request has had no alert, and needs no query.
+        resolve(request.alerts.filter(kind=Alert.Kind.UNSERVED))
     status = Status.MATCHED if trip.auto_accept else Status.PROPOSED
     change.set_status(request, status, trip, new_match=match)

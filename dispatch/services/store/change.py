@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -59,6 +60,15 @@ class Change:
     @property
     def network(self) -> RoadNetwork:
         return network_of(self.area)
+
+    @property
+    def changed_trips(self) -> list[Trip]:
+        return list(self._trips.values())
+
+    def date_back(self, time: datetime) -> None:
+        """For what is told afterwards. Its plans, stops and events are as of that time."""
+        self.now = tenths(time)
+        self.moment = moment(self.now)
 
     def trip(self, trip_id: int) -> Trip:
         """The row as it is now that the lock is held."""

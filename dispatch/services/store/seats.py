@@ -60,8 +60,8 @@ def release_waiting_riders(change: Change, trip: Trip) -> None:
     """The vehicle will not come, so everyone who is not aboard is matched again."""
     for match in active_matches(trip):
         if match.picked_up_at is None:
-            if trip.service == Service.TAXI and _is_waiting_now(change, match.request):
-                restart(change, match.request)
+            if trip.service == Service.TAXI:
+                restart_if_waiting(change, match.request)
             release(change, match, Match.Status.WITHDRAWN)
 
 
@@ -76,7 +76,8 @@ def restart(change: Change, request: RideRequest, place: Place | None = None) ->
     )
 
 
-def _is_waiting_now(change: Change, request: RideRequest) -> bool:
-    """Whether the rider is waiting now, with no times of their own that must still hold."""
+def restart_if_waiting(change: Change, request: RideRequest) -> None:
+    """If the rider is waiting now, with no times of their own that must still hold."""
     has_own_times = request.restarted_at is None and (request.arrive_by or request.depart_before)
-    return request.opens_at <= change.moment and not has_own_times
+    if request.opens_at <= change.moment and not has_own_times:
+        restart(change, request)

@@ -8,7 +8,10 @@ from django.utils import timezone
 from dispatch.engine.plans.features import FEATURES
 from dispatch.engine.plans.places import snap
 from dispatch.models.trips import LIVE
+from dispatch.services.driving.shift_terms import ShiftTerms
 from dispatch.services.driving.shifts import open_shift
+from dispatch.services.fleet.rework import Rework
+from dispatch.services.fleet.vans import change_van
 from dispatch.services.store.change import Change
 from dispatch.services.tables.addresses import address
 from dispatch.services.tables.base import (
@@ -105,15 +108,19 @@ class Taxis(Importer):
 
     def store(self, change: Change, rows: list[Values]) -> None:
         drivers = people(Driver, [row["driver"] for row in rows if "driver" in row])
+        rework = Rework(change)
         for row in rows:
             taxi = self._known.setdefault(row["id"], Taxi(area=self.area, name=row["id"]))
-            _update(taxi, self._described[row["id"]], ("seats", "features"))
-            taxi.save(update_fields=["seats", "features"] if taxi.pk else None)
+            change_van(rework, taxi, self._described[row["id"]])
             if "driver" in row:
                 taxi.drivers.add(drivers[row["driver"]])
             if row.get("starts"):
-                times = row.get("shift_start"), row.get("shift_end")
-                open_shift(change, taxi, drivers[row["driver"]], row["place"], *times)
+                times = row.get("shift_start", change.moment), row.get("shift_end")
+                open_shift(change, ShiftTerms(taxi, drivers[row["driver"]], row["place"], *times))
+        rework.finish()
+        for each in rework.effect.displaced:
+            fate = "move to another van" if each.vehicle else "are left without a van"
+            self.report.note(f"Riders who no longer fit, and {fate}", each.rider)
 
     def _starts_at_its_address(self, row: Values) -> bool:
         """In a list without shift times, a Depot or a Location only describes the taxi."""

@@ -19,6 +19,7 @@ from dispatch.services.driving import shift_ends, tracking
 from dispatch.services.driving.closing import close_trip
 from dispatch.services.driving.positions import retention
 from dispatch.services.driving.shifts import mark_silent, mark_working
+from dispatch.services.fleet.roster import follow_roster
 from dispatch.services.jobs import schedules
 from dispatch.services.matching.transit.improvements import end_improvement
 from dispatch.services.matching.transit.itineraries import close_itinerary
@@ -53,6 +54,7 @@ def sweep() -> None:
                 tracking.follow_fixes,
                 tracking.retime_overdue,
                 _expire,
+                follow_roster,
                 shift_ends.follow_ends,
                 schedules.start_what_is_due,
                 _catch_up_on_places,
@@ -122,6 +124,7 @@ def _expire(area: Area) -> None:
     # Only a sign of life ends a silence. The start of a break does not.
     heard = (
         Q(shift__taxi__heard_at__gte=now - timedelta(seconds=area.silent_after_s))
+        | Q(shift__taxi__radio_only=True)
         if area.silent_after_s
         else Q()
     )
@@ -178,5 +181,7 @@ def _is_silent(area: Area, now: datetime) -> Q:
     since = now - timedelta(seconds=area.silent_after_s)
     rested = Break.objects.filter(shift=OuterRef("shift"), starts_at__lte=now, ends_at__gte=since)
     return Q(
-        LessThan(Greatest("shift__starts_at", "shift__taxi__heard_at"), since), ~Exists(rested)
+        LessThan(Greatest("shift__starts_at", "shift__taxi__heard_at"), since),
+        ~Exists(rested),
+        shift__taxi__radio_only=False,
     )
