@@ -43,6 +43,7 @@ BENCHMARKS = COMPARISONS | {
     "true-times": "benchmarks.true_times:true_times",
     "punctuality": "benchmarks.clocks:punctuality",
     "bulk": "benchmarks.live.bulk:bulk",
+    "fortnight": "benchmarks.live.fortnight:fortnight",
     "traffic": "benchmarks.live.traffic:traffic",
 }
 

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
+from django.utils import timezone
 
 from routing.graph.geometry import Place
 from routing.models.journey import SEAT_RANGE, Journey, feature_list
@@ -165,7 +166,7 @@ class Shift(models.Model):
         constraints = [models.UniqueConstraint(name="one_shift_a_day", fields=["duty", "day"])]
 
     def __str__(self) -> str:
-        return f"Shift {self.pk}"
+        return f"{self.taxi} on {timezone.localtime(self.starts_at):%a %-d %b from %H:%M}"
 
     @property
     def start_place(self) -> Place:

@@ -8,7 +8,8 @@ from django import forms
 from django.contrib import messages
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from unfold.admin import ModelAdmin, TabularInline
 
 from dispatch.dashboard.scope import current_area, switch_to
@@ -105,6 +106,21 @@ class ReadOnlyAdmin(_ReadOnly, AreaAdmin):
 
     def has_act_permission(self, request: HttpRequest) -> bool:
         return bool(ModelAdmin.has_change_permission(self, request))
+
+
+class HasOwnPage(ReadOnlyAdmin):
+    page = ""
+    change_list_template = "dashboard/list_with_button.html"
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if not (row := self.get_object(request, object_id)):
+            raise Http404
+        return self.open(row)
+
+    def open(self, row: Any) -> HttpResponse:
+        return redirect(self.page, row.pk)
 
 
 class ReadOnlyInline(_ReadOnly, TabularInline):

@@ -5,20 +5,27 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import NON_FIELD_ERRORS
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminTextInputWidget
 
-from dispatch.dashboard.base import EditableAdmin, FreshForm, ReadOnlyAdmin, ReadOnlyInline
+from dispatch.dashboard.base import (
+    EditableAdmin,
+    FreshForm,
+    HasOwnPage,
+    ReadOnlyAdmin,
+)
 from dispatch.dashboard.pages.base import staff_of
+from dispatch.dashboard.templatetags.dashboard import clock
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.driving import offers, shifts
 from dispatch.services.fleet.effects import RideEffect, preview
 from dispatch.services.fleet.vans import FITTINGS, save_van
 from dispatch.services.people.accounts import ACT
+from dispatch.services.roads.places import name_of
 from dispatch.services.store.errors import ConflictError, FieldError
-from drivers.models import Break, Offer, Position, Shift, Taxi
+from drivers.models import Offer, Position, Shift, Taxi
 from routing.models.journey import Feature
 
 _LAYOUT = re.compile(r"\s*(\d{1,3})\s*\+\s*(\d{1,2})\s*", re.ASCII)
@@ -94,9 +101,18 @@ def _in_words(each: RideEffect) -> str:
 class TaxiAdmin(EditableAdmin):
     form = TaxiForm
     fields = ["name", "area", *FITTINGS, "radio_only", "drivers", "seen", "agreed"]
-    list_display = ["name", "seats", "wheelchair_places", "radio_only", "heard_at"]
+    list_display = ["name", "takes", "radio_only", "last_heard"]
     search_fields = ["name"]
     autocomplete_fields = ["drivers"]
+
+    def takes(self, taxi: Taxi) -> str:
+        return ", or ".join(
+            f"{seats} seated" + f" and {places} in a wheelchair" * bool(places)
+            for seats, places in taxi.all_layouts or [[taxi.seats, 0]]
+        )
+
+    def last_heard(self, taxi: Taxi) -> str:
+        return clock(taxi.heard_at)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         taxi = Taxi(pk=obj.pk)
@@ -107,27 +123,25 @@ class TaxiAdmin(EditableAdmin):
             self.message_user(request, effect.summary)
 
 
-class BreakInline(ReadOnlyInline):
-    model = Break
-
-
 @admin.display(description="Status", ordering="trip__status")
 def _status(row: Any) -> str:
     return str(row.trip.get_status_display())
 
 
 @admin.register(Shift)
-class ShiftAdmin(ReadOnlyAdmin):
-    area_path = "taxi__area"
-    list_display = ["__str__", "taxi", "driver", _status, "starts_at", "ends_at"]
+class ShiftAdmin(HasOwnPage):
+    area_path, page, button = "taxi__area", "van-run", ("shift", "Start a shift", ACT)
+    list_display = ["hours", "taxi", "driver", _status]
     list_filter = ["trip__status"]
     list_select_related = ["taxi", "driver", "trip"]
     search_fields = ["taxi__name", "driver__name"]
-    readonly_fields = ["trip"]
-    inlines = [BreakInline]
+    ordering = [F("trip__closed_at").desc(nulls_first=True), "starts_at"]  # type: ignore[list-item]
     actions = ["end", "break_down"]
-    change_list_template = "dashboard/list_with_button.html"
-    button = "shift", "Start a shift", ACT
+
+    @admin.display(description="When", ordering="starts_at")
+    def hours(self, shift: Shift) -> str:
+        until = f"to {timezone.localtime(shift.ends_at):%H:%M}" if shift.ends_at else "onwards"
+        return f"{timezone.localtime(shift.starts_at):%a %-d %b, %H:%M} {until}"
 
     @admin.action(description="End now", permissions=["act"])
     def end(self, request: HttpRequest, rows: QuerySet[Shift]) -> None:
@@ -139,13 +153,17 @@ class ShiftAdmin(ReadOnlyAdmin):
 
 
 @admin.register(Offer)
-class OfferAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "driver", _status, "depart_after", "seats"]
+class OfferAdmin(HasOwnPage):
+    page = "offer"
+    list_display = ["driver", "journey", "depart_after", "seats", _status]
     list_filter = ["trip__status"]
     list_select_related = ["driver", "trip"]
     search_fields = ["driver__name"]
-    readonly_fields = ["trip"]
     actions = ["withdraw"]
+
+    def journey(self, offer: Offer) -> str:
+        ends = (name_of(offer.area_id, place).text for place in (offer.origin, offer.destination))
+        return " to ".join(name or "an unnamed road" for name in ends)
 
     @admin.action(description="Withdraw", permissions=["act"])
     def withdraw(self, request: HttpRequest, rows: QuerySet[Offer]) -> None:

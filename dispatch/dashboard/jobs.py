@@ -2,27 +2,14 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Count, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
+from dispatch.dashboard.base import EditableAdmin, HasOwnPage, ReadOnlyAdmin
 from dispatch.models import OptimisationRun, Pool, PoolEntry, Schedule, Upload
 from dispatch.services.people.accounts import ACT
 from dispatch.services.riding.pools import withdraw_entry
-
-
-class _HasOwnPage(ReadOnlyAdmin):
-    page = ""
-    change_list_template = "dashboard/list_with_button.html"
-
-    def change_view(
-        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
-    ) -> HttpResponse:
-        if not (row := self.get_object(request, object_id)):
-            raise Http404
-        return redirect(self.page, row.pk)
 
 
 @admin.register(Schedule)
@@ -38,7 +25,7 @@ class ScheduleAdmin(EditableAdmin):
 
 
 @admin.register(OptimisationRun)
-class RunAdmin(_HasOwnPage):
+class RunAdmin(HasOwnPage):
     page, button = "run", ("start-run", "Run a job now", ACT)
     list_display = ["__str__", "job", "status", "effect", "created_at"]
     list_filter = ["status", "job"]
@@ -51,7 +38,7 @@ class RunAdmin(_HasOwnPage):
 
 
 @admin.register(Upload)
-class UploadAdmin(_HasOwnPage):
+class UploadAdmin(HasOwnPage):
     area_path, page, button = "", "upload", ("new-upload", "Upload a file", "dispatch.add_upload")
     list_display = ["name", "kind", "area_name", "status", "actor", "created_at"]
     list_select_related = ["actor"]

@@ -1,38 +1,28 @@
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
-from dispatch.dashboard.base import ReadOnlyAdmin, ReadOnlyInline
-from dispatch.models import Alert, Event, Stop, Trip
+from dispatch.dashboard.base import HasOwnPage, ReadOnlyAdmin
+from dispatch.models import Alert, Event, Trip
 from dispatch.services.store import alerts
 
 
-class StopInline(ReadOnlyInline):
-    model = Stop
-    fields = ["position", "kind", "request", "street", "time", "latest", "late_s"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Stop]:
-        stops: QuerySet[Stop] = super().get_queryset(request)
-        return stops.select_related("request")
-
-
 @admin.register(Trip)
-class TripAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "service", "driver", "vehicle", "status", "seats", "ends_at"]
+class TripAdmin(HasOwnPage):
+    list_display = ["vehicle_name", "driver", "service", "status", "seats", "ends_at"]
     list_filter = ["service", "status"]
+    list_select_related = ["driver"]
     search_fields = ["driver__name", "vehicle"]
-    fields = [
-        "service",
-        "status",
-        "driver",
-        "vehicle",
-        "offer",
-        "shift",
-        "seats",
-        "features",
-        "ends_at",
-    ]
-    inlines = [StopInline]
+
+    @admin.display(description="Vehicle", ordering="vehicle")
+    def vehicle_name(self, trip: Trip) -> str:
+        return trip.label
+
+    def open(self, row: Trip) -> HttpResponse:
+        return (
+            redirect("van-run", row.shift_id) if row.shift_id else redirect("offer", row.offer_id)
+        )
 
 
 @admin.register(Event)

@@ -65,7 +65,7 @@ def run(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     return show(
         request,
         "run",
-        f"{row} · {row.get_job_display()}",
+        row.get_job_display() + (f": {row.day:%A %-d %B}" if row.day else ""),
         run=row,
         figures=[
             (title, row.before.get(name, ""), row.after[name])

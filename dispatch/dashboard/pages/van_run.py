@@ -27,7 +27,9 @@ from routing.models import Area
 def van_run(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     shift = get_object_or_404(Shift, pk=pk)
     switch_to(request, area := shift.taxi.area)
-    day = asked_in(request).get("day", timezone.localdate(shift.starts_at))
+    # A shift with no end has a run on each day.
+    shown = shift.starts_at if shift.ends_at else shift.trip.closed_at or timezone.now()
+    day = asked_in(request).get("day", timezone.localdate(max(shown, shift.starts_at)))
     (run,) = runs_of(area, Shift.objects.filter(pk=pk), day)
     if request.method == "POST":
         with explained(request):

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Min
+from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from dispatch.engine.insertion.outlook import LASTS
@@ -19,7 +19,7 @@ from dispatch.services.store.shortages import stored_shortage
 from dispatch.services.store.signals import snapshot
 from riders.models import RideRequest, Service
 from routing.graph.geometry import Place
-from routing.graph.units import MINUTE
+from routing.graph.units import HOUR, MINUTE
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import moment, tenths
@@ -30,7 +30,7 @@ class Rebalancer(Optimiser):
         with snapshot():
             area, now = Area.objects.get(pk=self.run.area_id), tenths(timezone.now())
             network = network_of(area).for_taxis
-            trips = list(area.trips.filter(service=Service.TAXI, buckets__isnull=False))
+            trips = list(_taxis(area, now))
             fleet = Snapshot(network, now, rules_of(area), current_plans(network, trips, now))
             first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
             recent = _recent(area, now)
@@ -59,9 +59,8 @@ class Rebalancer(Optimiser):
         if data["until"] < change.now:
             raise OutdatedError("The demand that it expected has passed.")
         Area.objects.filter(pk=change.area.pk).update(shortage=data["shortage"])
-        taxis = change.area.trips.filter(service=Service.TAXI, buckets__isnull=False)
         expires_at, changed = moment(data["until"]).isoformat(), []
-        for trip in taxis.exclude(matches__status__in=ACTIVE):
+        for trip in _taxis(change.area, change.now).exclude(matches__status__in=ACTIVE):
             move, old = data["moves"].get(str(trip.pk)), trip.suggestion
             if (move and move["place"]) != (old and old["place"]):
                 change.log("trip.suggestion", trip)
@@ -75,6 +74,12 @@ def suggestion_for(trip: Trip) -> dict[str, Any] | None:
     return (
         given if given and datetime.fromisoformat(given["expires_at"]) >= timezone.now() else None
     )
+
+
+def _taxis(area: Area, now: int) -> QuerySet[Trip]:
+    """Those that work now, or soon."""
+    taxis = area.trips.filter(service=Service.TAXI, buckets__isnull=False)
+    return taxis.filter(shift__starts_at__lte=moment(now + HOUR))
 
 
 def _recent(area: Area, now: int) -> list[Asked]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
@@ -29,7 +30,7 @@ from dispatch.services.store.shortages import outlook_in
 from dispatch.services.store.signals import snapshot
 from dispatch.services.store.sql.reads import excluded_trips
 from riders.models import RideRequest, Service
-from routing.graph.units import MINUTE, SECOND
+from routing.graph.units import MINUTE
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
@@ -39,8 +40,11 @@ class Rerouter(Optimiser):
     enough_steps_a_rider = 2000  # A small problem is solved long before the time limit.
 
     def fleets(self, area: Area) -> list[tuple[QuerySet[Trip], QuerySet[RideRequest]]]:
-        """A driver with only a radio works from a sheet, which must not change unasked."""
+        # A driver with only a radio works from a sheet, which must not change unasked.
         taxis = open_trips(area, Service.TAXI).filter(shift__taxi__radio_only=False)
+        # The roster's later days would spread its few seconds too thin.
+        tomorrow = timezone.localdate(timezone=area.zone) + timedelta(days=1)
+        taxis = taxis.exclude(shift__day__gt=tomorrow)
         return [
             (_carpools(area), waiting_for(area, Service.CARPOOL)),
             (taxis, waiting_for(area, Service.TAXI)),
@@ -63,10 +67,12 @@ class Rerouter(Optimiser):
         before = sum(fleet.driving(fleet.trips.values()) for fleet in fleets)
         after = before - sum(each.saved for each in changes)
         count = len({request for fleet in fleets for request in fleet.waiting})
+        changed = Trip.objects.filter(pk__in=[trip for each in changes for trip in each.after])
+        names = dict(changed.values_list("pk", "vehicle"))
         return Proposal(
             {"driving_min": round(before / MINUTE, 1), "waiting": count},
             {"driving_min": round(after / MINUTE, 1), "waiting": count - len(served)},
-            [RunChange(summary=_summary(each), data=each._asdict()) for each in changes],
+            [RunChange(summary=_summary(each, names), data=each._asdict()) for each in changes],
         )
 
     def apply(self, change: Change, data: dict[str, Any]) -> None:
@@ -158,15 +164,18 @@ def waiting_for(area: Area, service: str) -> QuerySet[RideRequest]:
     return requests.filter(closes_at__gte=timezone.now(), services__contains=[service])
 
 
-def _summary(change: Rearrangement) -> str:
-    parts = [f"Serves request {request}." for request in change.served]
-    why = ", as it would be late" if change.is_rescue else ""
-    parts += [f"Gives request {request} another vehicle{why}." for request in change.moved]
-    trips = f"trip{'s' * (len(change.after) > 1)} {', '.join(map(str, change.after))}"
-    verb, seconds = "Saves" if change.saved >= 0 else "Adds", abs(change.saved) / SECOND
-    return " ".join(
-        [*(parts or ["Reorders stops."]), f"{verb} {seconds:.0f} s of driving on {trips}."]
+def _summary(change: Rearrangement, names: dict[int, str]) -> str:
+    """It is kept for a month, so it names no person."""
+    served, moved = (
+        f"{len(each)} ride{'s' * (len(each) > 1)}" for each in (change.served, change.moved)
     )
+    parts = [f"Serves {served} that waited."] if change.served else []
+    why = ", as it would be late" if change.is_rescue else ""
+    parts += [f"Gives {moved} another vehicle{why}."] if change.moved else []
+    vehicles = ", ".join(sorted(names[trip] or "a private car" for trip in change.after))
+    verb, minutes = "Saves" if change.saved >= 0 else "Adds", abs(change.saved) / MINUTE
+    driving = f"{verb} {minutes:.1f} min of driving for {vehicles}."
+    return " ".join([*(parts or ["Reorders stops."]), driving])
 
 
 def _orders(stored: dict[str, list[list[int]]]) -> dict[int, Order]:
