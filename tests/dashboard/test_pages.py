@@ -190,7 +190,9 @@ def test_no_page_makes_more_queries_for_more_rows(city):
             *PAGES,
             *LISTS,
             *paths,
-            f"/dispatch/trip/{ride.matches.get().trip_id}/change/",
+            f"/offers/{ride.matches.get().trip.offer_id}/",
+            "/day/",
+            "/day/sheets/",
         ):
             staff.get(path)
             cache.clear()

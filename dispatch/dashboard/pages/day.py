@@ -15,7 +15,7 @@ from dispatch.dashboard.pages.figures import Day
 from dispatch.models import Job
 from dispatch.services.fleet import locks
 from dispatch.services.jobs.runs import start_run
-from dispatch.services.oversight.day_plan import runs_of, shifts_on, unserved_on
+from dispatch.services.oversight.day_plan import runs_of, shifts_on, unserved_on, will_calls_on
 from dispatch.services.roads.places import name_ends, name_of
 from drivers.models import Shift, Withdrawal
 from riders.models import RideRequest
@@ -69,6 +69,7 @@ def day_plan(request: HttpRequest, area: Area, ahead: int = 0) -> HttpResponse:
         runs=runs,
         ride_count=sum(len(run.rides) for run in runs),
         unserved=[(ride, *name_ends(ride)) for ride in unserved_on(area, day)],
+        will_calls=[(ride, *name_ends(ride)) for ride in will_calls_on(area, day)],
         withdrawals=withdrawals.exclude(last_day__lt=day).select_related("taxi"),
         optimised=optimised,
         saved_min=optimised and _gain(optimised.before, optimised.after, "driving_min"),

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -14,6 +16,8 @@ from dispatch.dashboard.pages.base import explained, page, show, staff_of
 from dispatch.dashboard.pages.crews import Clock
 from dispatch.dashboard.pages.day import asked_in, path_of
 from dispatch.dashboard.scope import switch_to
+from dispatch.engine.money.currencies import MAX_AMOUNT, in_minor_units, in_whole_units
+from dispatch.services.driving.takings import record_collected
 from dispatch.services.fleet import log_sheets
 from dispatch.services.fleet.log_sheets import ALIGHTING, BOARDING, NO_SHOW, REPORTS, Entry
 from dispatch.services.oversight.day_plan import Ride, Run, runs_of
@@ -21,6 +25,8 @@ from dispatch.services.store.errors import ConflictError
 from drivers.models import Shift
 from routing.errors import InputError
 from routing.models import Area
+
+_PAID = "paid"
 
 
 @page("dispatch.view_trip")
@@ -56,11 +62,22 @@ def _report(request: HttpRequest, run: Run) -> None:
     log_action(request, match.request, f"Report: {event.replace('_', '-')}")
 
 
+@transaction.atomic
 def _enter(request: HttpRequest, run: Run) -> None:
-    if entries := [entry for ride in run.rides for entry in _entries(request, ride)]:
-        log_sheets.enter_times(run.shift, entries, staff_of(request))
-        log_action(request, run.shift, "Enter times")
-    messages.success(request, f"Times entered: {len(entries)}.")
+    actor = staff_of(request)
+    entries = [entry for ride in run.rides for entry in _entries(request, ride)]
+    log_sheets.enter_times(run.shift, entries, actor)
+    for ride in run.rides:
+        if (text := _typed(request, ride)[_PAID]) != _stored(ride)[_PAID] and text:
+            try:
+                amount = forms.DecimalField(min_value=0, max_value=MAX_AMOUNT).clean(text)
+                record_collected(ride.match, in_minor_units(amount, ride.match.currency), actor)
+            except (ConflictError, ValidationError):
+                who = ride.match.request.rider
+                sentence = f"What {who} paid needs an amount, and a pickup. Nothing was entered."
+                raise InputError(sentence) from None
+    log_action(request, run.shift, "Enter the sheet")
+    messages.success(request, "The sheet is saved.")
 
 
 def _entries(request: HttpRequest, ride: Ride) -> Iterator[Entry]:
@@ -75,8 +92,10 @@ def _entries(request: HttpRequest, ride: Ride) -> Iterator[Entry]:
 
 
 def _stored(ride: Ride) -> dict[str, str]:
-    times = {BOARDING: ride.match.picked_up_at, ALIGHTING: ride.match.dropped_off_at, NO_SHOW: None}
-    return {event: f"{timezone.localtime(at):%H:%M}" if at else "" for event, at in times.items()}
+    match = ride.match
+    times = {BOARDING: match.picked_up_at, ALIGHTING: match.dropped_off_at, NO_SHOW: None}
+    texts = {event: f"{timezone.localtime(at):%H:%M}" if at else "" for event, at in times.items()}
+    return texts | {_PAID: f"{in_whole_units(*match.paid):f}" if match.paid else ""}
 
 
 def _typed(request: HttpRequest, ride: Ride) -> dict[str, str]:

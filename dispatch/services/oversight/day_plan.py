@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
+from django.utils import timezone
 
 from dispatch.models import Match, Stop, Trip
 from dispatch.services.roads.places import name_stops
@@ -13,6 +14,7 @@ from drivers.models import Shift
 from riders.models import DECLINED, RideRequest, Service
 from routing.models import Area
 
+_OVERDUE_AFTER = timedelta(minutes=5)
 _ON_THE_RUN = (Match.Status.CONFIRMED, Match.Status.COMPLETED, Match.Status.NO_SHOW)
 _UNSERVED = (RideRequest.Status.PENDING, RideRequest.Status.WAITING, RideRequest.Status.UNMATCHED)
 
@@ -32,6 +34,13 @@ class Ride:
     @property
     def time(self) -> datetime:
         return self.pickup.time if self.pickup else self.match.pickup_from
+
+    @property
+    def is_overdue(self) -> bool:
+        """Only a radio van's stops stay in the past. The others' are put off until reported."""
+        due = [stop.time for stop in (self.pickup, self.dropoff) if stop and not stop.is_done]
+        is_at_the_door = self.match.arrived_at and not self.match.picked_up_at
+        return bool(due) and not is_at_the_door and min(due) < timezone.now() - _OVERDUE_AFTER
 
 
 @dataclass
@@ -90,6 +99,13 @@ def unserved_on(area: Area, day: date) -> list[RideRequest]:
     rides = RideRequest.objects.filter(area=area, status__in=_UNSERVED, parent=None)
     rides = rides.filter(services__contains=[Service.TAXI], closes_at__gte=start, opens_at__lt=end)
     return list(rides.exclude(DECLINED).select_related("rider").order_by("opens_at", "pk"))
+
+
+def will_calls_on(area: Area, day: date) -> list[RideRequest]:
+    start, end = bounds_of(area, day)
+    rides = RideRequest.objects.filter(area=area, status=RideRequest.Status.WILL_CALL)
+    rides = rides.filter(opens_at__gte=start, opens_at__lt=end)
+    return list(rides.select_related("rider").order_by("opens_at", "pk"))
 
 
 def _is_short(shift: Shift) -> bool:
