@@ -1,5 +1,6 @@
+from copy import copy
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Self
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
@@ -10,6 +11,7 @@ from django.utils.functional import cached_property
 
 from routing.graph.geometry import Place
 from routing.models.journey import Journey, feature_list
+from routing.service.recurrence import Recurrence
 
 MAX_NOTE = 500
 OFFER_DECLINED = "offer_declined"
@@ -112,8 +114,8 @@ class StandingRide(models.Model):
     details = models.JSONField(
         default=dict, help_text="The other fields that were given. The rest follow the profile."
     )
-    starts_on = models.DateField(help_text="It has been as it is now from this day on.")
     booked_until = models.DateField(null=True)
+    checked_at = models.DateTimeField(null=True, help_text="When its days were last looked over.")
     ended_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -134,6 +136,10 @@ class StandingRide(models.Model):
         time = self.depart_after or self.arrive_by or self.depart_before
         assert time
         return time.astimezone(self.area.zone)
+
+    @property
+    def recurrence(self) -> Recurrence:
+        return Recurrence(self.rrule, self.first_time)
 
 
 class Pause(models.Model):
@@ -282,7 +288,20 @@ class RideRequest(Wish):
         ]
 
     def __str__(self) -> str:
-        return f"Request {self.pk}"
+        whose = f"{self.rider}'s" if self.rider_id else "The"
+        local = self.wished_time.astimezone(self.area.zone)
+        if self.status == self.Status.WILL_CALL:
+            return f"{whose} will-call return on {local:%a %-d %b}"
+        return f"{whose} {'return' if self.is_return else 'ride'} at {local:%H:%M on %a %-d %b}"
+
+    def but(self, **changes: Any) -> Self:
+        """A copy that is not stored. `origin` and `destination` are places."""
+        twin = copy(self)
+        for end in changes.keys() & ("origin", "destination"):
+            changes[f"{end}_lat"], changes[f"{end}_lon"] = changes.pop(end)
+        for name, value in changes.items():
+            setattr(twin, name, value)
+        return twin
 
     @property
     def boarding_place(self) -> Place:
@@ -302,6 +321,10 @@ class RideRequest(Wish):
     @property
     def is_over(self) -> bool:
         return self.status in OVER
+
+    @property
+    def lacks_seat(self) -> bool:
+        return self.status == self.Status.WAITING and not self.service
 
     @property
     def wished_time(self) -> datetime:

@@ -9,43 +9,28 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.api.base import Awaited, shared
-from dispatch.api.fields import JourneySerializer, Moment, PlaceSerializer, override_field
+from dispatch.api.base import Awaited, IsOperator, shared
+from dispatch.api.bookings import (
+    CancelForm,
+    ChangeForm,
+    OtherTimesSerializer,
+    RideFilter,
+    RideForm,
+    TimeForm,
+    read_booking,
+)
+from dispatch.api.fields import JourneySerializer, Moment
 from dispatch.api.matches import RiderMatchSerializer
-from dispatch.api.wishes import WISH_FIELDS, LegSerializer, WishForm
+from dispatch.api.wishes import WISH_FIELDS, LegSerializer
 from dispatch.models import Improvement, Match, Stop
 from dispatch.models.matches import STANDING
 from dispatch.services.matching.shown_legs import is_ride, with_live_times
 from dispatch.services.matching.transit import improvements
-from dispatch.services.riding import rides
+from dispatch.services.riding import changes, negotiation, rides, will_calls
 from dispatch.services.roads.places import name_ends
 from dispatch.services.store.sql.reads import ride_with_match
 from riders.models import Rider, RideRequest, Service
 from routing.times import tenths
-
-
-class OptionId(serializers.CharField):
-    def to_internal_value(self, data: Any) -> str:
-        return super().to_internal_value(data.get("id", "") if isinstance(data, dict) else data)
-
-
-class RideForm(WishForm):
-    origin = PlaceSerializer(required=False, help_text="Needed unless there is an `option`.")
-    destination = PlaceSerializer(required=False)
-    option = OptionId(
-        required=False,
-        max_length=50,
-        help_text="The id of a quote's option, which brings its rules.",
-    )
-    rider = serializers.CharField(required=False, help_text="For operators: the rider's account.")
-    override = override_field()
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if missing := {"origin", "destination"} - set(attrs) if "option" not in attrs else ():
-            raise serializers.ValidationError(
-                dict.fromkeys(sorted(missing), "This field is required."), "required"
-            )
-        return super().validate(attrs)
 
 
 class ReasonSerializer(serializers.Serializer[Any]):
@@ -74,12 +59,18 @@ class RideSerializer(JourneySerializer):
     waits_until = Moment(source="closes_at")
     origin_name = serializers.SerializerMethodField(help_text="Such as 12 Mill Lane, or empty.")
     destination_name = serializers.SerializerMethodField()
+    other_way: Any = serializers.IntegerField(
+        source="other_way_id", allow_null=True, help_text="Its return, or the ride it returns from."
+    )
+    standing_ride = serializers.IntegerField(source="standing_id", allow_null=True)
 
     class Meta:
         model = RideRequest
         fields = (
             *("id", "status", "service", "match", "legs", "improvement", "worse_than_quoted"),
             *("reason", "waits_until", "origin_name", "destination_name"),
+            *("note", "purpose", "funder", "other_way", "is_return", "asked_for", "offered_for"),
+            *("standing_ride", "standing_day"),
             *(*WISH_FIELDS, *JourneySerializer.FIELDS),
         )
 
@@ -127,7 +118,7 @@ class Rides(Awaited[RideRequest]):
 
     owner = "rider__user"
     serializer_class = RideSerializer
-    filterset_fields = ["status"]
+    filterset_class = RideFilter
     queryset = RideRequest.objects.filter(parent=None).select_related("area")
 
     def get_queryset(self) -> Any:
@@ -153,7 +144,7 @@ class Rides(Awaited[RideRequest]):
     @extend_schema(request=RideForm, responses={201: RideSerializer, 202: RideSerializer})
     def create(self, request: Request) -> Response:
         """Ask for a ride. The answer is 201 with the outcome, or 202 if that is still pending."""
-        form = self.read(RideForm)
+        form = read_booking(self, RideForm)
         rider = self.acting_as(Rider, form.pop("rider", None))
         if option := form.pop("option", None):
             return self.accepted(rides.request_option(rider, option, self.user, **form))
@@ -162,11 +153,53 @@ class Rides(Awaited[RideRequest]):
     def wait_for(self, pk: int) -> None:
         rides.await_outcome(pk, settings.JITNEY_WAIT_S)
 
-    @extend_schema(request=None)
+    @extend_schema(request=ChangeForm)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Change a booking. If that cannot be served it is 409 or 422, and nothing has changed."""
+        changes.change_ride(self.get_object(), self.user, **read_booking(self, ChangeForm))
+        return self.show(int(pk))
+
+    @extend_schema(request=CancelForm)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         """Cancel a ride and free its seats. 409 once the rider is on board."""
-        rides.cancel_ride(self.get_object(), self.user)
+        ride = self.get_object()
+        rides.cancel_ride(ride, self.user, **self.read(CancelForm) if ride.other_way_id else {})
+        return self.show(int(pk))
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def release(self, request: Request, pk: str) -> Response:
+        """The rider has rung for this will-call return, so send a vehicle."""
+        will_calls.release_return(self.get_object(), self.user)
+        return self.show(int(pk))
+
+    @extend_schema(responses=OtherTimesSerializer)
+    @action(["get"], detail=True, url_path="other-times")
+    def other_times(self, request: Request, pk: str) -> Response:
+        """The nearest times at which a ride that waits for a seat could be served."""
+        found = negotiation.other_times(self.get_object())
+        return Response(OtherTimesSerializer({"results": found}).data)
+
+    @extend_schema(request=TimeForm)
+    @action(["post"], detail=True, url_path="accept-time")
+    def accept_time(self, request: Request, pk: str) -> Response:
+        """Take one of the other times. 409 if its seat has gone meanwhile."""
+        negotiation.accept_time(self.get_object(), self.read(TimeForm)["time"], self.user)
+        return self.show(int(pk))
+
+    @extend_schema(request=CancelForm)
+    @action(["post"], detail=True, url_path="decline-times")
+    def decline_times(self, request: Request, pk: str) -> Response:
+        """Close it as a declined offer, or as a denial if there is no other time."""
+        negotiation.decline_offer(self.get_object(), self.user, **self.read(CancelForm))
+        return self.show(int(pk))
+
+    @extend_schema(request=CancelForm)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    def deny(self, request: Request, pk: str) -> Response:
+        """For operators: close a ride that waits for a seat as a denial."""
+        negotiation.close_unserved(self.get_object(), None, self.user, **self.read(CancelForm))
         return self.show(int(pk))
 
     @extend_schema(request=None, responses={200: RideSerializer, 202: RideSerializer})

@@ -16,16 +16,20 @@ from dispatch.api.pools import PoolEntries, Pools
 from dispatch.api.positions import Positions
 from dispatch.api.problems import no_such_route
 from dispatch.api.quotes import Quotes
+from dispatch.api.riders import Riders
 from dispatch.api.rides import Rides
 from dispatch.api.roster import Duties, Withdrawals
 from dispatch.api.runs import Runs, Schedules
 from dispatch.api.shifts import Shifts
+from dispatch.api.standing import StandingRides
 from dispatch.api.taxis import Taxis
 from dispatch.api.traffic import Traffic
 
 router = SimpleRouter()
 _RESOURCES: dict[str, type[ViewSetMixin]] = {
     "rides": Rides,
+    "standing-rides": StandingRides,
+    "riders": Riders,
     "quotes": Quotes,
     "offers": Offers,
     "matches": Matches,

@@ -16,7 +16,7 @@ from riders.models import AccessMode, Service
 
 WISH_FIELDS = (
     *("services", "needs", "sharing", "access", "access_cost_per_minute", "max_walk_m"),
-    *("walk_kmh", "cycle_kmh", "transfer_s"),
+    *("walk_kmh", "cycle_kmh", "transfer_s", "attendants", "concession"),
 )
 
 
@@ -25,6 +25,12 @@ class WishForm(JourneyForm):
         required=False, help_text="By default, one that covers it and can serve it."
     )
     needs = features()
+    attendants = serializers.IntegerField(
+        min_value=0,
+        max_value=9,
+        required=False,
+        help_text="Among the `seats`. As the profile says.",
+    )
     services = serializers.ListField(
         child=serializers.ChoiceField(Service.choices),
         required=False,

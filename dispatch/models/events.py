@@ -66,6 +66,9 @@ class Alert(models.Model):
     request = models.ForeignKey(
         "riders.RideRequest", models.PROTECT, null=True, related_name="alerts"
     )
+    standing = models.ForeignKey(
+        "riders.StandingRide", models.CASCADE, null=True, related_name="alerts"
+    )
     created_at = models.DateTimeField(auto_now_add=True)
     resolved_at = models.DateTimeField(null=True)
 

@@ -63,6 +63,10 @@ def test_every_route_with_every_role_and_another_users_ids(city):
         "alerts": Alert.objects.create(area=city.area, kind="fault").pk,
         "duties": city.duty("una")["id"],
         "withdrawals": city.operator.send("withdrawals", {"taxi": city.taxi("vic")}, 201)["id"],
+        "riders": ride.owner.user.rider.pk,
+        "standing-rides": ride.owner.send(
+            "standing-rides", body("A", "H", "20:00", rrule="FREQ=DAILY;COUNT=1"), 201
+        )["id"],
         "schedules": city.area.schedules.first().pk,
     }
     viewer = APIClient(HTTP_AUTHORIZATION=f"Bearer {create_token(Staff(VIEWER).user)}")
@@ -85,7 +89,9 @@ def test_every_route_with_every_role_and_another_users_ids(city):
                 elif "{id}" in route:
                     assert answer.status_code in (403, 404), path
                 elif answer.status_code < 400:
-                    assert answer.json()["results"] == [], path
+                    own = [stranger.user.rider.pk] if stranger is strangers[0] else []
+                    shown = [each["id"] for each in answer.json()["results"]]
+                    assert shown == (own if resource == "riders" else []), path
             if method == "get" and resource != "osmand":
                 assert city.operator.generic(method, path).status_code == 200, path
     assert ride["status"] == "matched"

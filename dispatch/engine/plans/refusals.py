@@ -22,6 +22,7 @@ SENTENCES = {
     "no_partner": "Nobody else in the pool goes the same way at the same time.",
     "no_place": "Those who go the same way are needed in other cars.",
     "driver_gone": "The vehicle is no longer available, and it is too late to find another.",
+    "offer_declined": "The rider did not take the other time that was offered.",
     "internal_error": "The request could not be matched, because of a fault in the system.",
 }
 

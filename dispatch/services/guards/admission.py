@@ -13,6 +13,7 @@ from dispatch.services.guards.holdings import Holdings
 from dispatch.services.guards.overrides import OVERRIDDEN, insisted, overridden
 from dispatch.services.guards.own_rules import out_of_bounds
 from dispatch.services.guards.spans import shift_span, wished_span
+from dispatch.services.people.profiles import ineligible
 from drivers.models import Shift
 from riders.models import RideRequest
 from routing.models import Area
@@ -60,6 +61,8 @@ def _admit_ride(
     ride: RideRequest, actor: User | None, override: bool, before: RideRequest | None
 ) -> list[str]:
     area, codes = ride.area, overridden(out_of_bounds(ride, before), actor)
+    if not (ride.is_return or (before and before.wished_time == ride.wished_time)):
+        codes += insisted(ineligible(ride.rider, area, ride.wished_time), actor, override)
     if not area.refuses_clashes and area.max_open_bookings is None:
         return codes
     (held := Holdings(ride.rider.user_id)).leave_out(ride.pk, ride.other_way_id)

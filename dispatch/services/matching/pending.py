@@ -153,7 +153,7 @@ def _match(change: Change, request: RideRequest, asking: Asking) -> None:
         if request.has_itinerary:
             return
     try:
-        option = _first_option(request, asking)
+        option = first_option(request, asking)
     except Refusal as refusal:
         reason = refusal.code, refusal.sentence
         if refusal.code == "road_closed" != request.reason:
@@ -167,13 +167,17 @@ def _match(change: Change, request: RideRequest, asking: Asking) -> None:
             reason = "driver_gone", SENTENCES["driver_gone"]
         change.set_status(request, Status.UNMATCHED, reason=reason)
         return
+    book_option(change, asking, request, option)
+
+
+def book_option(change: Change, asking: Asking, request: RideRequest, option: Option) -> None:
     if option.service == Service.TRANSIT:
         book_itinerary(change, asking, request, option, [])
     else:
         book(change, asking, request, option)
 
 
-def _first_option(request: RideRequest, asking: Asking) -> Option:
+def first_option(request: RideRequest, asking: Asking) -> Option:
     """From the first of the request's services that can serve it."""
     if request.quoted and request.quoted["kind"] == Service.TRANSIT:  # Without cars.
         return asking.bearable(Option(Service.TRANSIT, asking.by_transit()[2], []))

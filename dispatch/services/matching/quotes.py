@@ -17,6 +17,7 @@ from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.pricing import Seat
 from dispatch.services.matching.shown_legs import Stored, is_ride, stored_legs, written
 from dispatch.services.matching.wishes import wish_fields
+from dispatch.services.people.profiles import with_profile
 from dispatch.services.store.mirror import mirror_of, one_thread
 from dispatch.services.store.queueing import queue_quote
 from dispatch.services.store.signals import listening, notify, snapshot
@@ -38,7 +39,8 @@ TOLERANCE = MINUTE
 def request_quote(user: User, origin: Place, destination: Place, **given: Any) -> Quote:
     """`given` are fields of Quote."""
     is_for_now = not any(given.get(name) for name in ("depart_after", "depart_before", "arrive_by"))
-    given = with_area(origin, destination, {"services": Service.values, **given})
+    given = with_profile(getattr(user, "rider", None), {"services": Service.values, **given})
+    given = with_area(origin, destination, given)
     fields = wish_fields(origin, destination, timezone.now(), given)
     quote = Quote(user=user, is_for_now=is_for_now, **fields)
     overridden(out_of_bounds(quote), user)  # It is logged if the quote is booked.

@@ -27,6 +27,7 @@ from routing.models import Area
 from routing.network_files import network_of
 from routing.times import TENTH, duration, moment, tenths
 
+TIMES = ("depart_after", "depart_before", "arrive_by")
 _RULES = ("max_wait_s", "detour", "cost_per_minute", "cost_per_km", "min_saving")
 _WISH_RULES = (
     *("stop_s", "max_ride_s", "max_early_s", "sharing", "access_cost_per_minute"),
@@ -128,6 +129,17 @@ def new_request(
     request = RideRequest(**journey_fields(origin, destination, now, given, _WISH_RULES))
     _set_window(request, _checked(request, now, given, was))
     return request
+
+
+def remade(ride: RideRequest, now: datetime, changes: dict[str, Any]) -> RideRequest:
+    """A copy with these changes, checked as a new request is. Nothing is stored."""
+    draft, names = ride.but(**changes), [each.attname for each in ride._meta.concrete_fields]
+    given = {name: getattr(draft, name) for name in names if name != "area_id"}
+    if draft.access == FOOT:  # The default, which is not held against a map without footways.
+        del given["access"]
+    ends, was = (draft.origin, draft.destination), ride if ride.pk else None
+    made = new_request(*ends, now, given | {"area": ride.area}, was)
+    return draft.but(**{name: getattr(made, name) for name in names})
 
 
 def set_window(request: RideRequest) -> None:

@@ -80,16 +80,16 @@ def _promise_faults(plan: Plan, matches: list[Match]) -> Iterator[str]:
         else:
             expected = Status.ON_BOARD if match.picked_up_at else Status.MATCHED
         if request.status != expected:
-            yield f"{request} is {request.status}, but its match makes it {expected}."
+            yield f"Request {request.pk} is {request.status}, but its match makes it {expected}."
         if dropoff is None or (pickup is None) != bool(match.picked_up_at):
-            yield f"{request} does not have the stops that its match needs."
+            yield f"Request {request.pk} does not have the stops that its match needs."
             continue
         if dropoff.latest > tenths(match.arrive_by) or (
             pickup and pickup.latest > tenths(match.pickup_by)
         ):
-            yield f"{request} is planned with looser limits than it was promised."
+            yield f"Request {request.pk} is planned with looser limits than it was promised."
         if dropoff.seats != request.seats or feature_bits(request.needs) & ~plan.features:
-            yield f"{request} does not have the seats or the features that it needs."
+            yield f"Request {request.pk} does not have the seats or the features that it needs."
 
 
 def _bucket_faults(
@@ -120,6 +120,6 @@ def _stray_rows() -> Iterator[str]:
     for request in seated.exclude(matches__status__in=ACTIVE).exclude(
         lifts__matches__status__in=ACTIVE
     ):
-        yield f"{request}: It is {request.status}, but has no match."
+        yield f"Request {request.pk}: It is {request.status}, but has no match."
     for lift in seated.filter(parent__status__in=[Status.CANCELLED, Status.NO_SHOW]):
         yield f"{lift}: It holds a seat, but its journey is over."

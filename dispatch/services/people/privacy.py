@@ -10,15 +10,14 @@ from django.db.models.functions import Round
 from django.utils import timezone
 from knox.models import AuthToken
 
-from dispatch.models import Event, IdempotencyKey, Improvement, Match, PoolEntry, Stop, Trip
+from dispatch.models import Alert, Event, IdempotencyKey, Improvement, Match, PoolEntry, Stop, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver, Offer, Position, Shift
-from riders.models import Quote, Rider, RideRequest
+from riders.models import OVER, Pause, Quote, Rider, RideRequest, StandingRide, UsualPlace
 from routing.models import Area
 
 _ERASED = "Erased"
-_OVER = ("completed", "cancelled", "no_show", "unmatched")
 
 
 def export_person(user: User) -> dict[str, Any]:
@@ -37,12 +36,15 @@ def erase_person(user: User, actor: User | None = None) -> None:
     areas = list(Area.objects.select_for_update(no_key=True).order_by("pk"))
     rows, trips = _rows_of(user), Trip.objects.filter(driver__user=user)
     is_live = (
-        rows["rides"].exclude(status__in=_OVER).exists() or trips.filter(status__in=LIVE).exists()
+        rows["rides"].exclude(status__in=OVER).exists() or trips.filter(status__in=LIVE).exists()
     )
+    is_live = is_live or rows["standing_rides"].filter(ended_at=None).exists()
     if is_live or rows["pool_entries"].filter(status=PoolEntry.Status.ENTERED).exists():
         raise ConflictError(
-            "still_active", "End the account's rides, offers, shifts and entries first."
+            "still_active",
+            "End the account's rides, standing rides, offers, shifts and entries first.",
         )
+    _erase_profile(user, rows)
     for name in ("rider", "driver"):
         logged = LogEntry.objects.filter(
             content_type__model=name, object_id__in=[str(each.pk) for each in rows[name]]
@@ -79,12 +81,29 @@ def erase_person(user: User, actor: User | None = None) -> None:
     )
 
 
+def _erase_profile(user: User, rows: dict[str, QuerySet[Any]]) -> None:
+    """With all that repeats its name. A ride keeps its funder, whom the reports still bill."""
+    for model, name in (("riderequest", "rides"), ("standingride", "standing_rides")):
+        ids = [str(pk) for pk in rows[name].values_list("pk", flat=True)]
+        logged = LogEntry.objects.filter(content_type__model=model, object_id__in=ids)
+        logged.update(object_repr=_ERASED)
+    Alert.objects.filter(request__rider__user=user).update(message=_ERASED)
+    rows["rides"].update(note="", purpose="", standing=None, standing_day=None)
+    for name in ("standing_rides", "places"):
+        rows[name].delete()
+    fields = (each for each in Rider._meta.concrete_fields if each.name not in ("id", "user"))
+    rows["rider"].update(**{each.name: each.get_default() for each in fields})
+
+
 def _rows_of(user: User) -> dict[str, QuerySet[Any]]:
     driven = Q(taxi__shifts__driver__user=user, time__gte=F("taxi__shifts__starts_at")) & (
         Q(taxi__shifts__trip__closed_at=None) | Q(time__lte=F("taxi__shifts__trip__closed_at"))
     )
     return {
         "rider": Rider.objects.filter(user=user),
+        "places": UsualPlace.objects.filter(rider__user=user),
+        "standing_rides": StandingRide.objects.filter(rider__user=user),
+        "pauses": Pause.objects.filter(standing__rider__user=user),
         "driver": Driver.objects.filter(user=user),
         "quotes": Quote.objects.filter(user=user),
         "rides": RideRequest.objects.filter(rider__user=user),

@@ -1,14 +1,18 @@
 """What a rider does: ask for a ride, and cancel it."""
 
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.utils import timezone
 
 from dispatch.services.guards.admission import admitting
 from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.transit.itineraries import close_itinerary
 from dispatch.services.matching.wishes import copied_wish, new_request, set_window
+from dispatch.services.people.profiles import with_profile
+from dispatch.services.riding.returns import new_return, return_of
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
 from dispatch.services.store.queueing import queue_matching
@@ -23,6 +27,8 @@ from routing.times import moment, tenths
 Status = RideRequest.Status
 # The others make the rider walk, so they are tried only when asked for.
 DEFAULT_SERVICES = [Service.CARPOOL.value, Service.TAXI.value]
+_WAY_BACK = ("return_at", "will_call_return")
+_NOT_QUOTED = ("note", "purpose", "funder", *_WAY_BACK)
 
 
 def request_ride(
@@ -33,9 +39,16 @@ def request_ride(
     override: bool = False,
     **given: Any,
 ) -> RideRequest:
-    """Store a request as pending, without the area's lock. `given` are fields of RideRequest."""
-    given = with_area(origin, destination, {"rider": rider, "services": DEFAULT_SERVICES, **given})
-    return _store(new_request(origin, destination, timezone.now(), given), actor, override)
+    """Store a request as pending, without the area's lock.
+
+    `given` are fields of RideRequest, and `return_at` or `will_call_return` for the way back. The
+    rider's profile fills in the rest.
+    """
+    way_back = _take(given, _WAY_BACK)
+    given = with_profile(rider, {"rider": rider, "services": DEFAULT_SERVICES, **given})
+    given = with_area(origin, destination, given)
+    request = new_request(origin, destination, timezone.now(), given)
+    return _store(request, actor, override, **way_back)
 
 
 def request_option(
@@ -43,7 +56,8 @@ def request_option(
 ) -> RideRequest:
     """Ask for one option of a quote. A worker finds it afresh, and says where it is worse now.
 
-    `repeated` are fields of the quote that the caller has given again.
+    `repeated` are fields of the quote that the caller has given again, and those that only a
+    ride has.
     """
     number, now = option_id.partition("-")[0], timezone.now()
     is_number = number.isdecimal() and len(number) < 19
@@ -53,29 +67,66 @@ def request_option(
     )
     if not (quote and option) or quote.expires_at < now:
         raise FieldError("option", "There is no such option, or its quote has expired.")
+    again = with_profile(rider, repeated)
     for name in ("origin", "destination", "seats", "needs", "area"):
-        if name in repeated and repeated[name] != getattr(quote, name):
+        if name in repeated and getattr(quote, name) not in (repeated[name], again[name]):
             raise FieldError(name, "This differs from the quote. Ask for a new one.")
-    return request_quoted(rider, quote, option, actor, override)
+    return request_quoted(rider, quote, option, actor, override, **_take(repeated, _NOT_QUOTED))
 
 
 def request_quoted(
-    rider: Rider, quote: Quote, option: dict[str, Any] | None, actor: User, override: bool = False
+    rider: Rider,
+    quote: Quote,
+    option: dict[str, Any] | None,
+    actor: User,
+    override: bool = False,
+    **given: Any,
 ) -> RideRequest:
     """Without an option, the ride waits for a carpool or a taxi."""
-    request = RideRequest(rider=rider, quoted=option and option["brief"], **copied_wish(quote))
+    way_back, wish = _take(given, _WAY_BACK), copied_wish(quote)
+    if quote.user_id != rider.user_id:  # Staff have asked, before it was known for whom.
+        wish["attendants"] = max(quote.attendants, rider.attendants)
+        wish["stop_s"] = max(quote.stop_s, rider.boarding_s or 0)
+        wish = with_profile(rider, wish)
+    request = RideRequest(rider=rider, quoted=option and option["brief"], **wish, **given)
     request.services = [option["service"]] if option else DEFAULT_SERVICES
     if quote.is_for_now:
         request.depart_after = moment(tenths(timezone.now()))
     set_window(request)
-    return _store(request, actor, override)
+    return _store(request, actor, override, **way_back)
 
 
-def _store(request: RideRequest, actor: User | None, override: bool) -> RideRequest:
+def _store(
+    request: RideRequest,
+    actor: User | None,
+    override: bool,
+    return_at: datetime | None = None,
+    will_call_return: bool = False,
+) -> RideRequest:
+    request.funder = request.funder or request.rider.funder
+    back = new_return(request, return_at) if return_at or will_call_return else None
     with admitting(request, actor, override):
         insert_request(request, actor.pk if actor else None)
-    queue_matching(request.area, request.pk)
+        if back:
+            store_return(request, back, actor, override)
+    queue_matching(request.area, (back if back and return_at else request).pk)
     return request
+
+
+def store_return(
+    outward: RideRequest, back: RideRequest, actor: User | None, override: bool
+) -> None:
+    rides, back.other_way = RideRequest.objects, outward
+    if outward.other_way_id:  # An earlier return, which is over, makes way for it.
+        rides.filter(pk=outward.other_way_id).update(standing_day=None)
+    with admitting(back, actor, override):
+        insert_request(back, actor.pk if actor else None)
+    outward.other_way = back
+    rides.filter(pk=outward.pk).update(other_way=back)
+
+
+def _take(given: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: given.pop(name) for name in names if name in given}
 
 
 def await_outcome(request_id: int, seconds: float) -> None:
@@ -85,7 +136,15 @@ def await_outcome(request_id: int, seconds: float) -> None:
             wait(seconds)
 
 
-def cancel_ride(request: RideRequest, actor: User | None = None) -> None:
+@transaction.atomic
+def cancel_ride(request: RideRequest, actor: User | None = None, with_return: bool = False) -> None:
+    """Unless it goes too, its return stays booked. `return_of` says whether there is one."""
+    _cancel(request, actor)
+    if with_return and (back := return_of(request.parent or request)):
+        _cancel(back, actor)
+
+
+def _cancel(request: RideRequest, actor: User | None) -> None:
     request = request.parent or request
     with changing(request.area_id, actor) as change:
         request.refresh_from_db()

@@ -178,7 +178,7 @@ class Change:
     ) -> None:
         logger.log(
             logging.INFO if kind in (Alert.Kind.LATE, Alert.Kind.CUT_OFF) else logging.WARNING,
-            message,
+            f"Ride {request.pk} has an alert." if request else message,  # No name is logged.
             extra={"area": self.area.name, "alert": kind},
         )
         Alert.objects.create(area=self.area, kind=kind, message=message, trip=trip, request=request)

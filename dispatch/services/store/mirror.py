@@ -32,8 +32,12 @@ class Mirror:
             for trip_id, data in buckets_since(area.pk, self.revision, self._in_doubt):
                 self._apply(trip_id, data)
         self.revision, self._in_doubt = area.revision, set()
-        for matcher in self.matchers.values():
-            matcher.margin = margin_of(area)
+        self._take_margin(area)
+
+    def load_only(self, area: Area, buckets: list[tuple[int, bytes]]) -> None:
+        """For a mirror that serves one search, and is then dropped."""
+        self._load(buckets)
+        self._take_margin(area)
 
     def put(self, plan: Plan) -> Records:
         self._in_doubt.add(plan.id)
@@ -42,6 +46,10 @@ class Mirror:
     def trust(self, area: Area) -> None:
         """The transaction has committed, and its every change to a plan went through `put`."""
         self.revision, self._in_doubt = area.revision, set()
+
+    def _take_margin(self, area: Area) -> None:
+        for matcher in self.matchers.values():
+            matcher.margin = margin_of(area)
 
     def _load(self, rows: list[tuple[int, bytes]]) -> None:
         for mode, matcher in self.matchers.items():

@@ -23,6 +23,7 @@ from dispatch.services.fleet.roster import follow_roster
 from dispatch.services.jobs import schedules
 from dispatch.services.matching.transit.improvements import end_improvement
 from dispatch.services.matching.transit.itineraries import close_itinerary
+from dispatch.services.riding import standing_days, will_calls
 from dispatch.services.roads import atlases, networks, traffic
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.queueing import queue_matching, queue_quote, queue_traffic
@@ -56,6 +57,9 @@ def sweep() -> None:
                 _expire,
                 follow_roster,
                 shift_ends.follow_ends,
+                standing_days.keep_booked,
+                standing_days.alert_unserved,
+                will_calls.lapse_uncalled,
                 schedules.start_what_is_due,
                 _catch_up_on_places,
             ):
