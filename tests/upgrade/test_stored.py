@@ -12,6 +12,7 @@ from standardwebhooks import Webhook as Signer
 
 from config.embedded import postgres, valkey
 from config.processes import wait_until
+from routing.rules.subjects import SUBJECTS
 from tests.upgrade.breaks import answer_breaks
 from tests.upgrade.town import KEPT, Town, kept, redis_at, webhook_receiver
 
@@ -136,6 +137,14 @@ def test_the_area_stays_on_limits_and_learns_nothing(town):
     assert [each["every_s"] for each in schedules if each["job"] == "learn"] == [None]
 
 
+def test_the_area_gets_no_new_guard_or_limit(town):
+    names = [*SUBJECTS["Guards"], "open_shift_s", "max_transit_wait_s"]
+    with town.database() as stored:
+        ((area,),) = stored.execute("SELECT to_jsonb(area) FROM routing_area area").fetchall()
+    assert [name for name in names if area[name] not in (None, False)] == []
+    assert area["rations_rides"]
+
+
 def test_the_area_has_the_places_of_its_stored_map(town):
     (ride, *_) = town.get("rides", OPERATOR)["results"]
     assert ride["origin_name"]
@@ -168,6 +177,14 @@ def test_old_tokens_book_and_report(town):
     assert town.get(f"/api/v1/osmand/?id={FACTS['device']}&{fix}", None)["accepted"] == 1
     town.post(f"matches/{aboard['match']['id']}/dropoff", TOKENS["tom"])
     assert town.get(f"rides/{aboard['id']}", TOKENS["ann"])["status"] == "completed"
+
+
+def test_a_rider_may_still_book_twice_with_any_rules(town):
+    journey = {name: FACTS["drives"][0][name] for name in ("origin", "destination")}
+    form = journey | {"stop_s": 3600, "cost_per_km": 1000, "services": ["taxi"]}
+    for ride in [town.post("rides", TOKENS["eve"], form) for _ in range(2)]:
+        town.post(f"rides/{ride['id']}/cancel", TOKENS["eve"])
+        assert town.get(f"rides/{ride['id']}", TOKENS["eve"])["status"] == "cancelled"
 
 
 def test_the_run_in_review_can_be_applied(town):

@@ -65,12 +65,14 @@ def staff_of(request: HttpRequest) -> User:
 
 
 @contextmanager
-def explained(request: HttpRequest) -> Iterator[None]:
-    """A refusal becomes a message on the next page."""
+def explained(request: HttpRequest) -> Iterator[set[str]]:
+    """A refusal becomes a message on the next page. The set then holds its code."""
+    codes = set[str]()
     try:
-        yield
+        yield codes
     except (ConflictError, FieldError, InputError, Refusal) as error:
         messages.error(request, str(error))
+        codes.add(getattr(error, "code", ""))
 
 
 def map_of(area: Area, tile_route: str = "tile", **layers: Any) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, map_of, page, refresh_if, show, staff_of
 from dispatch.dashboard.pages.geojson import collection, line, point
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
+from dispatch.services.guards.holdings import DOUBLE_BOOKED
 from dispatch.services.matching import quotes
 from dispatch.services.people.accounts import ACT, unnamed_account
 from dispatch.services.riding import rides
@@ -62,6 +63,7 @@ class RiderForm(forms.Form):
     rider = forms.IntegerField(required=False, min_value=1, max_value=2**62)
     name = forms.CharField(max_length=150, required=False)
     phone = forms.CharField(max_length=30, required=False)
+    override = forms.BooleanField(required=False)
 
     def clean(self) -> None:
         if not (self.cleaned_data.get("rider") or self.cleaned_data.get("name")):
@@ -90,11 +92,13 @@ def quote(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     if "HX-Request" in request.headers:
         return refresh_if(row.options is not None)
     form = RiderForm(request.POST if request.method == "POST" else None)
+    clashing = None
     if form.is_valid():
-        with explained(request):
+        with explained(request) as refusals:
             ride = _book(request, row, form.cleaned_data)
             rides.await_outcome(ride.pk, settings.JITNEY_WAIT_S)
             return redirect("ride", ride.pk)
+        clashing = DOUBLE_BOOKED in refusals and Rider.objects.get(pk=form.cleaned_data["rider"])
     for errors in form.errors.values():
         messages.error(request, " ".join(map(str, errors)))
     options = sorted(row.options or (), key=lambda each: each["arrives_at"])
@@ -110,6 +114,7 @@ def quote(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
         quote=row,
         ends=name_ends(row),
         form=form,
+        clashing=clashing,
         options=[{**each, "title": _KINDS[each["kind"]]} for each in options],
         unavailable=[{**each, "title": _KINDS[each["kind"]]} for each in row.unavailable],
         map=map_of(row.area, route=collection(ends), routes=routes),
@@ -153,6 +158,6 @@ def _book(request: HttpRequest, quote: Quote, given: dict[str, Any]) -> RideRequ
         rider = Rider.objects.create(
             user=unnamed_account("rider"), name=given["name"], phone=given["phone"]
         )
-    ride = rides.request_quoted(rider, quote, option, staff_of(request))
+    ride = rides.request_quoted(rider, quote, option, staff_of(request), given["override"])
     log_action(request, ride, "Book for a caller")
     return ride

@@ -12,6 +12,7 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, map_of, page, show, staff_of
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
 from dispatch.services.driving import shifts
+from dispatch.services.guards.holdings import DOUBLE_BOOKED
 from dispatch.services.people.accounts import ACT
 from dispatch.services.roads import traffic
 from drivers.models import Driver, Taxi
@@ -39,6 +40,7 @@ class ShiftForm(PlacesForm):
     )
     place = PlaceField(label="Where it is")
     hours = forms.FloatField(label="For (hours)", min_value=0.1, max_value=48, initial=8)
+    override = forms.BooleanField(label="Start it anyway, and log that I did", required=False)
 
 
 @page(ACT)
@@ -66,10 +68,11 @@ def shift(request: HttpRequest, area: Area) -> HttpResponse:
     }
     for name, rows in choices.items():
         form.fields[name].queryset = rows  # type: ignore[attr-defined]
+    refusals = set[str]()
     if form.is_valid():
         given = dict(form.cleaned_data)
         ends_at = timezone.now() + timedelta(hours=given.pop("hours"))
-        with explained(request):
+        with explained(request) as refusals:
             log_action(
                 request,
                 shifts.start_shift(**given, ends_at=ends_at, actor=staff_of(request)),
@@ -77,4 +80,6 @@ def shift(request: HttpRequest, area: Area) -> HttpResponse:
             )
             messages.success(request, f"{given['taxi']} is on a shift.")
             return redirect("live")
+    if DOUBLE_BOOKED not in refusals:
+        del form.fields["override"]
     return show(request, "places", "Start a shift", form=form, map=map_of(area), button="Start it")

@@ -5,17 +5,19 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
+from django.db.models import Exists
 from django.utils import timezone
 
-from dispatch.models import Trip
+from dispatch.models import PoolEntry, Trip
 from dispatch.models.trips import LIVE
-from dispatch.services.guards.spans import Span, ride_span, trip_span
+from dispatch.services.guards.spans import Span, ride_span, trip_span, wished_span
 from dispatch.services.store.errors import ConflictError
 from riders.models import OVER, RideRequest
 from routing.models import Area
 
 # Journeys whose windows lie further apart than this are not compared.
 _NEAR = timedelta(hours=6)
+DOUBLE_BOOKED = "double_booked"
 
 
 class _Ride(NamedTuple):
@@ -31,9 +33,13 @@ class Holdings:
 
     def __init__(self, user_id: int) -> None:
         account = User.objects.select_for_update(of=("self",), no_key=True).filter(pk=user_id)
+        entries = PoolEntry.objects.filter(user=user_id, status=PoolEntry.Status.ENTERED)
         # With no column of the account itself, Django would drop the `of`.
-        ((_, rider, driver),) = account.values_list("pk", "rider", "driver")
+        ((_, rider, driver, has_entries),) = account.values_list(
+            "pk", "rider", "driver", Exists(entries)
+        )
         self._rides, self._trips = list[_Ride](), list[Trip]()
+        self._entries = list(entries.select_related("area")) if has_entries else []
         if rider:
             rides = RideRequest.objects.filter(rider=rider, parent=None).exclude(status__in=OVER)
             self._rides = list(map(_Ride._make, rides.values_list(*_Ride._fields)))
@@ -64,7 +70,7 @@ class Holdings:
             if not (other.leaves_time_for(new) or new.leaves_time_for(other)):
                 begins, ends = (time.astimezone(area.zone) for time in (other.begins, other.ends))
                 yield ConflictError(
-                    "double_booked",
+                    DOUBLE_BOOKED,
                     f"This person has {other.name} from {begins:%H:%M} to {ends:%H:%M}, and "
                     "cannot make both. Cancel that, or choose another time.",
                 )
@@ -80,6 +86,8 @@ class Holdings:
         ]:
             rides = RideRequest.objects.filter(pk__in=near).select_related("area")
             yield from (ride_span(ride, now) for ride in rides.order_by("opens_at"))
+        for entry in self._entries:
+            yield wished_span(entry, now)._replace(name="a pool entry")
         for trip in self._trips:
             is_later = trip.shift and trip.shift.starts_at > closes
             if not (is_later or (trip.ends_at and trip.ends_at < opens)):

@@ -189,7 +189,8 @@ class Change:
 
     def _write(self) -> None:
         for parent in RideRequest.objects.filter(pk__in=self._parents) if self._parents else ():
-            self.follow_lifts(parent)
+            if parent.has_itinerary:  # It may have gone to another service since.
+                self.follow_lifts(parent)
         live = {pk: self._plans[pk] for pk, trip in self._trips.items() if trip.is_live}
         if checked := [plan for pk, plan in live.items() if pk in self._checks_lateness]:
             self._flag_late_riders(checked)

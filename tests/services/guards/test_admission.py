@@ -5,8 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection
 
-from riders.models import Rider
+from dispatch.services.matching.quotes import answer_quote
+from drivers.models import Driver
+from riders.models import Quote, Rider
 from tests.support.city import Person, body, iso, place
+from tests.support.staff import Staff
 
 
 def refusal(person, resource, form, status=409):
@@ -63,6 +66,31 @@ def test_staff_double_book_only_when_they_say_so(city, overrides):
     city.offer("A", "H")
     city.operator.send("offers", again | {"driver": "dan", "override": True}, 201)
     assert overrides() == [("olga", "double_booked")] * 2
+
+
+def test_the_dashboard_offers_the_override_once_it_has_refused(city, overrides):
+    city.ride("ann", "A", "H")
+    staff, (here, there) = Staff(), ("{lat}, {lon}".format(**place(name)) for name in "BG")
+    journey = {"origin": here, "destination": there, "when": "depart_after", "seats": 1}
+    quote = staff.post("/book/", journey).url
+    answer_quote(Quote.objects.get().pk)
+    shift = {"taxi": city.taxi("ann"), "place": here, "hours": 1}
+    for path, form in (
+        ("/shifts/new/", shift | {"driver": Driver.objects.get().pk}),
+        (quote, {"option": "wait", "rider": Rider.objects.get().pk}),
+    ):
+        assert "anyway" not in staff.text(path)
+        assert "anyway" in staff.text(path, form)
+        assert "cannot make both" not in staff.text(path, form | {"override": "on"})
+    assert overrides() == [("dispatcher", "double_booked")] * 2
+
+
+def test_a_pool_entry_is_held_like_a_ride(city):
+    pool = {"area": city.area.name, "name": "Works", "cutoff_at": iso("8:30")}
+    entry = body("A", "H", "9:00", role="rider", pool=city.operator.send("pools", pool, 201)["id"])
+    (ann := city.person("ann", "rider")).send("pool-entries", entry, 201)  # Until 9:07.
+    assert refusal(ann, "rides", body("H", "A", "9:06:59")) == "double_booked"
+    city.ride("ann", "H", "A", "9:07")
 
 
 def test_open_bookings(city, overrides):
