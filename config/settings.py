@@ -6,7 +6,7 @@ import secrets
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import django_stubs_ext
 import environ
@@ -43,6 +43,12 @@ if _public_hosts:  # Behind a proxy with TLS.
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+# Where the links in messages lead. `up` names its own port.
+_own_url = env.str("JITNEY_OWN_URL", "http://127.0.0.1:8000")
+JITNEY_URL = env.str("JITNEY_URL", "").rstrip("/") or (
+    f"https://{_public_hosts[0].lstrip('.')}" if _public_hosts else _own_url
+)
 SILENCED_SYSTEM_CHECKS = [
     *("security.W005", "security.W021"),  # HSTS for the operator's other hosts is not ours to set.
     "axes.W006",  # Behind a proxy, every login comes from one address.
@@ -63,6 +69,27 @@ AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME, AXES_LOCKOUT_PARAMETERS = (
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 
+ACCOUNT_ADAPTER = "dispatch.access.adapters.AccountAdapter"
+ACCOUNT_LOGIN_BY_CODE_FORMAT = {"numeric": True, "length": 6, "dashed": False}
+# The key is the address. A whole office may come from one IP address.
+ACCOUNT_RATE_LIMITS = {
+    "request_login_code": "30/m/ip,300/h/ip,3/m/key,10/h/key",
+    "login_failed": "60/m/ip,20/d/key",
+}
+SOCIALACCOUNT_ADAPTER = "dispatch.access.adapters.WorkAccountAdapter"
+SOCIALACCOUNT_PROVIDERS = {}
+if (_provider := urlsplit(env.str("JITNEY_OIDC_URL", ""))).netloc:
+    _issuer = _provider._replace(netloc=_provider.netloc.rpartition("@")[2]).geturl().rstrip("/")
+    SOCIALACCOUNT_PROVIDERS["openid_connect"] = {
+        "OAUTH_PKCE_ENABLED": True,
+        "APP": {
+            "provider_id": "work",
+            "client_id": unquote(_provider.username or ""),
+            "secret": unquote(_provider.password or ""),
+            "settings": {"server_url": _issuer},
+        },
+    }
+
 INSTALLED_APPS = [
     "unfold",
     "django.contrib.admin",
@@ -78,6 +105,10 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "knox",
     "axes",
+    "allauth",
+    "allauth.account",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "routing",
     "riders",
     "drivers",
@@ -96,6 +127,7 @@ MIDDLEWARE = [
     "dispatch.dashboard.scope.area_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
@@ -109,6 +141,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "dispatch.access.branding.operator",
             ],
             "libraries": {
                 "dashboard": "dispatch.dashboard.templatetags.dashboard",
@@ -147,12 +180,16 @@ DATABASES = {
     }
 }
 CACHES = {
-    name: {
+    # Sign-in codes and their limits, which all processes must share.
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "dispatch_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    },
+    "process": {
         "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
-        "LOCATION": name,
         "OPTIONS": {"MAX_ENTRIES": 20_000},
-    }
-    for name in ("default", "throttle")
+    },
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -169,6 +206,7 @@ DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str(
     "JITNEY_EMAIL_FROM", f"jitney@{_public_hosts[0].lstrip('.') if _public_hosts else 'localhost'}"
 )
 EMAIL_TIMEOUT = 20
+JITNEY_SMS_URL = env.str("JITNEY_SMS_URL", "")
 
 EMBEDDED_BROKER = not env.str("CELERY_BROKER_URL", "")
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or valkey.url(JITNEY_HOME)

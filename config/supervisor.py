@@ -43,6 +43,7 @@ class Supervisor:
             # Celery's concern about root is pickled messages, and it accepts none here.
             "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
             "JITNEY_DEMO": str(demo),
+            "JITNEY_OWN_URL": f"http://127.0.0.1:{port}",
         }
 
     def run(self, prepare: Callable[[], object], announce: Callable[[], object]) -> None:

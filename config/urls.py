@@ -7,6 +7,7 @@ urlpatterns = [
     path("healthz", healthz),
     path("metrics", Metrics.as_view()),
     path("api/", include("dispatch.api.urls")),
+    path("", include("dispatch.access.urls")),
     path("", include("dispatch.dashboard.urls")),
 ]
 handler500 = "dispatch.api.problems.server_error"

@@ -5,6 +5,8 @@ from dispatch.dashboard import (  # noqa: F401
     areas,
     fleet,
     jobs,
+    messages,
+    operator,
     places,
     rides,
     trips,

@@ -6,6 +6,7 @@ from dispatch.demo import life
 from dispatch.services.delivery import webhooks
 from dispatch.services.jobs import runs
 from dispatch.services.matching import pending, quotes
+from dispatch.services.messages import outbox, sending, telling
 from dispatch.services.roads import networks, traffic
 from dispatch.services.store import signals
 from dispatch.services.upkeep import sweeping, uploads
@@ -55,6 +56,13 @@ def deliver(webhook_id: int) -> None:
 @shared_task
 def publish() -> None:
     webhooks.queue_deliveries()
+    telling.tell_riders()
+    outbox.wake_senders()
+
+
+@shared_task
+def send_messages(channel: str) -> None:
+    sending.send_messages(channel)
 
 
 @shared_task

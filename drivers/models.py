@@ -14,6 +14,9 @@ class Driver(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT, related_name="driver")
     name = models.CharField(max_length=150)
     phone = models.CharField(max_length=30, blank=True)
+    applied_at = models.DateTimeField(
+        null=True, editable=False, help_text="To drive taxis. Empty once staff have answered."
+    )
 
     def __str__(self) -> str:
         return self.name

@@ -34,10 +34,27 @@ class AccessMode(models.TextChoices):
     CAR = "car"
 
 
+class Channel(models.TextChoices):
+    SMS = "sms", "Text"
+    EMAIL = "email", "E-mail"
+    NONE = "none", "No messages"
+
+
 class Rider(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT, related_name="rider")
     name = models.CharField(max_length=150)
+    # Whoever proves this number may sign in, so a rider changes it only by proving the new one.
     phone = models.CharField(max_length=30, blank=True)
+    channel = models.CharField(
+        "messages by",
+        max_length=5,
+        choices=Channel,
+        blank=True,
+        help_text="Without it, by text where that is possible.",
+    )
+    language = models.CharField(
+        max_length=10, choices=settings.LANGUAGES, blank=True, help_text="Of their messages."
+    )
     home_lat = models.FloatField(null=True, editable=False)
     home_lon = models.FloatField(null=True, editable=False)
     needs = feature_list()

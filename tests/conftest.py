@@ -2,6 +2,7 @@ import signal
 
 import pytest
 from django.conf import settings
+from django.core.cache.backends import db  # noqa: F401 - Before a test replaces the clock.
 from django.test import TransactionTestCase
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis

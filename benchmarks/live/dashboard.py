@@ -10,7 +10,7 @@ from time import perf_counter
 
 import numpy as np
 from django.contrib.auth.models import User
-from django.core.cache import cache
+from django.core.cache import caches
 from django.db import connection
 from django.db.models import DateTimeField, Model
 from django.test import Client
@@ -113,7 +113,7 @@ def _copy_into_the_past() -> None:
 def _milliseconds(client: Client, path: str) -> float:
     times = []
     for _ in range(5):
-        cache.clear()
+        caches["process"].clear()
         began = perf_counter()
         if client.get(path).status_code != 200:
             raise AssertionError(f"{path} does not open.")

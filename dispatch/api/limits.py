@@ -35,7 +35,7 @@ class AccountThrottle(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         if not request.user.is_authenticated:
             return True
-        key, counts = f"{request.user.pk}-{time() // 60:.0f}", caches["throttle"]
+        key, counts = f"{request.user.pk}-{time() // 60:.0f}", caches["process"]
         counts.set(key, calls := counts.get(key, 0) + 1, 60)
         return bool(calls <= settings.JITNEY_CALLS_A_MINUTE)
 

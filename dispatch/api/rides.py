@@ -26,6 +26,7 @@ from dispatch.models import Improvement, Match, Stop
 from dispatch.models.matches import STANDING
 from dispatch.services.matching.shown_legs import is_ride, with_live_times
 from dispatch.services.matching.transit import improvements
+from dispatch.services.people.tracking_links import tracking_url
 from dispatch.services.riding import changes, negotiation, rides, will_calls
 from dispatch.services.roads.places import name_ends
 from dispatch.services.store.sql.reads import ride_with_match
@@ -63,6 +64,7 @@ class RideSerializer(JourneySerializer):
         source="other_way_id", allow_null=True, help_text="Its return, or the ride it returns from."
     )
     standing_ride = serializers.IntegerField(source="standing_id", allow_null=True)
+    tracking_url = serializers.SerializerMethodField(help_text="A page that needs no sign-in.")
 
     class Meta:
         model = RideRequest
@@ -70,9 +72,12 @@ class RideSerializer(JourneySerializer):
             *("id", "status", "service", "match", "legs", "improvement", "worse_than_quoted"),
             *("reason", "waits_until", "origin_name", "destination_name"),
             *("note", "purpose", "funder", "other_way", "is_return", "asked_for", "offered_for"),
-            *("standing_ride", "standing_day"),
+            *("standing_ride", "standing_day", "tracking_url"),
             *(*WISH_FIELDS, *JourneySerializer.FIELDS),
         )
+
+    def get_tracking_url(self, ride: RideRequest) -> str:
+        return tracking_url(ride)
 
     def get_origin_name(self, ride: RideRequest) -> str:
         return name_ends(ride)[0]

@@ -21,6 +21,7 @@ from dispatch.api.rides import Rides
 from dispatch.api.roster import Duties, Withdrawals
 from dispatch.api.runs import Runs, Schedules
 from dispatch.api.shifts import Shifts
+from dispatch.api.sign_in import SignInCodes, SignInTokens
 from dispatch.api.standing import StandingRides
 from dispatch.api.taxis import Taxis
 from dispatch.api.traffic import Traffic
@@ -51,6 +52,8 @@ for name, resource in _RESOURCES.items():
     router.register(name, resource, name)
 
 version_1 = [
+    path("sign-in/codes/", SignInCodes.as_view()),
+    path("sign-in/tokens/", SignInTokens.as_view()),
     path("me/", Me.as_view()),
     path("me/token/", Token.as_view()),
     path("me/data/", PersonalData.as_view()),

@@ -17,6 +17,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Matches", "rule", "dispatch.match"),
         ("Requests", "hail", "riders.riderequest"),
         ("Alerts", "warning", "dispatch.alert"),
+        ("Messages", "sms", "dispatch.message"),
         ("Figures", "monitoring", "figures", "dispatch.view_match"),
     ],
     "Fleet": [
@@ -28,6 +29,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Shifts", "schedule", "drivers.shift"),
         ("Offers", "directions_car", "drivers.offer"),
         ("Drivers", "id_card", "drivers.driver"),
+        ("Drivers to approve", "how_to_reg", "approvals", "drivers.view_driver"),
         ("Riders", "group", "riders.rider"),
     ],
     "Planning": [
@@ -39,6 +41,7 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Traffic", "traffic", "routing.speedupdate"),
     ],
     "Set-up": [
+        ("Name and sign-up", "storefront", "dispatch.operator"),
         ("Rules and tariffs", "tune", "routing.area"),
         ("Places", "location_on", "routing.ownplace"),
         ("Meeting points", "pin_drop", "routing.meetingpoint"),

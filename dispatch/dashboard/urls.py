@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import path
 
 from dispatch.dashboard.pages import (
+    approvals,
     booking,
     day,
     figures,
@@ -38,6 +39,7 @@ urlpatterns = [
     path("travel-times/", speeds.travel_times, name="travel-times"),
     path("travel-times/roads/", speeds.roads, name="road-speeds"),
     path("closures/new/", fleet.closure, name="closure"),
+    path("approvals/", approvals.approvals, name="approvals"),
     path("shifts/new/", fleet.shift, name="shift"),
     path("day/", day.day_plan, name="day"),
     path("day/sheets/", day.sheets, name="sheets"),

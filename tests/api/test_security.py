@@ -76,6 +76,9 @@ def test_every_route_with_every_role_and_another_users_ids(city):
     for route, methods in routes.items():
         resource = route.split("/")[3]
         path = route.replace("{id}", str(ids.get(resource)))
+        if resource == "sign-in":
+            assert APIClient().post(path).status_code == 400, path
+            continue
         for method in methods:
             assert APIClient().generic(method, path).status_code == (
                 403 if resource == "osmand" else 401

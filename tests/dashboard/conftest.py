@@ -1,11 +1,11 @@
 import pytest
-from django.core.cache import cache
+from django.core.cache import caches
 
 from tests.support.staff import Staff
 
 
 @pytest.fixture
 def staff(city):
-    cache.clear()
+    caches["process"].clear()
     city.rules(silent_after_s=None)
     return Staff()

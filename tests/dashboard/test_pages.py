@@ -5,7 +5,7 @@ import re
 import mapbox_vector_tile
 import pytest
 from django.contrib import admin
-from django.core.cache import cache
+from django.core.cache import caches
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client
@@ -30,7 +30,7 @@ LISTS = [
 
 
 def state(staff):
-    cache.clear()
+    caches["process"].clear()
     return staff.get("/live/state/").json()
 
 
@@ -195,7 +195,7 @@ def test_no_page_makes_more_queries_for_more_rows(city):
             "/day/sheets/",
         ):
             staff.get(path)
-            cache.clear()
+            caches["process"].clear()
             with CaptureQueriesContext(connection) as queries:
                 assert staff.get(path).status_code == 200, path
             yield path, len(queries)

@@ -6,7 +6,7 @@ from collections import Counter
 from datetime import timedelta
 from typing import Any
 
-from django.core.cache import cache
+from django.core.cache import caches
 from django.db.models import Count, Q
 from django.db.models.functions import Round
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -69,7 +69,7 @@ def state(request: HttpRequest, area: Area) -> HttpResponse:
         )
 
     return HttpResponse(
-        cache.get_or_set(f"live-{area.pk}", fresh, _SHARED_FOR_S), "application/json"
+        caches["process"].get_or_set(f"live-{area.pk}", fresh, _SHARED_FOR_S), "application/json"
     )
 
 

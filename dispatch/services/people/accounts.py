@@ -19,7 +19,7 @@ VIEWER, DISPATCHER, ADMINISTRATOR = STAFF_ROLES = "Viewer", "Dispatcher", "Admin
 ACT = "dispatch.change_trip"
 _DISPATCHERS_MAY = [
     *(f"change_{name}" for name in ("trip", "match", "riderequest", "offer", "shift", "alert")),
-    *(f"change_{name}" for name in ("optimisationrun", "schedule", "speedupdate")),
+    *(f"change_{name}" for name in ("optimisationrun", "schedule", "speedupdate", "message")),
     *(
         f"{verb}_{name}"
         for verb in ("add", "change")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from allauth.socialaccount.models import SocialAccount
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -10,8 +11,21 @@ from django.db.models.functions import Round
 from django.utils import timezone
 from knox.models import AuthToken
 
-from dispatch.models import Alert, Event, IdempotencyKey, Improvement, Match, PoolEntry, Stop, Trip
+from dispatch.models import (
+    Alert,
+    Briefing,
+    Event,
+    IdempotencyKey,
+    Improvement,
+    Match,
+    Message,
+    PoolEntry,
+    Stop,
+    Trip,
+)
 from dispatch.models.trips import LIVE
+from dispatch.services.people.addresses import numbers_in
+from dispatch.services.people.operator import country_of, the_operator
 from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver, Offer, Position, Shift
 from riders.models import OVER, Pause, Quote, Rider, RideRequest, StandingRide, UsualPlace
@@ -21,12 +35,17 @@ _ERASED = "Erased"
 
 
 def export_person(user: User) -> dict[str, Any]:
+    rows = _rows_of(user)
     account = {
         name: getattr(user, name) for name in ("username", "email", "date_joined", "last_login")
     }
     return {
         "account": account,
-        **{name: list(rows.values()) for name, rows in _rows_of(user).items()},
+        **{name: list(each.values()) for name, each in rows.items()},
+        "messages": [
+            {**each, "text": ""} if each["kind"] == Message.Kind.CODE else each
+            for each in rows["messages"].values()
+        ],
     }
 
 
@@ -51,6 +70,7 @@ def erase_person(user: User, actor: User | None = None) -> None:
         )
         logged.update(object_repr=_ERASED)
         rows[name].update(name=_ERASED, phone="")
+    rows["driver"].update(applied_at=None)
     LogEntry.objects.filter(content_type__model="user", object_id=str(user.pk)).update(
         object_repr=_ERASED
     )
@@ -58,6 +78,9 @@ def erase_person(user: User, actor: User | None = None) -> None:
         rows["quotes"],
         rows["pool_entries"],
         rows["positions"],
+        rows["messages"],
+        rows["briefings"],
+        rows["work_accounts"],
         Improvement.objects.filter(request__rider__user=user),
     ):
         each.delete()
@@ -96,6 +119,8 @@ def _erase_profile(user: User, rows: dict[str, QuerySet[Any]]) -> None:
 
 
 def _rows_of(user: User) -> dict[str, QuerySet[Any]]:
+    phones = [each.phone for role in (Rider, Driver) for each in role.objects.filter(user=user)]
+    addresses = [user.email.lower(), *numbers_in("; ".join(phones), country_of(the_operator()))]
     driven = Q(taxi__shifts__driver__user=user, time__gte=F("taxi__shifts__starts_at")) & (
         Q(taxi__shifts__trip__closed_at=None) | Q(time__lte=F("taxi__shifts__trip__closed_at"))
     )
@@ -116,6 +141,9 @@ def _rows_of(user: User) -> dict[str, QuerySet[Any]]:
         ),
         "positions": Position.objects.filter(driven),
         "pool_entries": PoolEntry.objects.filter(user=user),
+        "messages": Message.objects.filter(Q(user=user) | Q(user=None, address__in=addresses)),
+        "briefings": Briefing.objects.filter(request__rider__user=user),
+        "work_accounts": SocialAccount.objects.filter(user=user),
     }
 
 

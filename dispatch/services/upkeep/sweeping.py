@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import TypeVar
 
+from django.contrib.sessions.models import Session
 from django.db import InterfaceError, OperationalError
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.db.models.functions import Greatest
@@ -12,7 +13,16 @@ from django.db.models.lookups import LessThan
 from django.utils import timezone
 from knox.models import AuthToken
 
-from dispatch.models import Alert, IdempotencyKey, Improvement, Match, RiderBucket, Stop, Trip
+from dispatch.models import (
+    Alert,
+    CacheEntry,
+    IdempotencyKey,
+    Improvement,
+    Match,
+    RiderBucket,
+    Stop,
+    Trip,
+)
 from dispatch.models.matches import ACTIVE
 from dispatch.models.trips import LIVE
 from dispatch.services.driving import shift_ends, tracking
@@ -23,6 +33,7 @@ from dispatch.services.fleet.roster import follow_roster
 from dispatch.services.jobs import schedules
 from dispatch.services.matching.transit.improvements import end_improvement
 from dispatch.services.matching.transit.itineraries import close_itinerary
+from dispatch.services.messages import outbox
 from dispatch.services.riding import standing_days, will_calls
 from dispatch.services.roads import atlases, networks, traffic
 from dispatch.services.store.change import Change, changing
@@ -78,6 +89,9 @@ def prune() -> None:
     Quote.objects.filter(created_at__lt=now - KEY_LIFETIME).delete()
     AuthToken.objects.filter(expiry__lt=now).delete()
     RiderBucket.objects.filter(departs_at__lt=now).delete()
+    CacheEntry.objects.filter(expires__lt=now).delete()
+    Session.objects.filter(expire_date__lt=now).delete()
+    outbox.prune_messages()
     schedules.prune_runs(now)
     for area in Area.objects.all():
         networks.prune_files(area)

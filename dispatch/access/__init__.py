@@ -1,0 +1,1 @@
+"""How riders and drivers get in: by signing in, or by one ride's link."""

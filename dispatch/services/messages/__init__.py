@@ -1,0 +1,1 @@
+"""What riders are told by e-mail and by text."""

@@ -1,0 +1,1 @@
+"""Who somebody is, from an address that they prove or from their employer."""
