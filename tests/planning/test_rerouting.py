@@ -13,7 +13,7 @@ from dispatch.engine.plans.new_trips import shift_trip
 from dispatch.engine.plans.replanning import as_of
 from dispatch.engine.plans.trip import CARPOOL, DROPOFF, NEVER, NOBODY, PICKUP, TAXI
 from dispatch.engine.validator import violations
-from dispatch.planning.rerouting.applying import rearranged
+from dispatch.planning.rerouting.applying import order_of, rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import reroute, steps_for_each
 from dispatch.planning.rerouting.state import new_travel_times
@@ -132,7 +132,9 @@ def test_every_promise_is_kept_on_live_trips(mode, is_short):
                 assert kept[4:8] == stop[4:8]  # Its limits.
                 assert (host.id != trip.id) == (request in group.moved)
                 if kind == PICKUP and stop.time <= now + MINUTE:
-                    assert (host.id, kept.time <= stop.time) == (trip.id, True)
+                    # It may be put off, where its rider would otherwise wait aboard.
+                    at = order_of(trip).index((request, kind)) + 1
+                    assert (host.id, order_of(host)[:at]) == (trip.id, order_of(trip)[:at])
             for request in (*group.moved, *group.served):
                 assert after[request, PICKUP][0].features & 1 or request not in needs
             assert set(group.moved).isdisjoint(problem.fixed)
