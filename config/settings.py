@@ -199,6 +199,7 @@ _maplibre = find_spec("maplibre")  # Only its copy of MapLibre GL JS is used.
 STATICFILES_DIRS = [("maplibre", Path(str(_maplibre and _maplibre.origin)).parent / "srcjs")]
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 << 20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # A form may list every pair of zones, or a day's rides.
 
 JITNEY_EMAIL_URL = env.str("JITNEY_EMAIL_URL", "")
 vars().update(env.email_url_config(JITNEY_EMAIL_URL or "consolemail://"))

@@ -8,6 +8,7 @@ urlpatterns = [
     path("metrics", Metrics.as_view()),
     path("api/", include("dispatch.api.urls")),
     path("", include("dispatch.access.urls")),
+    path("feeds/", include("dispatch.api.feeds")),
     path("", include("dispatch.dashboard.urls")),
 ]
 handler500 = "dispatch.api.problems.server_error"

@@ -209,7 +209,9 @@ class Matches(Resource[Match]):
     @action(["post"], detail=True)
     def collect(self, request: Request, pk: str) -> Response:
         """What the rider has paid, from the pickup on."""
-        return self._report(record_collected, self.read(CollectForm)["amount"])
+        match = self.get_object()
+        record_collected(match, self.read(CollectForm)["amount"], self.user)
+        return self.show(match.pk)
 
     @extend_schema(request=UndoForm)
     @action(["post"], detail=True, url_path="undo-no-show", permission_classes=[IsOperator])

@@ -5,6 +5,7 @@ from rest_framework.viewsets import ViewSetMixin
 
 from dispatch.api.account import Me, PersonalData, Token
 from dispatch.api.alerts import Alerts
+from dispatch.api.areas import Areas
 from dispatch.api.days import DayPlan, RideLock
 from dispatch.api.events import Events
 from dispatch.api.matches import Matches
@@ -28,6 +29,7 @@ from dispatch.api.traffic import Traffic
 
 router = SimpleRouter()
 _RESOURCES: dict[str, type[ViewSetMixin]] = {
+    "areas": Areas,
     "rides": Rides,
     "standing-rides": StandingRides,
     "riders": Riders,

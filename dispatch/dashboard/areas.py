@@ -5,29 +5,37 @@ from django.contrib import admin
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 
 from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin
+from dispatch.dashboard.scope import switch_to
 from dispatch.services.roads import traffic
 from dispatch.services.roads.networks import map_row
 from dispatch.services.store.queueing import queue_speeds
 from routing.models import Area, Feed, Network, SpeedUpdate
-from routing.rules.subjects import SUBJECTS
-
-_TABS = {"Area": ["name", "timezone", "network", "travel_times", "feed", "queue"], **SUBJECTS}
 
 
 @admin.register(Area)
-class RulesAdmin(EditableAdmin):
+class AreasAdmin(EditableAdmin):
     area_path = ""
-    list_display = ["name", "timezone", "network", "feed", "max_wait_s", "detour"]
+    list_display = ["name", "timezone", "network", "feed"]
     list_select_related = ["network", "feed"]
-    readonly_fields = ["network", "travel_times", "feed"]
+    readonly_fields = ["network", "travel_times", "feed", "rules"]
     fieldsets = [
         (None, {"fields": ["seen"], "classes": ["hidden"]}),
-        *((title, {"fields": list(names), "classes": ["tab"]}) for title, names in _TABS.items()),
+        (None, {"fields": ["name", "timezone", *readonly_fields, "queue"]}),
     ]
+
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if (area := super().get_object(request, *args, **kwargs)) and area.network_id:
+            switch_to(request, area)
+        return area
+
+    def rules(self, area: Area) -> str:
+        pages = {"service": "Hours and holidays", "zones": "Zones", "rules": "Fares and rules"}
+        links = ((reverse(name), title) for name, title in pages.items())
+        return format_html_join(" · ", '<a class="text-link" href="{}">{}</a>', links)
 
     def travel_times(self, area: Area) -> str:
         if area.network_id is None:

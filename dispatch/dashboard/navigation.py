@@ -18,6 +18,8 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
         ("Requests", "hail", "riders.riderequest"),
         ("Alerts", "warning", "dispatch.alert"),
         ("Messages", "sms", "dispatch.message"),
+        ("Fares collected", "payments", "takings", "dispatch.view_match"),
+        ("Report", "summarize", "report", "dispatch.view_match"),
         ("Figures", "monitoring", "figures", "dispatch.view_match"),
     ],
     "Fleet": [
@@ -42,7 +44,10 @@ _SECTIONS: dict[str, list[tuple[str, ...]]] = {
     ],
     "Set-up": [
         ("Name and sign-up", "storefront", "dispatch.operator"),
-        ("Rules and tariffs", "tune", "routing.area"),
+        ("Hours and holidays", "calendar_clock", "service", "routing.view_area"),
+        ("Zones", "pentagon", "zones", "routing.view_area"),
+        ("Fares and rules", "tune", "rules", "routing.view_area"),
+        ("Areas", "public", "routing.area"),
         ("Places", "location_on", "routing.ownplace"),
         ("Meeting points", "pin_drop", "routing.meetingpoint"),
         ("Uploads", "upload", "dispatch.upload"),

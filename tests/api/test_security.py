@@ -21,6 +21,7 @@ from tests.support.staff import Staff
 
 OPERATORS_ONLY = (
     "alerts",
+    "areas",
     "day",
     "duties",
     "events",
@@ -67,6 +68,7 @@ def test_every_route_with_every_role_and_another_users_ids(city):
         "standing-rides": ride.owner.send(
             "standing-rides", body("A", "H", "20:00", rrule="FREQ=DAILY;COUNT=1"), 201
         )["id"],
+        "areas": city.area.pk,
         "schedules": city.area.schedules.first().pk,
     }
     viewer = APIClient(HTTP_AUTHORIZATION=f"Bearer {create_token(Staff(VIEWER).user)}")

@@ -1,19 +1,17 @@
 """Charts over a period, and their export."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import FilteredRelation, Q
-from django.http import HttpRequest, StreamingHttpResponse
+from django.http import HttpRequest
 from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, show
+from dispatch.dashboard.pages.spreadsheets import spreadsheet
 from dispatch.services.oversight.figures import FIGURES, requests_in, sums_by_period
 from riders.models import Service
 from routing.models import Area
@@ -25,6 +23,7 @@ _RIDE_COLUMNS = {
     **{name: name for name in ("destination_lat", "destination_lon")},
     "vehicle": "ridden__trip__vehicle",
     **{name: f"ridden__{name}" for name in ("picked_up_at", "dropped_off_at", "fare", "currency")},
+    **{"collected": "ridden__collected", "funder": "funder", "purpose": "purpose"},
 }
 
 
@@ -59,12 +58,12 @@ def figures(request: HttpRequest, area: Area) -> Any:
         ridden = FilteredRelation("matches", condition=Q(matches__status="completed"))
         rides = requests_in(area, start, end, service).annotate(ridden=ridden).order_by("pk")
         rows = rides.values_list(*_RIDE_COLUMNS.values()).iterator(5000)
-        return _spreadsheet(f"rides-{first}-{last}", area, list(_RIDE_COLUMNS), rows)
+        return spreadsheet(f"rides-{first}-{last}", area, list(_RIDE_COLUMNS), rows)
     periods, total = sums_by_period(area, start, end, service)
     table = [(period, [figure.of(sums) for figure in FIGURES]) for period, sums in periods.items()]
     if export:
         header = ["period", *(figure.key for figure in FIGURES)]
-        return _spreadsheet(
+        return spreadsheet(
             f"figures-{first}-{last}", area, header, ((at, *values) for at, values in table)
         )
     pattern = "%H:%M" if first == last else "%d %b %H:%M" if (last - first).days < 2 else "%d %b"
@@ -86,29 +85,3 @@ def figures(request: HttpRequest, area: Area) -> Any:
             for name, days in {"Today": 0, "7 days": 6, "30 days": 29}.items()
         },
     )
-
-
-def _spreadsheet(
-    name: str, area: Area, header: Sequence[str], rows: Iterable[Sequence[Any]]
-) -> StreamingHttpResponse:
-    def cell(value: Any) -> Any:
-        if isinstance(value, datetime):
-            return value.astimezone(area.zone).isoformat(timespec="seconds")
-        # A spreadsheet would run such a text as a formula.
-        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
-        return f"'{value}" if is_formula else value
-
-    def chunks() -> Iterator[str]:
-        buffer = io.StringIO()
-        buffer.write("\ufeff")  # Without it, Excel does not read UTF-8.
-        writer = csv.writer(buffer)
-        writer.writerow(header)
-        for row in rows:
-            writer.writerow(map(cell, row))
-            if buffer.tell() > 1 << 16:
-                yield buffer.getvalue()
-                buffer.seek(buffer.truncate(0))
-        yield buffer.getvalue()
-
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
-    return StreamingHttpResponse(chunks(), content_type="text/csv; charset=utf-8", headers=headers)

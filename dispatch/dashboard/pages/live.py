@@ -16,6 +16,7 @@ from django.utils import timezone
 from django.views.decorators.gzip import gzip_page
 
 from dispatch.dashboard.pages.base import map_of, page, show
+from dispatch.dashboard.pages.first_steps import first_steps
 from dispatch.dashboard.pages.geojson import Feature, collection, line, point
 from dispatch.dashboard.pages.vehicles import (
     listed,
@@ -52,7 +53,7 @@ STATES = {
 
 @page(_SEES)
 def live(request: HttpRequest, area: Area) -> HttpResponse:
-    context = {"map": map_of(area), "states": STATES, "is_new": not area.trips.exists()}
+    context = {"map": map_of(area), "states": STATES, "steps": first_steps(area)}
     context["is_at_limits"] = map_row(area).is_at_limits
     return show(request, "live", "Live map", **context, **_attention(area))
 

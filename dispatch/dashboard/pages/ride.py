@@ -124,6 +124,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         "seen": alternatives.state_of(ride),
         "ends": name_ends(ride),
         "price": match and match.price._asdict(),
+        "collected": match and match.paid and match.paid._asdict(),
         "saving": match and match.saved and match.saved._asdict(),
         "stops": listed(stops),
         "delays": _delays(match.trip, stops) if match else [],

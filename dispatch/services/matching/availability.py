@@ -30,6 +30,12 @@ def require_offered(wish: Wish, pickup: datetime, now: datetime, was: Wish | Non
         require_notice(area, pickup, now, is_standing=bool(ride and ride.standing_id))
 
 
+def pickup_of(ride: RideRequest) -> datetime:
+    """The time by which the hours judge it. For an appointment, that of a direct drive."""
+    is_will_call = ride.status == RideRequest.Status.WILL_CALL
+    return ride.opens_at if is_will_call else ride.depart_after or ride.closes_at
+
+
 def require_private_cars(area: Area) -> None:
     if set(area.services) == {Service.TAXI}:
         raise Refusal("service_not_run", f"{area.name} runs only taxis, and no private cars.")

@@ -17,6 +17,7 @@ TOKEN_LIFETIME = timedelta(days=365)
 
 VIEWER, DISPATCHER, ADMINISTRATOR = STAFF_ROLES = "Viewer", "Dispatcher", "Administrator"
 ACT = "dispatch.change_trip"
+SETS_RULES = "routing.change_area"
 _DISPATCHERS_MAY = [
     *(f"change_{name}" for name in ("trip", "match", "riderequest", "offer", "shift", "alert")),
     *(f"change_{name}" for name in ("optimisationrun", "schedule", "speedupdate", "message")),

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 from django.utils import timezone
 
 from dispatch.services.guards.spans import wished_span
+from dispatch.services.matching.availability import require_zones
 from dispatch.services.matching.wishes import TIMES, copied_wish, remade
 from dispatch.services.store.errors import FieldError
 from riders.models import OVER, RideRequest
@@ -35,6 +36,7 @@ def new_return(outward: RideRequest, at: datetime | None) -> RideRequest:
     back.origin_lat, back.origin_lon = outward.destination
     back.destination_lat, back.destination_lon = outward.origin
     if at is None:
+        require_zones(back.area, back.origin, back.destination)
         back.status, back.answer_s = Status.WILL_CALL, 0
         await_call(back, outward)
         return back

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from dispatch.services.guards.admission import admitting
+from dispatch.services.matching.availability import pickup_of, require_offered, services_run
 from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.transit.itineraries import close_itinerary
 from dispatch.services.matching.wishes import copied_wish, new_request, set_window
@@ -89,10 +90,14 @@ def request_quoted(
         wish["stop_s"] = max(quote.stop_s, rider.boarding_s or 0)
         wish = with_profile(rider, wish)
     request = RideRequest(rider=rider, quoted=option and option["brief"], **wish, **given)
-    request.services = [option["service"]] if option else DEFAULT_SERVICES
+    request.services = services_run(
+        request.area, [option["service"]] if option else DEFAULT_SERVICES
+    )
     if quote.is_for_now:
         request.depart_after = moment(tenths(timezone.now()))
     set_window(request)
+    # The service may have changed since the quote, but the notice counts from it.
+    require_offered(request, pickup_of(request), quote.created_at)
     return _store(request, actor, override, **way_back)
 
 

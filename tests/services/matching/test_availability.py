@@ -28,6 +28,9 @@ def test_zones_and_their_pairs(city):
     assert refusal(city, "E", "B") == (
         "zones_not_linked: There are no rides from East to West. From there they go to East."
     )
+    rider = city.person("cat", "rider")
+    stranded = rider.send("rides", body("B", "E", will_call_return=True), 422)
+    assert stranded["code"] == "zones_not_linked"
     assert refusal(city, "B", "H") == (
         "outside_zones: The destination is outside the service's zones. "
         "The nearest is East, 300 m away."
@@ -83,6 +86,9 @@ def test_only_the_areas_services_are_tried(city):
     quote = city.quote("bob", "B", "E")
     assert ([each["kind"] for each in quote["options"]], quote["unavailable"]) == (["taxi"], [])
     assert city.ride("bob", "B", "E")["service"] == "taxi"
+    set_rules(city.area, holidays={"2030-05-14": ""})
+    late = city.person("bob", "rider").send("rides", {"option": quote["options"][0]["id"]}, 422)
+    assert late["code"] == "holiday"
     assert refusal(city, "B", "E", services=["carpool"]) == (
         "service_not_run: Testville does not run carpool. It runs taxi."
     )

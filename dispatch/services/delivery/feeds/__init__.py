@@ -1,0 +1,1 @@
+"""An area's service, published for journey planners."""
