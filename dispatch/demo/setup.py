@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
+from itertools import chain, count
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -26,6 +27,7 @@ from dispatch.services.roads.networks import import_network
 from dispatch.services.roads.timetables import import_feeds
 from dispatch.services.store.errors import ConflictError
 from drivers.models import Taxi
+from riders.models import OVER, RideRequest
 from routing.graph.geometry import Place
 from routing.graph.units import Progress
 from routing.models import Area
@@ -62,9 +64,10 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
         LOGIN, password=password
     )
     # Only hashes are stored, so each run prints new tokens. The earlier ones stay valid.
+    names = {role: f"demo-{role}" for role in ROLES} | {"rider": _free_rider()}
     tokens = {
-        role: create_token(ensure_account(f"demo-{role}", role), timedelta(days=30))
-        for role in ROLES
+        role: create_token(ensure_account(name, role), timedelta(days=30))
+        for role, name in names.items()
     }
     return Demo(
         f"{area.name}, with made-up riders and drivers."
@@ -75,6 +78,15 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
         tokens,
         *commuters_on(network_of(area)).showcase(),
     )
+
+
+def _free_rider() -> str:
+    """One whom the printed booking will not book twice."""
+    busy = set(
+        RideRequest.objects.exclude(status__in=OVER).values_list("rider__user__username", flat=True)
+    )
+    names = chain(["demo-rider"], (f"demo-rider-{number}" for number in count(2)))
+    return next(name for name in names if name not in busy)
 
 
 def _area(source: str | None, progress: Progress) -> Area:

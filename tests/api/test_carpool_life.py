@@ -150,6 +150,7 @@ def test_a_rider_who_gives_only_an_arrival_time(city):
 
 
 def test_nobody_is_matched_with_their_own_offer(city):
+    city.rules(refuses_clashes=False)
     city.offer("A", "H", driver="ann")
     assert city.ride("ann", "B", "E")["status"] == "waiting"
 
@@ -190,4 +191,4 @@ def test_the_area_is_found_from_the_place(city):
     assert (
         rider.send("rides", {"origin": north[0], "destination": north[1]}, 202)["area"] == "North"
     )
-    assert city.ride("ann", "B", "E")["area"] == "Testville"
+    assert city.ride("bob", "B", "E")["area"] == "Testville"

@@ -114,6 +114,7 @@ def test_an_unknown_route(city):
 
 
 def test_pages_neither_repeat_nor_skip_while_rows_arrive(city):
+    city.rules(refuses_clashes=False)
     offers = [city.offer("A", "H") for _ in range(5)]
     driver, seen = offers[0].owner, []
     page = driver.read("offers", limit=2)
@@ -132,7 +133,7 @@ def test_no_list_makes_more_queries_for_more_rows(city):
 
     def add(name):
         city.offer("A", "H", driver=name)
-        city.shift("H", driver=name)
+        city.shift("H", driver=f"{name} in a taxi")
         assert city.ride(f"{name} 1", "B", "E")["match"]
         assert city.ride(f"{name} 2", "G", "E")["match"]
 

@@ -69,7 +69,7 @@ def test_a_no_show_takes_both_stops_out_and_brings_the_others_forward(city):
     assert shift.plan() == "B 8:01 +ann, P 8:02 -ann, C 8:04 +bob, E 8:06 -bob"
     assert shift.report("no-show", absent, expect=409)["code"] == "too_early"
     city.wait_until("8:01")
-    shift.report("no-show", absent)
+    city.operator.send(f"matches/{absent['match']['id']}/no-show")  # A driver must wait first.
     assert (absent["status"], shift.plan()) == ("no_show", "C 8:02 +bob, E 8:04 -bob")
 
 
@@ -82,9 +82,9 @@ def test_the_stop_that_a_taxi_is_making_is_locked(city):
 
 def test_the_wait_for_a_booking_stays_usable(city):
     shift = city.shift("A")
-    city.ride("ann", "G", "H", at="20:00")
+    city.ride("ann", "G", "H", at="19:00")
     city.ride("bob", "B", "C")
-    assert shift.plan() == "B 8:01 +bob, C 8:02 -bob, G 20:00 +ann, H 20:01 -ann"
+    assert shift.plan() == "B 8:01 +bob, C 8:02 -bob, G 19:00 +ann, H 19:01 -ann"
 
 
 def test_a_ride_that_must_arrive_by_a_time(city):

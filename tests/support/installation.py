@@ -83,6 +83,13 @@ class Installation:
     def database(self):
         return psycopg.connect(postgres.url(self.home))
 
+    def allow_any_bookings(self):
+        """For a test in which one account stands for many people."""
+        with self.database() as stored:
+            stored.execute(
+                "UPDATE routing_area SET refuses_clashes = false, max_open_bookings = NULL"
+            )
+
     def connect(self):
         return HTTPConnection("127.0.0.1", self.port, timeout=30)
 
@@ -95,9 +102,10 @@ class Installation:
             connection.request(method, path, body and json.dumps(body), headers)
             response = connection.getresponse()
             answer, kind = response.read(), response.headers["Content-Type"]
+            is_replay = "Idempotent-Replayed" in response.headers  # Perhaps of an older release.
         finally:
             connection.close()
-        if self.is_of_this_release and path.startswith("/api/"):
+        if self.is_of_this_release and not is_replay and path.startswith("/api/"):
             check_answer(method, path.partition("?")[0], response.status, kind, answer)
         return response.status, json.loads(answer)
 

@@ -58,6 +58,7 @@ def test_no_request_is_lost_or_doubled(tmp_path):
         (tmp_path / "taxis.csv").write_text("\n".join(["id,lat,lon", *taxis]))
         site.command("import_network", "map.osm", "--area", "a", "--speeds", "limits")
         site.command("import_table", "taxis", "taxis.csv", "--area", "a")
+        site.allow_any_bookings()
         rider = site.token("ann", "rider")
         with ThreadPoolExecutor(CLIENTS) as pool:
             clients = [pool.submit(client, number) for number in range(CLIENTS)]

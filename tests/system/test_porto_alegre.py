@@ -26,6 +26,7 @@ def site(tmp_path_factory):
     try:
         site.start("up", "--workers", 2)
         site.command("import_network", source, "--area", "poa", "--timezone", "America/Sao_Paulo")
+        site.allow_any_bookings()
         site.rider, site.driver, site.operator = (
             site.token(role, role) for role in ("rider", "driver", "operator")
         )
