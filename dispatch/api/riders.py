@@ -16,7 +16,7 @@ from dispatch.services.people.accounts import is_operator
 from riders.models import Rider
 
 # The rest is what staff have found, or would let a rider pass for another.
-_RIDERS_OWN = {"name", "home", "places", "needs", "driver_note"}
+_RIDERS_OWN = {"name", "home", "places", "needs", "driver_note", "channel", "language"}
 
 
 class UsualPlaceSerializer(serializers.Serializer[Any]):
@@ -28,6 +28,9 @@ class ProfileSerializer(RowSerializer):
     account = serializers.CharField(
         source="user.username", read_only=True, help_text="A ride's `rider` names this."
     )
+    email = serializers.EmailField(
+        source="user.email", required=False, allow_blank=True, max_length=254
+    )
     home = PlaceSerializer(required=False, allow_null=True)
     places = UsualPlaceSerializer(many=True, required=False, help_text="They replace all others.")
     needs = features()
@@ -37,9 +40,13 @@ class ProfileSerializer(RowSerializer):
         fields: tuple[str, ...] = (
             *("id", "account", "name", "phone", "home", "places", "needs", "boarding_s"),
             *("attendants", "eligible_from", "eligible_until", "concession", "funder"),
-            *("driver_note", "staff_note"),
+            *("driver_note", "staff_note", "email", "channel", "language"),
         )
         extra_kwargs = {"name": {"required": False}, "staff_note": {"help_text": "For operators."}}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        account: dict[str, Any] = attrs.pop("user", {})
+        return attrs | account
 
 
 class NewProfileSerializer(ProfileSerializer):
@@ -90,7 +97,7 @@ class Riders(Resource[Rider]):
         return response
 
     def partial_update(self, request: Request, pk: str) -> Response:
-        """A rider may set their own name, home, places, needs and note for the driver."""
+        """A rider may set their own name, home, places, needs, note, channel and language."""
         rider, given = self.get_object(), self.read(ProfileSerializer)
         if (others := sorted(given.keys() - _RIDERS_OWN)) and not is_operator(self.user):
             raise exceptions.PermissionDenied(f"Only an operator may set {', '.join(others)}.")

@@ -5,14 +5,15 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
+from django.forms import EmailField
 from django.http import HttpRequest, JsonResponse
 from knox.models import AuthToken
 from unfold import forms
 from unfold.admin import ModelAdmin
-from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminEmailInputWidget
 
-from dispatch.dashboard.base import EditableAdmin, ReadOnlyAdmin, log_action
-from dispatch.services.people.accounts import STAFF_ROLES, unnamed_account
+from dispatch.dashboard.base import EditableAdmin, FreshForm, ReadOnlyAdmin, log_action
+from dispatch.services.people.accounts import STAFF_ROLES, set_email, unnamed_account
 from dispatch.services.people.privacy import erase_person, export_person
 from dispatch.services.store.errors import ConflictError
 from drivers.models import Driver
@@ -85,15 +86,35 @@ class TokenAdmin(ReadOnlyAdmin):
         return bool(ModelAdmin.has_delete_permission(self, request, obj))
 
 
+class PersonForm(FreshForm):
+    email = EmailField(
+        label="E-mail",
+        required=False,
+        max_length=254,
+        help_text="They can sign in with this address, or with their mobile number.",
+        widget=UnfoldAdminEmailInputWidget,
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if person := kwargs.get("instance"):
+            kwargs["initial"] = {"email": person.user.email}
+        super().__init__(*args, **kwargs)
+
+
 @admin.register(Rider, Driver)
 class PersonAdmin(EditableAdmin):
     area_path = ""
+    form = PersonForm
     list_display = ["name", "user", "phone"]
-    search_fields = ["name", "user__username", "phone"]
-    fields = ["name", "phone", "user", "seen"]
+    search_fields = ["name", "user__username", "user__email", "phone"]
     readonly_fields = ["user"]
     ordering = ["name"]
     actions = ["export", "erase"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        email = ["email"] * self.has_change_permission(request, obj)
+        messages = ["channel", "language"] * (self.model is Rider)
+        return ["name", "phone", *email, *messages, "user", "seen"]
 
     def has_privacy_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("auth.change_user")
@@ -118,6 +139,8 @@ class PersonAdmin(EditableAdmin):
         if not change:
             obj.user = unnamed_account(obj._meta.model_name)
         super().save_model(request, obj, form, change)
+        if "email" in form.changed_data:
+            set_email(obj.user, form.cleaned_data["email"])
 
 
 def erase(person: Rider | Driver, actor: User) -> None:

@@ -21,7 +21,7 @@ from dispatch.models import Job
 from dispatch.planning.batch.pairs import ROLES as ROLES_IN_POOLS
 from dispatch.services.jobs.runs import start_run
 from dispatch.services.matching.pending import match_area
-from dispatch.services.people.accounts import ROLES, create_token, ensure_account
+from dispatch.services.people.accounts import ROLES, create_token, ensure_account, set_email
 from dispatch.services.riding.pools import enter_pool
 from dispatch.services.roads.networks import import_network
 from dispatch.services.roads.timetables import import_feeds
@@ -63,6 +63,8 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
     admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
         LOGIN, password=password
     )
+    for role in ("rider", "driver"):
+        set_email(ensure_account(f"demo-{role}", role), f"{role}@example.org")
     # Only hashes are stored, so each run prints new tokens. The earlier ones stay valid.
     names = {role: f"demo-{role}" for role in ROLES} | {"rider": _free_rider()}
     tokens = {

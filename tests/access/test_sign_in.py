@@ -4,6 +4,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.cache import caches
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from rest_framework.test import APIClient
 
 from dispatch.models import Message, Operator
@@ -206,3 +207,14 @@ def test_an_administrator_sets_the_name_colour_logo_and_phone(city):
     assert (logo.content, logo["Content-Type"]) == (svg, "image/svg+xml")
     assert logo["Content-Security-Policy"].startswith("sandbox")
     assert Staff().post(path, form).status_code == 403
+
+
+def test_staff_invite_people_by_a_form_or_a_table(city, tmp_path):
+    operate(sign_up="invited")
+    Staff().text("/drivers/driver/add/", {"name": "Dee", "email": "Dee@example.org"})
+    (table := tmp_path / "riders.csv").write_text("id,E-mail address\nr1,Ann@example.org\nr2,ask\n")
+    call_command("import_table", "riders", str(table), area=city.area.name)
+    for address, path in {"dee@example.org": "/drive/", "ann@example.org": "/ride/"}.items():
+        (visitor := Visitor()).prove(address)
+        assert visitor.path == path
+    assert User.objects.get(username="r2").email == ""

@@ -49,6 +49,8 @@ Jitney is running on {demo.description}
   Login           {demo.login}
   Password        {password}
 {tokens}
+Riders sign in as rider@example.org and drivers as driver@example.org. The page shows the code.
+
 Ask for a ride:
 
 curl -s {address}/api/v1/rides/ -H 'Authorization: Bearer {demo.tokens["rider"]}' \

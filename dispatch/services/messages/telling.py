@@ -5,7 +5,7 @@ The messages commit with the position that has been reached, so none is lost or 
 
 import logging
 from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q, QuerySet
@@ -75,9 +75,7 @@ def _is_reachable(path: str) -> Q:
 def _tell(rides: list[Outline], operator: Operator, now: datetime) -> None:
     unread = Event.objects.filter(Q(position=None) | Q(position__gt=operator.told_until))
     fresh = set(unread.filter(request__in=[e.ride for e in rides]).values_list("request", "kind"))
-    standing = {outline.ride.standing_id for outline in rides} - {None}
-    briefed = Briefing.objects.filter(request__standing__in=standing).exclude(terms="")
-    announced = set(briefed.values_list("request__standing", "request__is_return").distinct())
+    expected = _expected_days([outline.ride for outline in rides])
     news: dict[tuple[object, ...], list[Outline]] = defaultdict(list)
     for outline in sorted(rides, key=lambda each: each.pickup_at):
         ride = outline.ride
@@ -86,8 +84,7 @@ def _tell(rides: list[Outline], operator: Operator, now: datetime) -> None:
         kind = news_of(outline, known, (ride.pk, f"request.{ride.status}") in fresh, now)
         if vars(known) != before:
             known.save()
-        # A standing ride is booked anew each day, and its rider knows that.
-        if kind and not (kind == Kind.BOOKED and series in announced and not before["state"]):
+        if kind and not (kind == Kind.BOOKED and ride.pk in expected):
             is_for_many = ride.standing_id and kind != Kind.REMINDER
             news[(kind, *series) if is_for_many else (kind, ride.pk)].append(outline)
     country = country_of(operator) if news else None
@@ -99,6 +96,24 @@ def _tell(rides: list[Outline], operator: Operator, now: datetime) -> None:
             raise
         except Exception:  # One ride's trouble must not hold back everybody's messages.
             logger.exception("No message could be made about %s.", told[0].ride)
+
+
+def _expected_days(rides: list[RideRequest]) -> set[int]:
+    """A standing ride's further days are no news, unless the rider was told that one is off."""
+    new = [ride for ride in rides if ride.standing_id and not hasattr(ride, "briefing")]
+    told = Briefing.objects.filter(request__standing__in={ride.standing_id for ride in new})
+    announced = told.exclude(terms="").values_list("request__standing", "request__is_return")
+    off = RideRequest.objects.filter(briefing__in=told.filter(state=Briefing.State.OFF))
+    series, days_off = set(announced.distinct()), set(map(_day_of, off.prefetch_related("area")))
+    return {
+        ride.pk
+        for ride in new
+        if (ride.standing_id, ride.is_return) in series and _day_of(ride) not in days_off
+    }
+
+
+def _day_of(ride: RideRequest) -> tuple[int | None, date]:
+    return ride.standing_id, ride.wished_time.astimezone(ride.area.zone).date()
 
 
 def _post(

@@ -1,5 +1,6 @@
 """What each message says, in the active language. Each stands alone, as another may be dropped."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
@@ -30,7 +31,7 @@ def compose(
 ) -> tuple[str, str]:
     """The subject and the text. Several rides are days of one standing ride."""
     first, local = told[0], Local(told[0].ride.area)
-    headline = f"{_HEADLINES[kind]}"
+    headline = str(_HEADLINES[kind])
     sentences = [f"{operator.name}: {headline}.", *_sentences(kind, told, local)]
     if operator.phone and (channel == Channel.EMAIL or first.ride.is_over):
         sentences.append(_("Need help? Call %(phone)s.") % {"phone": operator.phone})
@@ -38,7 +39,8 @@ def compose(
         sentences.append(_("Follow it: %(link)s") % {"link": tracking_url(first.ride)})
     subject = f"{headline}: {local.day(first.pickup_at)}, {local.clock(first.pickup_at)}"
     gap = "\n\n" if channel == Channel.EMAIL else " "
-    return subject, gap.join(" ".join(each.split()) for each in sentences)
+    # A time or a name may end with a full stop of its own.
+    return subject, gap.join(re.sub(r"\.\.$", ".", " ".join(each.split())) for each in sentences)
 
 
 def vehicle_of(outline: Outline) -> str:

@@ -66,6 +66,12 @@ def unnamed_account(role: str) -> User:
     return User.objects.create_user(f"{role}-{secrets.token_hex(5)}")
 
 
+def set_email(user: User, email: str) -> None:
+    """Whoever proves it may sign in, so it comes only from staff or from a proof."""
+    user.email = email.lower()
+    user.save(update_fields=["email"])
+
+
 def staff_group(name: str) -> Group:
     if not (group := Group.objects.filter(name=name).first()):
         sync_staff_groups()

@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 
 from dispatch.engine.plans.refusals import Refusal
-from dispatch.services.people.accounts import unnamed_account
+from dispatch.services.people.accounts import set_email, unnamed_account
 from dispatch.services.store.errors import FieldError
 from riders.models import Rider, UsualPlace
 from routing.graph.geometry import Place
@@ -52,12 +52,15 @@ def save_rider(rider: Rider, **changed: Any) -> Rider:
     """One who is new gets an account that nobody can log in with."""
     if rider.pk:
         rider.refresh_from_db(from_queryset=Rider.objects.select_for_update(no_key=True))
+    email = changed.pop("email", None)
     for name, value in changed.items():
         setattr(rider, name, value)
     if rider.eligible_from and rider.eligible_until and rider.eligible_until < rider.eligible_from:
         raise FieldError("eligible_until", "This is before the eligibility begins.")
     if rider.user_id is None:
         rider.user = unnamed_account("rider")
+    if email is not None:
+        set_email(rider.user, email)
     rider.save()
     return rider
 

@@ -12,7 +12,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from dispatch.models import Operator
-from dispatch.services.people.accounts import unnamed_account
+from dispatch.services.people.accounts import set_email, unnamed_account
 from dispatch.services.people.addresses import channel_of, numbers_in
 from dispatch.services.people.operator import country_of, the_operator
 from dispatch.services.people.roles import NotInvitedError, driver_of, person_of, rider_of
@@ -124,7 +124,7 @@ def _numbers_of(user: User, country: str | None) -> list[str]:
 
 def _set_address(user: User, address: str) -> None:
     if channel_of(address) == Channel.EMAIL:
-        User.objects.filter(pk=user.pk).update(email=address)
+        set_email(user, address)
     else:
         for role in (Rider, Driver):
             role.objects.filter(user=user).update(phone=address)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.utils import timezone
 
 from dispatch.engine.plans.features import FEATURES
@@ -12,6 +13,7 @@ from dispatch.services.driving.shift_terms import ShiftTerms
 from dispatch.services.driving.shifts import open_shift
 from dispatch.services.fleet.rework import Rework
 from dispatch.services.fleet.vans import change_van
+from dispatch.services.people.addresses import is_email
 from dispatch.services.store.change import Change
 from dispatch.services.tables.addresses import address
 from dispatch.services.tables.base import (
@@ -41,19 +43,32 @@ class Riders(Importer):
     role: Any = Rider
 
     def parsers(self) -> Parsers:
-        return {"id": text(150), "name": text(150), "phone": lambda cell: text(30)(phone(cell))}
+        return {
+            "id": text(150),
+            "name": text(150),
+            "phone": lambda cell: text(30)(phone(cell)),
+            "email": str.lower,
+        }
 
     def load(self, rows: list[Values]) -> None:
         self._known = known_people(self.role, [row["id"] for row in rows])
 
     def check(self, row: Values) -> str:
-        return _state(self._known.get(row["id"]), row, ("name", "phone"))
+        if "email" in row and not is_email(row["email"]):
+            self.report.note("E-mail addresses that are not valid, and were left out", row["id"])
+            del row["email"]
+        known = self._known.get(row["id"])
+        state = _state(known, row, ("name", "phone"))
+        return _state(known.user, row, ("email",)) if known and state == UNCHANGED else state
 
     def store(self, change: Change, rows: list[Values]) -> None:
         found = people(self.role, [row["id"] for row in rows])
         for row in rows:
             _update(found[row["id"]], row, ("name", "phone"))
+            _update(found[row["id"]].user, row, ("email",))
         self.role.objects.bulk_update(found.values(), ["name", "phone"], 500)
+        mailed = [found[row["id"]].user for row in rows if "email" in row]
+        User.objects.bulk_update(mailed, ["email"], 500)
 
 
 class Drivers(Riders):

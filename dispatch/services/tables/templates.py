@@ -16,6 +16,7 @@ _HELP = {
     "id": "A name or number of your own, by which a later import knows this row.",
     "name": "The person's full name.",
     "phone": "Best with its country code.",
+    "email": "With this or their mobile number, they can sign in.",
     "rider": "The rider's account. It is made if it is new.",
     "driver": "The driver's account. It is made if it is new.",
     "origin_address": "Where the journey starts. Fill in this, or origin_lat and origin_lon.",

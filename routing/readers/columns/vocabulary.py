@@ -106,6 +106,7 @@ _PATTERNS = {
         "(telephone|tel|phone)(no|nr|number)?|contact(no|nr|number|phone)",
         "(home|work|day(time)?)(telephone|tel|phone)|landline|(telephone|tel|phone)[12]",
     ],
+    "email": ["e?mail(address)?"],
     "needs": [
         "features|(special|access|accessibility|mobility)?(needs?|requirements?)|mobility(aids?|type)?"
         "|spacetype"
