@@ -10,6 +10,7 @@ from urllib.parse import unquote, urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from config import paths
 from config.database.time_limits import CONNECT_S
@@ -78,13 +79,15 @@ ACCOUNT_RATE_LIMITS = {
 }
 SOCIALACCOUNT_ADAPTER = "dispatch.access.adapters.WorkAccountAdapter"
 SOCIALACCOUNT_PROVIDERS = {}
-if (_provider := urlsplit(env.str("JITNEY_OIDC_URL", ""))).netloc:
+if any(_provider := urlsplit(env.str("JITNEY_OIDC_URL", ""))):
+    if not _provider.username:
+        raise ImproperlyConfigured("JITNEY_OIDC_URL is to be https://CLIENT:SECRET@ISSUER.")
     _issuer = _provider._replace(netloc=_provider.netloc.rpartition("@")[2]).geturl().rstrip("/")
     SOCIALACCOUNT_PROVIDERS["openid_connect"] = {
         "OAUTH_PKCE_ENABLED": True,
         "APP": {
             "provider_id": "work",
-            "client_id": unquote(_provider.username or ""),
+            "client_id": unquote(_provider.username),
             "secret": unquote(_provider.password or ""),
             "settings": {"server_url": _issuer},
         },

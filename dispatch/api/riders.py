@@ -13,6 +13,7 @@ from dispatch.api.base import IsOperator, Resource
 from dispatch.api.fields import PlaceSerializer, RowSerializer, features
 from dispatch.services.people import profiles
 from dispatch.services.people.accounts import is_operator
+from dispatch.services.people.addresses import is_email
 from riders.models import Rider
 
 # The rest is what staff have found, or would let a rider pass for another.
@@ -28,7 +29,7 @@ class ProfileSerializer(RowSerializer):
     account = serializers.CharField(
         source="user.username", read_only=True, help_text="A ride's `rider` names this."
     )
-    email = serializers.EmailField(
+    email = serializers.CharField(
         source="user.email", required=False, allow_blank=True, max_length=254
     )
     home = PlaceSerializer(required=False, allow_null=True)
@@ -43,6 +44,11 @@ class ProfileSerializer(RowSerializer):
             *("driver_note", "staff_note", "email", "channel", "language"),
         )
         extra_kwargs = {"name": {"required": False}, "staff_note": {"help_text": "For operators."}}
+
+    def validate_email(self, text: str) -> str:
+        if text and not is_email(text):
+            raise serializers.ValidationError("Enter a valid e-mail address.")
+        return text
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         account: dict[str, Any] = attrs.pop("user", {})
