@@ -175,7 +175,7 @@ def test_an_idle_taxi_gets_a_suggestion_that_a_booking_overrides(city):
 
 
 def test_a_shortage_reaches_matching_unless_the_area_does_not_ration(city):
-    city.rules(max_wait_s=30)
+    city.rules(max_wait_s=30, rations_rides=True, refuses_clashes=False)
     city.shift("A")
     city.ride("ann", "A", "B")
     for number in range(40):

@@ -48,7 +48,7 @@ def test_time_gained_is_worthless_if_the_rider_waits_for_the_same_bus(city):
     # It would be at D by 8:10, but the transfer takes a minute.
     city.offer("A", "D", "8:07", **TIGHT)
     assert vehicles(city.ride("ann", "A", "H", **TRANSIT)) == BY_BUS
-    city.offer("A", "D", "8:05", **TIGHT)
+    city.offer("A", "D", "8:05", "eve", **TIGHT)
     ride = city.ride("bob", "A", "H", **TRANSIT)
     assert vehicles(ride) == "carpool A 8:05 D 8:08, 2 D 8:10 H 8:25"
 

@@ -91,7 +91,7 @@ def test_booking_by_name_for_a_new_and_a_known_rider(city, staff):
     assert "has been booked" in staff.text(path, {"option": option, "name": "Zoë"})
     known = re.search(r'value="(\d+)"', staff.get("/book/riders/?phone=0100").content.decode())[1]
     path, option = quoted("bypáss")
-    staff.text(path, {"option": option, "rider": known})
+    staff.text(path, {"option": option, "rider": known, "override": "on"})
     city.work()
     assert (
         list(RideRequest.objects.values_list("rider__name", "status")) == [("Zoë", "matched")] * 2
@@ -173,7 +173,7 @@ def test_no_page_makes_more_queries_for_more_rows(city):
 
     def add(name):
         city.offer("A", "H", driver=name)
-        city.shift("H", name)
+        city.shift("H", f"{name} in a taxi")
         for ends in ("BE", "GE", "AB"):
             city.ride(name + ends, *ends, needs=["pets"] * (ends == "AB"))
         entry = body(

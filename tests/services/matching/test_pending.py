@@ -70,6 +70,6 @@ def test_a_task_that_runs_twice_changes_nothing(city):
 def test_more_requests_than_one_batch_are_matched_in_order(city, monkeypatch):
     monkeypatch.setattr(pending, "BATCH", 2)
     city.offer("A", "H", seats=3)
-    rides = [city.ride("ann", "B", "E", work=False) for _ in range(5)]
+    rides = [city.ride(name, "B", "E", work=False) for name in "abcde"]
     city.work()
     assert [ride["status"] for ride in rides] == ["matched"] * 3 + ["waiting"] * 2
