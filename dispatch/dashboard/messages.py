@@ -10,6 +10,7 @@ from unfold.decorators import display
 from dispatch.dashboard.base import ReadOnlyAdmin
 from dispatch.models import Message
 from dispatch.services.messages import outbox
+from dispatch.services.people.accounts import ACT
 from riders.models import Channel
 
 _COLOURS = {"Sent": "success", "Failed": "danger", "Queued": "warning", "Kept here": "info"}
@@ -25,10 +26,10 @@ class MessageAdmin(ReadOnlyAdmin):
     actions = ["send_again"]
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
-        return ["created_at", "kind", "recipient", "outcome", self._text(request), "problem"]
+        return ["created_at", "kind", "recipient", "outcome", *self._text(request), "problem"]
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        said = ["kind", "recipient", "ride", "subject", self._text(request)]
+        said = ["kind", "recipient", "ride", "subject", *self._text(request)]
         return [*said, "status", "problem", "attempts", "created_at", "sent_at", "stale_at"]
 
     get_readonly_fields = get_fields
@@ -64,7 +65,8 @@ class MessageAdmin(ReadOnlyAdmin):
     def text_with_kept_codes(self, row: Message) -> str:
         return row.text if row.status == Message.Status.KEPT else self.text_without_codes(row)
 
-    def _text(self, request: HttpRequest) -> str:
-        """A code opens an account, so only those who manage accounts read one."""
-        manages_accounts = request.user.has_perm("auth.change_user")
-        return "text_with_kept_codes" if manages_accounts else "text_without_codes"
+    def _text(self, request: HttpRequest) -> list[str]:
+        """A sign-in code is for those who manage accounts, and a boarding code not for viewers."""
+        if request.user.has_perm("auth.change_user"):
+            return ["text_with_kept_codes"]
+        return ["text_without_codes"] if request.user.has_perm(ACT) else []

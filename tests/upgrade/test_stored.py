@@ -151,6 +151,12 @@ def test_the_area_gets_no_new_guard_or_limit(town):
     assert area["rations_rides"]
 
 
+def test_sign_up_is_closed_and_nobody_is_told_of_the_past(town):
+    with town.database() as stored:
+        assert stored.execute("SELECT sign_up FROM dispatch_operator").fetchall() == [("invited",)]
+        assert stored.execute("SELECT told_until > 0 FROM dispatch_operator").fetchone() == (True,)
+
+
 def test_the_area_has_the_places_of_its_stored_map(town):
     (ride, *_) = town.get("rides", OPERATOR)["results"]
     assert ride["origin_name"]
