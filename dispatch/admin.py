@@ -8,6 +8,7 @@ from dispatch.dashboard import (  # noqa: F401
     messages,
     operator,
     places,
+    riders,
     rides,
     trips,
     webhooks,

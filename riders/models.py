@@ -279,7 +279,7 @@ class RideRequest(Wish):
     )
 
     class Meta:
-        verbose_name = "request"
+        verbose_name = "ride"
         indexes = [
             models.Index(
                 name="open_requests",

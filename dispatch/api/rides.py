@@ -13,6 +13,7 @@ from dispatch.api.base import Awaited, IsOperator, shared
 from dispatch.api.bookings import (
     CancelForm,
     ChangeForm,
+    OtherTimeSerializer,
     OtherTimesSerializer,
     RideFilter,
     RideForm,
@@ -21,9 +22,11 @@ from dispatch.api.bookings import (
 )
 from dispatch.api.fields import JourneySerializer, Moment
 from dispatch.api.matches import RiderMatchSerializer
+from dispatch.api.problems import problem
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer
 from dispatch.models import Improvement, Match, Stop
 from dispatch.models.matches import STANDING
+from dispatch.services.matching.other_times import nearest_times
 from dispatch.services.matching.shown_legs import is_ride, with_live_times
 from dispatch.services.matching.transit import improvements
 from dispatch.services.people.tracking_links import tracking_url
@@ -161,7 +164,11 @@ class Rides(Awaited[RideRequest]):
     @extend_schema(request=ChangeForm)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change a booking. If that cannot be served it is 409 or 422, and nothing has changed."""
-        changes.change_ride(self.get_object(), self.user, **read_booking(self, ChangeForm))
+        try:
+            changes.change_ride(self.get_object(), self.user, **read_booking(self, ChangeForm))
+        except changes.UnservedError as error:
+            offers = OtherTimeSerializer(nearest_times(error.wanted), many=True).data
+            return problem(409, error.code, error.sentence, other_times=offers)
         return self.show(int(pk))
 
     @extend_schema(request=CancelForm)

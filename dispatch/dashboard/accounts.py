@@ -101,7 +101,7 @@ class PersonForm(FreshForm):
         super().__init__(*args, **kwargs)
 
 
-@admin.register(Rider, Driver)
+@admin.register(Driver)
 class PersonAdmin(EditableAdmin):
     area_path = ""
     form = PersonForm
@@ -113,8 +113,7 @@ class PersonAdmin(EditableAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         email = ["email"] * self.has_change_permission(request, obj)
-        messages = ["channel", "language"] * (self.model is Rider)
-        return ["name", "phone", *email, *messages, "user", "seen"]
+        return ["name", "phone", *email, "user", "seen"]
 
     def has_privacy_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("auth.change_user")

@@ -13,9 +13,11 @@ from routing.models import Area
 _SECTIONS: dict[str, list[tuple[str, ...]]] = {
     "": [
         ("Live map", "map", "live", "dispatch.view_trip"),
+        ("Take a call", "call", "call", ACT),
         ("Book for a caller", "add_call", "book", ACT),
         ("Matches", "rule", "dispatch.match"),
         ("Requests", "hail", "riders.riderequest"),
+        ("Standing rides", "event_repeat", "riders.standingride"),
         ("Alerts", "warning", "dispatch.alert"),
         ("Messages", "sms", "dispatch.message"),
         ("Fares collected", "payments", "takings", "dispatch.view_match"),

@@ -2,25 +2,29 @@
 
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.html import format_html
 from unfold.decorators import display
 
 from dispatch.dashboard.base import ReadOnlyAdmin
-from dispatch.dashboard.templatetags.dashboard import money, span
+from dispatch.dashboard.templatetags.dashboard import clock, money, outcome, span, wish, words
 from dispatch.models import Match
 from dispatch.services.driving import stop_reports
 from dispatch.services.riding import interventions
+from dispatch.services.riding.returns import return_of
 from dispatch.services.riding.rides import cancel_ride
 from dispatch.services.roads.places import name_ends
 from riders.models import RideRequest
 
 _TONES = {
-    **dict.fromkeys(("Matched", "Confirmed", "On Board"), "success"),
-    **dict.fromkeys(("Waiting", "Proposed"), "warning"),
-    **dict.fromkeys(("Unmatched", "No Show", "Declined", "Expired"), "danger"),
+    **dict.fromkeys(("Matched", "Confirmed", "On board"), "success"),
+    **dict.fromkeys(("Waiting", "Proposed", "Offer declined"), "warning"),
+    **dict.fromkeys(("Denied", "No-show", "No show", "Declined", "Expired"), "danger"),
 }
 
 
@@ -34,16 +38,26 @@ class _OpensRide(ReadOnlyAdmin):
 
     @display(description="Status", ordering="status", label=_TONES)
     def state(self, row: Match | RideRequest) -> str:
-        return row.get_status_display()
+        return outcome(row) if isinstance(row, RideRequest) else words(row.status)
 
 
 @admin.register(RideRequest)
 class RequestAdmin(_OpensRide):
-    list_display = ["__str__", "rider", "way", "state", "service", "reason", "opens_at", "seats"]
+    list_display = ["rider", "when", "way", "state", "why", "seats", "purpose"]
     list_filter = ["status", "service"]
-    list_select_related = ["rider"]
+    list_select_related = ["rider", "area"]
     search_fields = ["rider__name", "rider__phone"]
     actions = ["cancel"]
+
+    def lookup_allowed(self, lookup: str, *args: Any) -> bool:
+        return lookup == "rider" or bool(super().lookup_allowed(lookup, *args))
+
+    @admin.display(ordering="opens_at")
+    def when(self, ride: RideRequest) -> str:
+        return f"{timezone.localtime(ride.wished_time):%a %-d %b}, {wish(ride).lower()}"
+
+    def why(self, ride: RideRequest) -> str:
+        return words(ride.reason)
 
     @admin.display(description="From and to")
     def way(self, ride: RideRequest) -> str:
@@ -51,18 +65,25 @@ class RequestAdmin(_OpensRide):
 
     @admin.action(description="Cancel", permissions=["act"])
     def cancel(self, request: HttpRequest, rows: QuerySet[RideRequest]) -> None:
+        chosen = list(rows.values_list("pk", flat=True))
         self.act_on(request, rows, cancel_ride)
+        for ride in RideRequest.objects.filter(pk__in=chosen, status=RideRequest.Status.CANCELLED):
+            if back := return_of(ride):
+                link = reverse("cancel-ride", args=[back.pk])
+                asked = format_html(
+                    '{} is still booked. <a href="{}">Cancel it too?</a>', back, link
+                )
+                self.message_user(request, asked, messages.WARNING)
 
 
 @admin.register(Match)
 class MatchAdmin(_OpensRide):
     area_path = "trip__area"
     list_display = [
-        "__str__",
         "rider",
         "vehicle",
         "state",
-        "pickup_by",
+        "pickup",
         "added",
         "price",
         "late",
@@ -74,6 +95,10 @@ class MatchAdmin(_OpensRide):
 
     def rider(self, match: Match) -> str:
         return match.request.rider.name
+
+    @admin.display(description="Pickup by", ordering="pickup_by")
+    def pickup(self, match: Match) -> str:
+        return clock(match.pickup_by)
 
     def vehicle(self, match: Match) -> str:
         return match.trip.label

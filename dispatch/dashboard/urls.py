@@ -4,6 +4,8 @@ from django.urls import path
 from dispatch.dashboard.pages import (
     approvals,
     booking,
+    call_actions,
+    calls,
     day,
     figures,
     fleet,
@@ -18,12 +20,14 @@ from dispatch.dashboard.pages import (
     service,
     shift_editing,
     speeds,
+    standing,
     takings,
     timeline,
     uploads,
     van_run,
     zones,
 )
+from riders.models import RideRequest, StandingRide
 
 urlpatterns = [
     path("", live.live, name="live"),
@@ -37,7 +41,17 @@ urlpatterns = [
     path("book/", booking.book, name="book"),
     path("book/<int:pk>/", booking.quote, name="quote"),
     path("book/riders/", booking.riders, name="known-riders"),
+    path("calls/", calls.find, name="call"),
+    path("calls/<int:pk>/", calls.caller, name="caller"),
+    path("calls/<int:pk>/places/", calls.places, name="caller-places"),
     path("rides/<int:pk>/", ride.ride, name="ride"),
+    path("rides/<int:pk>/change/", calls.change, {"model": RideRequest}, "change-ride"),
+    path("rides/<int:pk>/cancel/", call_actions.cancel, name="cancel-ride"),
+    path("rides/<int:pk>/answer/", call_actions.answer, name="answer-ride"),
+    path("standing/<int:pk>/", standing.standing_ride, name="standing-ride"),
+    path(
+        "standing/<int:pk>/change/", calls.change, {"model": StandingRide}, "change-standing-ride"
+    ),
     path("offers/<int:pk>/", private_cars.offer, name="offer"),
     path("timeline/", timeline.timeline, name="timeline"),
     path("figures/", figures.figures, name="figures"),

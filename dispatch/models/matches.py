@@ -88,7 +88,7 @@ class Match(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"Match {self.pk}"
+        return f"The seat for {self.request}"
 
     @property
     def is_active(self) -> bool:

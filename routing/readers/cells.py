@@ -9,7 +9,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from routing.readers.spelling import Spelling
-from routing.readers.times import read_time
+from routing.readers.times import read_date, read_time
 
 Value = TypeVar("Value")
 
@@ -110,6 +110,7 @@ def time_in(zone: tzinfo) -> Spelled[datetime]:
     return Spelled(partial(read_time, zone), is_time=True)
 
 
+day = Spelled(read_date, is_time=True)
 latitude, longitude = number(-90, 90), number(-180, 180)
 
 

@@ -34,6 +34,14 @@ def read_time(zone: tzinfo, text: str, spelling: Spelling) -> datetime:
     return moment if moment.tzinfo else _in_zone(moment, zone, zone_name, spelling)
 
 
+def read_date(text: str, spelling: Spelling) -> date:
+    if moment := _exact(text):
+        return moment.date()
+    if not ((found := written(text)) and found.date_text):
+        raise ValueError("is not a date, such as 2030-05-14")
+    return _day(found, spelling)
+
+
 def order_of(texts: Iterable[str]) -> str | None:
     """The first date that can be read in only one way settles it for its column."""
     dates = filter(None, (written(text) for text in texts if not EXACT.fullmatch(text)))

@@ -61,7 +61,7 @@ def test_a_move_goes_through_the_validator_and_is_logged(city, staff):
         fare,
     )
     entry = LogEntry.objects.get()
-    assert (entry.user, entry.change_message) == (staff.user, f"Move to trip {trip_of(other)}")
+    assert (entry.user, entry.change_message) == (staff.user, "Move to uma's taxi")
     other.report("pickup", ride)
     assert "yet to be picked up" in staff.act(ride, trip=trip_of(near))
 

@@ -26,6 +26,7 @@ class PlaceField(forms.CharField):
     """An address or a name. One that was chosen from the list or the map ends in `(lat, lon)`."""
 
     area: Area
+    known: dict[str, Place] = {}  # By name. They go before the map's.
 
     def __init__(self, widget: type[forms.TextInput] = forms.TextInput, **options: Any) -> None:
         attributes = {
@@ -38,6 +39,8 @@ class PlaceField(forms.CharField):
     def clean(self, value: Any) -> Place | None:
         if not (text := super().clean(value)):
             return None
+        if own := [at for name, at in self.known.items() if name.casefold() == text.casefold()]:
+            return own[0]
         try:
             return gazetteer_of(self.area.pk).locate(text, allows_streets=True)
         except InputError as error:
@@ -66,10 +69,14 @@ def choose_area(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
 
 def suggestions(request: HttpRequest, area: Area) -> HttpResponse:
     """What finder.js asks for. Whoever routes this, or `any_tile`, decides who may see it."""
+    return JsonResponse({"places": found_places(request, area)})
+
+
+def found_places(request: HttpRequest, area: Area) -> list[dict[str, Any]]:
     text, near = (request.GET.get(each, "")[:_MAX_LENGTH] for each in ("q", "near"))
     shown = ("name", "detail", "kind", "lat", "lon")
     found = [entry for _, entry in search(text, area, coordinates(near))]
-    return JsonResponse({"places": [{key: getattr(each, key) for key in shown} for each in found]})
+    return [{key: getattr(each, key) for key in shown} for each in found]
 
 
 @gzip_page

@@ -23,6 +23,7 @@ from dispatch.services.matching.nearby import NEAREST
 from dispatch.services.oversight import alternatives
 from dispatch.services.riding import interventions
 from dispatch.services.riding.no_shows import undo_no_show
+from dispatch.services.riding.returns import return_of
 from dispatch.services.riding.rides import cancel_ride
 from dispatch.services.roads.places import name_ends, name_stops
 from dispatch.services.store.errors import ConflictError
@@ -51,6 +52,8 @@ def ride(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     row = get_object_or_404(rides, pk=pk)
     switch_to(request, row.area)
     if request.method == "POST":
+        if request.POST.get("action") == "cancel" and return_of(row):
+            return redirect("cancel-ride", pk)
         with explained(request):
             _act(request, row)
         return redirect("ride", pk)
@@ -58,7 +61,7 @@ def ride(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
         return refresh_if(alternatives.state_of(row) != request.GET.get("seen"))
     with snapshot():
         context = _context(rides.get(pk=pk))
-    return show(request, "ride", f"{row} · {row.rider}", **context)
+    return show(request, "ride", str(row), **context)
 
 
 def _act(request: HttpRequest, ride: RideRequest) -> None:
@@ -76,9 +79,9 @@ def _act(request: HttpRequest, ride: RideRequest) -> None:
             (stop_reports.accept if action == "approve" else interventions.reject)(match, actor)
         else:
             raise ConflictError("no_action", "Choose a vehicle or an action.")
-        log_action(
-            request, ride, f"Move to trip {target}" if action == "move" else action.capitalize()
-        )
+        moved_to = alternatives.active_match(ride) if action == "move" else None
+        done = f"Move to {moved_to.trip.label}" if moved_to else action.capitalize()
+        log_action(request, ride, done)
     messages.success(request, _DONE[action])
 
 
@@ -121,6 +124,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
     return {
         "ride": ride,
         "match": match,
+        "has_return": bool(return_of(ride)),
         "seen": alternatives.state_of(ride),
         "ends": name_ends(ride),
         "price": match and match.price._asdict(),

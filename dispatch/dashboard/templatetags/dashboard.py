@@ -7,6 +7,7 @@ from django import template
 from django.utils import timezone
 
 from dispatch.engine.money.currencies import in_whole_units
+from riders.models import OFFER_DECLINED, RideRequest
 
 register = template.Library()
 
@@ -35,3 +36,27 @@ def clock(time: datetime | str | None) -> str:
 @register.filter
 def words(name: str) -> str:
     return name.replace("_", " ").replace("-", " ").replace(".", " ").capitalize()
+
+
+@register.filter
+def wish(ride: RideRequest) -> str:
+    """The time that its rider has asked for."""
+    if ride.status == RideRequest.Status.WILL_CALL:
+        return "When they ring"
+    if not (ride.depart_after or ride.arrive_by):
+        return "Will call"
+    kind = "Pickup at" if ride.depart_after else "Arrive by"
+    return f"{kind} {timezone.localtime(ride.wished_time):%H:%M}"
+
+
+@register.filter
+def outcome(ride: RideRequest) -> str:
+    if ride.status == RideRequest.Status.UNMATCHED:
+        return "Offer declined" if ride.reason == OFFER_DECLINED else "Denied"
+    return "No-show" if ride.status == RideRequest.Status.NO_SHOW else words(ride.status)
+
+
+@register.filter
+def is_due(time: datetime) -> bool:
+    """Whether its day has come."""
+    return timezone.localdate(time) <= timezone.localdate()

@@ -17,20 +17,23 @@ from routing.models import Area
 _ON_THE_WAY = timedelta(hours=4)
 
 
-def mirror_around(ride: RideRequest, reach: timedelta = timedelta()) -> Mirror:
+def mirror_around(
+    ride: RideRequest, reach: timedelta = timedelta(), only: int | None = None
+) -> Mirror:
     """Of only those trips that run within `reach` of the ride's window."""
     area, first, last = ride.area, ride.opens_at - reach, ride.closes_at + reach
     if ride.max_walk_m or not set(ride.services) <= {Service.TAXI, Service.CARPOOL}:
         last += _ON_THE_WAY
-    (mirror := Mirror(area)).load_only(area, _buckets(area, first, last))
+    buckets = [each for each in _buckets(area, first, last) if only in (None, each[0])]
+    (mirror := Mirror(area)).load_only(area, buckets)
     return mirror
 
 
-def serve(change: Change, ride: RideRequest) -> None:
-    """Book a stored ride that has no seat, or raise the Refusal."""
-    mirror = mirror_around(ride)
+def serve(change: Change, ride: RideRequest, only: int | None = None) -> None:
+    """Book a stored ride that has no seat, or raise the Refusal. `only` names a trip."""
+    mirror = mirror_around(ride, only=only)
     for trip in change.changed_trips:
-        if trip.takes_riders:
+        if trip.takes_riders and only in (None, trip.pk):
             mirror.put(change.plan(trip))
     asking = Asking(change.area, mirror, ride, change.now, excluded_trips([ride])[ride.pk])
     book_option(change, asking, ride, first_option(ride, asking))

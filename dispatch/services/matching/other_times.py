@@ -36,7 +36,7 @@ def nearest_times(ride: RideRequest) -> list[OtherTime]:
     area, now, wished = ride.area, timezone.now(), ride.wished_time
     reach = timedelta(seconds=area.negotiation_s)
     mirror = mirror_around(ride, reach)
-    shunned = excluded_trips([ride])[ride.pk] if ride.pk else set()
+    shunned = excluded_trips([ride]).get(ride.pk, set())
     _leave_out(mirror, ride, tenths(now))
     after, before = _bounds(ride, now)
 

@@ -10,7 +10,7 @@ from dispatch.services.matching.nearby import nearest_trips
 from dispatch.services.matching.wishes import request_stops
 from dispatch.services.store.plan_rows import Plan, current_plans, read_plans
 from dispatch.services.store.sql.reads import excluded_trips
-from riders.models import RideRequest, Service
+from riders.models import Rider, RideRequest, Service
 from routing.graph.units import MINUTE, SECOND
 from routing.models import Area
 from routing.network_files import network_of
@@ -76,7 +76,8 @@ def span(time: int) -> str:
 def _words(obstacle: Obstacle) -> tuple[str, str]:
     rule, amount, stop = obstacle
     if stop:
-        who = f"Request {stop.request}" if stop.request != NOBODY else "The driver"
+        riders = Rider.objects.filter(requests=stop.request)
+        who = "The driver" if stop.request == NOBODY else riders.get().name
         what = " for a break" if stop.kind == BREAK else ""
         return f"{who} would be {span(amount)} late{what}.", ""
     lacks = ", ".join(

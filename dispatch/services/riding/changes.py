@@ -1,5 +1,6 @@
 """Change a booking. One transaction gives up the old seat and takes the new, or does neither."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -166,11 +167,21 @@ def _apply(
             unseated.append((new, _give_up_seats(change, old)))
     for new, had in unseated:
         try:
-            serve(change, new)
+            _reseat(change, new, had)
         except Refusal as refusal:
             if had or not (may_wait and refusal.code in PASSING_REFUSALS):
                 raise UnservedError(new, refusal) from None
             change.set_status(new, Status.WAITING, reason=(refusal.code, refusal.sentence))
+
+
+def _reseat(change: Change, ride: RideRequest, had: Match | None) -> None:
+    """A ride that was locked to its van stays so, if that van can make the change."""
+    if had and had.is_locked:
+        with suppress(Refusal):
+            serve(change, ride, had.trip_id)
+            ride.matches.filter(status__in=ACTIVE).update(is_locked=True)
+            return
+    serve(change, ride)
 
 
 def _give_up_seats(change: Change, ride: RideRequest) -> Match | None:

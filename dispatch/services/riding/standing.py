@@ -119,17 +119,23 @@ def change_standing(
     """Change its rides from a day on. If one that has a seat would lose it, nothing changes.
 
     A time stands for its hour on every day. `since` is by default the day of that time, or today.
+    Without `since`, a time on another weekday also moves a rule that names no days of its own.
     """
     with _changing(standing, actor, "standing.changed"):
         area, rule = standing.area, given.pop("rrule", standing.rrule)
         if given.pop("area", area) != area:
             raise FieldError("area", "A standing ride stays in its area. End it, and make another.")
         named = next((given[name] for name in _TIMES if given.get(name)), None)
-        day = named.astimezone(area.zone).date() if named else since or today_in(area)
-        since, old = _checked_since(standing, since or day), standing.recurrence
-        was_first, new = standing.first_time.date(), _recurrence(standing, rule)
-        if not named and (new.follows_first_day or "INTERVAL" in new.parts):
+        named_day = named and named.astimezone(area.zone).date()
+        day = since or named_day or today_in(area)
+        was_first, old = standing.first_time.date(), standing.recurrence
+        new = _recurrence(standing, rule)
+        keeps_rhythm = (since or not named) and (new.follows_first_day or "INTERVAL" in new.parts)
+        since = _checked_since(standing, day)
+        if keeps_rhythm:
             day = old.next_day(day) or day
+        for name in given.keys() & _TIMES if named_day else ():
+            given[name] = given[name] and given[name].astimezone(area.zone) + (day - named_day)
         has_new_days = str(new) != str(old) or (old.follows_first_day and not old.days(day, day))
         overridden(_out_of_bounds(standing, given), actor)
         _describe(standing, times_on(standing, day) | given)

@@ -1,4 +1,4 @@
-"""Tables of riders, drivers and taxis. A row adds one, or updates the one with its id."""
+"""Tables of drivers and taxis. A row adds one, or updates the one with its id."""
 
 from collections import defaultdict
 from typing import Any
@@ -28,7 +28,6 @@ from dispatch.services.tables.base import (
     text,
 )
 from drivers.models import Driver, Shift, Taxi
-from riders.models import Rider
 from routing.errors import InputError
 from routing.graph.geometry import Place
 from routing.models.journey import MAX_SEATS
@@ -38,9 +37,10 @@ from routing.readers.phones import phone
 from routing.readers.tables import Table
 
 
-class Riders(Importer):
-    kind = "riders"
-    role: Any = Rider
+class Drivers(Importer):
+    kind = "drivers"
+    role: Any = Driver
+    stored: tuple[str, ...] = ("name", "phone")
 
     def parsers(self) -> Parsers:
         return {
@@ -51,28 +51,25 @@ class Riders(Importer):
         }
 
     def load(self, rows: list[Values]) -> None:
-        self._known = known_people(self.role, [row["id"] for row in rows])
+        self.known = known_people(self.role, [row["id"] for row in rows])
 
     def check(self, row: Values) -> str:
         if "email" in row and not is_email(row["email"]):
             self.report.note("E-mail addresses that are not valid, and were left out", row["id"])
             del row["email"]
-        known = self._known.get(row["id"])
-        state = _state(known, row, ("name", "phone"))
+        known = self.known.get(row["id"])
+        state = _state(known, row, self.stored)
         return _state(known.user, row, ("email",)) if known and state == UNCHANGED else state
 
     def store(self, change: Change, rows: list[Values]) -> None:
         found = people(self.role, [row["id"] for row in rows])
         for row in rows:
-            _update(found[row["id"]], row, ("name", "phone"))
+            _update(found[row["id"]], row, self.stored)
             _update(found[row["id"]].user, row, ("email",))
-        self.role.objects.bulk_update(found.values(), ["name", "phone"], 500)
+        if names := [name for name in self.stored if any(name in row for row in rows)]:
+            self.role.objects.bulk_update(found.values(), names, 500)
         mailed = [found[row["id"]].user for row in rows if "email" in row]
         User.objects.bulk_update(mailed, ["email"], 500)
-
-
-class Drivers(Riders):
-    kind, role = "drivers", Driver
 
 
 class Taxis(Importer):
@@ -98,7 +95,7 @@ class Taxis(Importer):
         self._shifts = defaultdict(list)
         for shift in shifts.select_related("taxi", "driver__user"):
             self._shifts[shift.taxi.name].append(shift)
-        self._unmentioned = _unmentioned_features(self.table)
+        self._unmentioned = unmentioned_features(self.table, "features")
         self._described: dict[str, Values] = {}
         allowed = Taxi.drivers.through.objects.filter(taxi__name__in=names)
         self._drivers = set(allowed.values_list("taxi__name", "driver__user__username"))
@@ -175,10 +172,10 @@ class Taxis(Importer):
         return True
 
 
-def _unmentioned_features(table: Table) -> set[str]:
+def unmentioned_features(table: Table, listing: str) -> set[str]:
     """A column for wheelchairs says nothing about pets."""
     meanings = {each.meaning for each in table.columns}
-    return set() if "features" in meanings else set(FEATURES) - meanings
+    return set() if listing in meanings else set(FEATURES) - meanings
 
 
 def _state(stored: object, row: Values, names: tuple[str, ...]) -> str:

@@ -8,7 +8,7 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
 from dispatch.services.store.signals import named_lock
-from dispatch.services.tables import fleet, offers_and_requests
+from dispatch.services.tables import fleet, offers_and_requests, riders
 from dispatch.services.tables.base import CHANGED, NEW, UNCHANGED, Importer, Values
 from dispatch.services.tables.preview import Preview
 from routing.errors import InputError
@@ -26,7 +26,7 @@ KINDS: dict[str, type[Importer]] = {
         offers_and_requests.Requests,
         fleet.Taxis,
         fleet.Drivers,
-        fleet.Riders,
+        riders.Riders,
     )
 }
 _LISTED_FAULTS = 1000

@@ -14,11 +14,21 @@ from dispatch.models import Event
 from dispatch.services.matching.availability import require_private_cars
 from dispatch.services.matching.new_offers import open_offers
 from dispatch.services.matching.wishes import journey_fields, new_request, offer_journey
+from dispatch.services.people.profiles import ineligible, with_profile
 from dispatch.services.riding.rides import DEFAULT_SERVICES
 from dispatch.services.store.change import Change
 from dispatch.services.store.queueing import queue_matching
 from dispatch.services.tables.addresses import address
-from dispatch.services.tables.base import NEW, UNCHANGED, Importer, Parsers, Values, people, text
+from dispatch.services.tables.base import (
+    NEW,
+    UNCHANGED,
+    Importer,
+    Parsers,
+    Values,
+    known_people,
+    people,
+    text,
+)
 from drivers.models import Driver, Offer
 from riders.models import AccessMode, Rider, RideRequest, Service
 from routing.errors import InputError
@@ -81,7 +91,12 @@ class _Journeys(Importer):
         unstored = ("id", self.person, "new", *_ADDRESSES)
         given = {name: value for name, value in row.items() if name not in unstored}
         earlier = self._earlier[row["id"]]
-        if any(self._is_same(each, self._if_blank | given, row) for each in earlier):
+        asked, given = given, self.completed(given, row)
+        if any(
+            self._is_same(each, self._if_blank | values, row)
+            for each in earlier
+            for values in (asked, given)
+        ):
             return UNCHANGED
         if live := next((each for each in earlier if self.is_live(each)), None):
             raise InputError(
@@ -98,6 +113,10 @@ class _Journeys(Importer):
         if self.is_live(stored) and row.get(self.person, account) != account:
             return False
         return all(_is_equal(getattr(stored, name), value) for name, value in values.items())
+
+    def completed(self, given: Values, row: Values) -> Values:
+        """With what is known of the row's person."""
+        return given
 
     def usual(self, name: str) -> Any:
         """What a blank cell stands for."""
@@ -157,6 +176,17 @@ class Requests(_Journeys):
 
     def usual(self, name: str) -> Any:
         return {"services": DEFAULT_SERVICES, "max_walk_m": None}.get(name, super().usual(name))
+
+    def load(self, rows: list[Values]) -> None:
+        super().load(rows)
+        self._riders = known_people(Rider, {row["rider"] for row in rows if "rider" in row})
+
+    def completed(self, given: Values, row: Values) -> Values:
+        if not (rider := self._riders.get(row.get("rider", ""))):
+            return given
+        if any(ineligible(rider, self.area, row.get("depart_after") or row["arrive_by"])):
+            self.report.note("Rides on a day for which the rider is not eligible", row["id"])
+        return with_profile(rider, given) | {"funder": rider.funder}
 
     def is_live(self, stored: RideRequest) -> bool:
         return not stored.is_over

@@ -37,6 +37,15 @@ _HELP = {
     "needs": _FEATURES,
     "features": _FEATURES,
     "sharing": "No, for a rider who must ride alone.",
+    "home_address": "Where the rider lives, such as 12 Mill Lane.",
+    "boarding_minutes": "To get in, and to get out. If it is empty, the usual time at a stop.",
+    "attendants": "How many come along on every ride.",
+    "eligible_from": "A date, such as 2030-05-14.",
+    "eligible_until": "The last day on which they may ride.",
+    "concession": "Yes, for a rider who pays the reduced fare.",
+    "funder": "Who funds their rides.",
+    "driver_note": "What every driver should know.",
+    "staff_note": "Drivers do not see it.",
     "vehicle": "What riders should look for.",
 }
 

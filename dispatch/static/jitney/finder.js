@@ -14,8 +14,10 @@ export function suggestPlaces(input, { search, near = () => null, onChoice, onFo
   const list = make("ul", { id: `${input.id}-places`, className: "j-found", role: "listbox", ariaLabel: "Suggestions", hidden: true });
   const box = make("div", { className: "j-finder" });
   let found = [], active = 0, timer;
+  const hasFocus = document.activeElement === input;
   input.replaceWith(box);
   box.append(input, list);
+  if (hasFocus) input.focus(); // Moving it has taken the focus away.
   Object.assign(input, { role: "combobox", ariaAutoComplete: "list", ariaExpanded: "false" });
   input.setAttribute("aria-controls", list.id);
 

@@ -12,15 +12,17 @@ PLACES = {
     "destination": ("destination_lat", "destination_lon"),
     "place": ("lat", "lon"),
     "end_place": ("end_lat", "end_lon"),
+    "home": ("home_lat", "home_lon"),
 }
 ADDRESSES = {
     "origin_address": PLACES["origin"],
     "destination_address": PLACES["destination"],
     "address": PLACES["place"],
+    "home_address": PLACES["home"],
 }
 FEATURE_LISTS = ("needs", "features")
 TICKED = ("wheelchair", "child_seat", "pets", "no_smoking")  # Each may have a column of its own.
-FLAGS = ("sharing", "auto_accept")
+FLAGS = ("sharing", "auto_accept", "concession")
 WHEELCHAIR = (
     "wh?e*l[- ]?ch[ai]*r|rollstuhl|rolstoel|fauteuil ?roulant|(?:cadeira|silla)s? ?de ?r(?:o|ue)das"
 )
@@ -121,6 +123,20 @@ _PATTERNS = {
     "pets": ["pets?(allowed|friendly|ok)?"],
     "no_smoking": ["non?smok(ing|er)|smokefree"],
     "sharing": ["(will|willingto|can|okto|happyto)?share|shared(ride)?"],
+    "home": [f"home{_POINT}"],
+    "home_lat": [f"(home)?{_LAT}"],
+    "home_lon": [f"(home)?{_LON}"],
+    "home_address": ["(street|postal)?address(line)?1?", "home"],
+    "boarding_minutes": ["(boarding|load(ing)?)(time)?(min|mins|minutes)"],
+    "attendants": [f"{_COUNT}(needs|has)?(attendant|escort|carer|pca)s?(needed|required)?"],
+    "eligible_from": ["(eligib(le|ility)|certifi(ed|cation))(from|since|starts?|begins?)(date)?"],
+    "eligible_until": [
+        "(eligib(le|ility)|certifi(ed|cation))(to|until|through|ends?|expir(es|y|ation))(date)?"
+    ],
+    "concession": ["concession(s|ary)|reducedfare"],
+    "funder": ["fund(ing|edby)(source)?|payer|sponsor"],
+    "driver_note": ["drivers?(notes?|instructions)|notes?for(the)?drivers?"],
+    "staff_note": ["(staff|office|internal)notes?|notes?forstaff", "notes?|comments?|remarks?"],
     "from": ["fromnode|fromid|source"],
     "to": ["tonode|toid|target"],
     "seconds": ["secs?|(travel)?time(s|sec|seconds)|duration(s|sec|seconds)"],

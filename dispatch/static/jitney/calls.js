@@ -1,0 +1,15 @@
+// The arrow keys lead from the search field through the riders that it has found.
+const finding = document.querySelector("#finding");
+
+finding.addEventListener("keydown", (event) => {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!step) return;
+  event.preventDefault();
+  const stops = [...finding.querySelectorAll("input, a")];
+  stops[(stops.indexOf(document.activeElement) + step + stops.length) % stops.length].focus();
+});
+
+// After a refusal, the keyboard is on the other time that is offered, or where the fault is.
+if (document.activeElement === document.body) {
+  (document.querySelector("[autofocus]") ?? document.querySelector("#booking [aria-invalid], #id_override"))?.focus();
+}
