@@ -144,6 +144,27 @@ def test_every_page_of_the_sidebar_fits_a_dark_tablet(site, admin):
     admin.wait_for_function("Object.keys(Chart.instances).length == 8")
 
 
+def test_drawing_a_zone(site, admin):
+    admin.goto(f"{site.address}/zones/")
+    drawn(admin, "major")
+    for x, y in [(200, 150), (450, 150), (450, 400), (200, 400), (100, 300)]:
+        admin.locator("#map canvas").click(position={"x": x, "y": y})
+    admin.get_by_role("button", name="Undo a corner").click()
+    expect(admin.locator(".j-corner")).to_have_count(4)
+    corners = admin.get_by_label("Corners")
+    before = corners.input_value()
+    admin.locator(".j-corner").first.drag_to(
+        admin.locator("#map"), target_position={"x": 150, "y": 99}
+    )
+    expect(corners).not_to_have_value(before)
+    admin.get_by_label("Zone's name").fill(MARKUP)
+    admin.get_by_role("button", name="Save the zone").click()
+    assert drawn(admin, "zones")[0]["name"] == MARKUP
+    admin.once("dialog", lambda question: question.accept())
+    admin.get_by_role("button", name=f"Remove {MARKUP}").click()
+    expect(admin.get_by_text("There are no zones")).to_be_visible()
+
+
 def test_the_api_docs_draw_the_routes(site, page):
     page.goto(f"{site.address}/api/v1/docs/")
     expect(page.get_by_text("/api/v1/rides/{id}/cancel/")).to_be_visible()

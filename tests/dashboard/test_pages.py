@@ -138,7 +138,9 @@ def test_an_empty_installation_says_what_to_do_first(transactional_db, broker):
     assert "Failed" in uploaded(staff, "map", "map.osm", "<osm")
     assert "Done" in uploaded(staff, "map", "map.osm", city_xml(), timezone="Europe/Zurich")
     assert Area.objects.get().timezone == "Europe/Zurich"
-    assert "Next steps" in staff.text("/")
+    steps = staff.get("/").context["steps"]
+    assert [staff.get(step.link).status_code for step in steps] == [200] * 7
+    assert "Book the first ride" in staff.text("/")
     assert "2 segments have new speeds" in uploaded(staff, "speeds", "s.csv", "1,2,10\n2,3,10")
     assert "line 3: seats 'x'" in uploaded(staff, "taxis", "t.csv", "id,seats\nT1,4\nT2,x")
     assert "Taxis: 1 new" in uploaded(staff, "taxis", "t.csv", "id,seats\nT1,4")

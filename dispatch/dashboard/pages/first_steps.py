@@ -34,6 +34,10 @@ def first_steps(area: Area) -> list[Step]:
         ("Draw zones", "zones", "Without them it serves the whole map.", bool(area.zones_version)),
         ("Set the fares", "rules", "Flat, by zone or by distance.", has_fares),
     ]
+    if area.timezone == "UTC":
+        choices.insert(
+            0, ("Set the time zone", "admin:routing_area_changelist", "It is UTC.", False)
+        )
     return [
         *(Step(*choice, is_optional=True) for choice in choices),
         *(_fleet_steps(area) if Service.TAXI in area.services else ()),

@@ -53,7 +53,7 @@ STATES = {
 
 @page(_SEES)
 def live(request: HttpRequest, area: Area) -> HttpResponse:
-    context = {"map": map_of(area), "states": STATES, "steps": first_steps(area)}
+    context: dict[str, Any] = {"map": map_of(area), "states": STATES, "steps": first_steps(area)}
     context["is_at_limits"] = map_row(area).is_at_limits
     return show(request, "live", "Live map", **context, **_attention(area))
 

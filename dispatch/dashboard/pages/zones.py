@@ -65,7 +65,7 @@ class PairsForm(forms.Form):
     def __init__(self, area: Area, data: Any, sets_fares: bool) -> None:
         super().__init__(data, initial={"version": str(area.zones_version)})
         self.zones, self.has_fares = zones_of(area), area.fare_kind == Area.FareKind.ZONE
-        self._pairs = dict(enumerate(product(self.zones.shapes, repeat=2)))
+        self._pairs = dict(enumerate(product(self.zones.shapes, self.zones.shapes)))
         usual = in_whole_units(area.fare_base, area.currency)
         for number, ends in self._pairs.items():
             (is_allowed, fare), way = self.zones.link(*ends), " to ".join(ends)
@@ -145,6 +145,6 @@ def _act(request: HttpRequest, area: Area, drawing: DrawingForm, pairs: PairsFor
     return ""
 
 
-def _read(file: UploadedFile) -> bytes:
+def _read(file: "UploadedFile[Any]") -> bytes:
     require_size(str(file.name), file.size or 0, _MAX_FILE)
     return bytes(file.read())

@@ -52,7 +52,7 @@ def work_by_ride(area: Area, trip_ids: Collection[int]) -> dict[int, Work]:
     roads = _Roads(
         network_of(area).for_taxis, [*places, *(each for trip in trips for each in _depots(trip))]
     )
-    shares = {}
+    shares: dict[int, Work] = {}
     for trip in trips:
         if rides := rides_of.get(trip.pk):
             weights = [max(1.0, ride.direct_s) for ride in rides]
