@@ -7,7 +7,7 @@ from django.db.models import FloatField
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from dispatch.api.fields import Moment, Number
+from dispatch.api.fields import Clock, Moment, Number
 from dispatch.engine.money.currencies import MAX_AMOUNT
 from dispatch.services.delivery.feeds.addresses import feed_paths
 from dispatch.services.oversight.uncovered import uncovered_rides
@@ -50,6 +50,7 @@ class _Rules(serializers.ModelSerializer[Area]):
         required=False,
         help_text='Of pickups, such as `{"monday": ["07:00-18:00"]}`. Empty for all hours.',
     )
+    bookings_close_at = Clock(required=False, allow_null=True, help_text="On the day before.")
     website = serializers.CharField(
         required=False, allow_blank=True, max_length=200, help_text="Where riders learn to book."
     )

@@ -1,7 +1,7 @@
 """Fields and forms that several resources use."""
 
 import math
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from typing import Any
 
 from django.db.models import DateTimeField
@@ -52,6 +52,19 @@ class Day(serializers.DateField):
         if not 2000 <= (day := super().to_internal_value(value)).year < 2400:
             raise serializers.ValidationError("Give a day of this age, such as 2030-05-14.")
         return day
+
+
+class Clock(serializers.RegexField):
+    def __init__(self, **options: Any) -> None:
+        messages = {"invalid": "Give a time by the area's clock, such as 08:30."}
+        super().__init__(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", error_messages=messages, **options)
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        text = super().run_validation(data)
+        return text and time.fromisoformat(text)
+
+    def to_representation(self, value: Any) -> str:
+        return f"{value:%H:%M}"
 
 
 class Moment(serializers.DateTimeField):

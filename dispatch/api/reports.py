@@ -1,13 +1,11 @@
 """How an area's report is written in the API."""
 
-from datetime import date
 from typing import Any
 
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils import timezone
 from rest_framework import serializers
 
-from dispatch.api.fields import Moment
+from dispatch.api.fields import Day, Moment
 from dispatch.services.oversight.report import (
     GROUPINGS,
     Counts,
@@ -18,14 +16,10 @@ from dispatch.services.oversight.report import (
 )
 from routing.models import Area
 
-_DAYS = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2400, 1, 1))]
-
 
 class PeriodForm(serializers.Serializer[Any]):
-    first = serializers.DateField(
-        required=False, validators=_DAYS, help_text="By default, the first of the last day's month."
-    )
-    last = serializers.DateField(required=False, validators=_DAYS, help_text="By default, today.")
+    first = Day(required=False, help_text="By default, the first of the last day's month.")
+    last = Day(required=False, help_text="By default, today.")
 
 
 class CountsSerializer(serializers.Serializer[Any]):

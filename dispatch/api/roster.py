@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.effects import PREVIEW, EffectSerializer, WithEffect, previewable, with_effect
-from dispatch.api.fields import Day, PlaceSerializer, RowId
+from dispatch.api.fields import Clock, Day, PlaceSerializer, RowId
 from dispatch.api.taxis import DriverByAccount
 from dispatch.services.fleet import roster, withdrawals
 from drivers.models import Duty, Taxi, Withdrawal
@@ -29,18 +29,6 @@ class Weekday(serializers.ChoiceField):
 
     def to_representation(self, value: int) -> str:
         return WEEKDAYS[value]
-
-
-class Clock(serializers.RegexField):
-    def __init__(self, **options: Any) -> None:
-        messages = {"invalid": "Give a time by the area's clock, such as 08:30."}
-        super().__init__(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", error_messages=messages, **options)
-
-    def run_validation(self, data: Any = serializers.empty) -> Any:
-        return time.fromisoformat(super().run_validation(data))
-
-    def to_representation(self, value: Any) -> str:
-        return f"{value:%H:%M}"
 
 
 class DutyBreakSerializer(serializers.Serializer[Any]):

@@ -59,6 +59,8 @@ def test_bad_definitions_are_refused_with_the_cause_and_change_nothing(city, cha
     ]:
         assert words in change(400, phone="1", **body)["detail"], body
     assert change() == before
+    for time in ("17:00", None):
+        assert change(bookings_close_at=time)["bookings_close_at"] == time
 
 
 def test_only_an_administrator_changes_fares_and_rules(city, change):
