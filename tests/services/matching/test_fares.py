@@ -7,8 +7,9 @@ from tests.support.zones import divide
 
 
 def test_each_kind_of_fare_with_concessions_and_attendants(city):
-    def fare(origin="B", destination="E", **party):
+    def fare(origin="B", destination="E", concession=False, **party):
         rider = city.person(f"rider {Match.objects.count()}", "rider").user.rider
+        rider.concession = concession
         ride = request_ride(rider, Place(**place(origin)), Place(**place(destination)), **party)
         city.work()
         return ride.matches.values_list("fare", "discount").get()
