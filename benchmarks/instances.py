@@ -86,9 +86,9 @@ class Instance:
     def _spaces(self) -> SearchSpaces:
         """Each node has every node as a forward hub, and itself as its one backward hub."""
         count, times = len(self.times), self.times.astype(np.int32).ravel()
-        nodes, first = np.arange(count, dtype=np.int32), np.arange(count + 1)
-        forward: list[Ints] = [first * count, np.tile(nodes, count), times, times]
-        backward: list[Ints] = [first, nodes, 0 * nodes, 0 * nodes]
+        nodes, bounds = np.arange(count, dtype=np.int32), np.arange(count + 1).repeat(2)[1:]
+        forward: list[Ints] = [bounds * count, np.tile(nodes, count), times, times]
+        backward: list[Ints] = [bounds, nodes, 0 * nodes, 0 * nodes]
         return SearchSpaces(
             frozen(nodes), Spaces(*map(frozen, forward)), Spaces(*map(frozen, backward))
         )
