@@ -9,6 +9,7 @@ urlpatterns = [
     path("api/", include("dispatch.api.urls")),
     path("", include("dispatch.access.urls")),
     path("feeds/", include("dispatch.api.feeds")),
+    path("", include("dispatch.phones.urls")),
     path("", include("dispatch.dashboard.urls")),
 ]
 handler500 = "dispatch.api.problems.server_error"

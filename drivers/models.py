@@ -22,6 +22,34 @@ class Driver(models.Model):
         return self.name
 
 
+class WeeklyOffer(models.Model):
+    """A journey that is offered every week, by the area's clock."""
+
+    driver = models.ForeignKey(Driver, models.PROTECT, related_name="weekly_offers")
+    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
+    origin_lat = models.FloatField()
+    origin_lon = models.FloatField()
+    destination_lat = models.FloatField()
+    destination_lon = models.FloatField()
+    weekdays = ArrayField(models.PositiveSmallIntegerField(), help_text="Monday is 0.")
+    time = models.TimeField()
+    is_arrival = models.BooleanField(default=False, help_text="Or else the time is a departure.")
+    details = models.JSONField(default=dict, help_text="The other fields of its offers.")
+    offered_until = models.DateField()
+    ended_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.driver}'s weekly journey"
+
+    @property
+    def origin(self) -> Place:
+        return Place(self.origin_lat, self.origin_lon)
+
+    @property
+    def destination(self) -> Place:
+        return Place(self.destination_lat, self.destination_lon)
+
+
 class Offer(Journey):
     """A private driver's journey, with `seats` to spare."""
 
@@ -30,6 +58,9 @@ class Offer(Journey):
     vehicle = models.CharField(max_length=100, blank=True, help_text="How riders know the car.")
     auto_accept = models.BooleanField(default=True)
     driver_wait_s = models.PositiveIntegerField()
+    weekly = models.ForeignKey(
+        WeeklyOffer, models.SET_NULL, null=True, editable=False, related_name="offers"
+    )
     import_id = models.CharField(
         max_length=100, blank=True, help_text="Its id in an imported table."
     )

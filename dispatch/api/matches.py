@@ -2,7 +2,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Prefetch
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -233,6 +232,5 @@ def _stop(match: Match, kind: str, serializer: type[StopSerializer]) -> Any:
 
 
 def _contact(match: Match, person: Any, is_for_staff: bool = False) -> dict[str, str]:
-    is_near = match.arrived_at or not match.phones_from or match.phones_from <= timezone.now()
-    is_shown = match.status == Match.Status.CONFIRMED and (is_near or is_for_staff)
+    is_shown = match.shows_phones or (is_for_staff and match.status == Match.Status.CONFIRMED)
     return {"name": person.name, "phone": person.phone if is_shown else ""}

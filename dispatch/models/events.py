@@ -58,6 +58,7 @@ class Alert(models.Model):
         CUT_OFF = "cut_off"
         OFF_MAP = "off_map"
         CODES = "codes"
+        REPORT = "report"
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind)

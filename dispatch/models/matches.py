@@ -2,6 +2,7 @@ from typing import NamedTuple
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.utils import timezone
 
 from dispatch.models.trips import Stop
 from routing.graph.geometry import Place
@@ -93,6 +94,12 @@ class Match(models.Model):
     @property
     def is_active(self) -> bool:
         return self.status in ACTIVE
+
+    @property
+    def shows_phones(self) -> bool:
+        """Whether rider and driver now see each other's number."""
+        is_near = self.arrived_at or not self.phones_from or self.phones_from <= timezone.now()
+        return self.status == self.Status.CONFIRMED and bool(is_near)
 
     @property
     def price(self) -> Money:

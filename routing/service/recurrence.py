@@ -90,6 +90,17 @@ class Recurrence:
         return words + (f", {parts['COUNT']} times" if "COUNT" in parts else "")
 
     @property
+    def weekdays(self) -> list[int]:
+        """From Monday's 0. Empty unless it repeats on them every week."""
+        parts = self.parts
+        is_plain = parts.keys() <= {"FREQ", "BYDAY", "UNTIL", "COUNT", "WKST"}
+        if not (is_plain and parts["FREQ"] in ("DAILY", "WEEKLY")):
+            return []
+        own = DAY_CODES if parts["FREQ"] == "DAILY" else [DAY_CODES[self._first.weekday()]]
+        codes = parts["BYDAY"].split(",") if "BYDAY" in parts else own
+        return sorted({DAY_CODES.index(code[-2:]) for code in codes})
+
+    @property
     def last_day(self) -> date | None:
         return self._until.date() if "UNTIL" in self.parts else None
 

@@ -1,24 +1,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from pathlib import PurePath
 from typing import Any
 
-from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 
 from dispatch.dashboard.scope import current_area
 from dispatch.engine.plans.refusals import Refusal
+from dispatch.maps import base_map
 from dispatch.services.people.accounts import ACT
-from dispatch.services.roads.atlases import atlas_file
 from dispatch.services.store.errors import ConflictError, FieldError
 from routing.errors import InputError
-from routing.models import Area, Network
+from routing.models import Area
 
 View = Callable[..., HttpResponse]
 
@@ -75,19 +72,5 @@ def explained(request: HttpRequest) -> Iterator[set[str]]:
         codes.add(getattr(error, "code", ""))
 
 
-def map_of(area: Area, tile_route: str = "tile", **layers: Any) -> dict[str, Any]:
-    """What the script needs to draw a map. Pages outside the admin give their own `search` too."""
-    box = Network.objects.defer("files", "report").get(pk=area.network_id or 0)
-    tiles = reverse(tile_route, args=[box.base_id or box.pk, 0, 0, 0]).replace(
-        "0/0/0.mvt", "{z}/{x}/{y}.mvt"
-    )
-    # Browsers keep tiles for a day, and a map's places are read a little after its roads.
-    tiles += f"?places={PurePath(atlas_file(area.pk)).stem}"
-    bounds = [box.west, box.south, box.east, box.north]
-    return {
-        "tiles": tiles,
-        "bounds": bounds,
-        "search": reverse("places"),
-        "style": settings.JITNEY_MAP_STYLE,
-        **layers,
-    }
+def map_of(area: Area, **layers: Any) -> dict[str, Any]:
+    return base_map(area, "tile", "places") | layers

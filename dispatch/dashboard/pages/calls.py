@@ -14,9 +14,9 @@ from django.utils import timezone
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import map_of, page, show, staff_of
 from dispatch.dashboard.pages.call_form import CallForm, place_name
-from dispatch.dashboard.pages.places import found_places
 from dispatch.dashboard.scope import switch_to
 from dispatch.engine.plans.refusals import Refusal
+from dispatch.maps import found_places
 from dispatch.models import Match, Stop
 from dispatch.models.matches import STANDING
 from dispatch.services.matching.other_times import nearest_times

@@ -4,22 +4,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.cache import cache_control
-from django.views.decorators.gzip import gzip_page
 
 from dispatch.dashboard.pages.base import page
 from dispatch.dashboard.scope import switch_to
-from dispatch.services.roads.atlases import tile_of
-from dispatch.services.roads.places import gazetteer_of, search
+from dispatch.maps import MAX_PLACE_LENGTH, any_tile, suggestions
+from dispatch.services.roads.places import gazetteer_of
 from routing.errors import InputError
 from routing.graph.geometry import Place
-from routing.models import Area, Network
-from routing.places.gazetteer import coordinates
-from routing.tiles.frame import Frame
-
-_MAX_ZOOM, _MAX_LENGTH = 22, 400
+from routing.models import Area
 
 
 class PlaceField(forms.CharField):
@@ -34,7 +28,7 @@ class PlaceField(forms.CharField):
             "autocomplete": "off",
             "placeholder": "Address, place or corner, or click the map",
         }
-        super().__init__(max_length=_MAX_LENGTH, widget=widget(attributes), **options)
+        super().__init__(max_length=MAX_PLACE_LENGTH, widget=widget(attributes), **options)
 
     def clean(self, value: Any) -> Place | None:
         if not (text := super().clean(value)):
@@ -65,27 +59,6 @@ class PlacesForm(forms.Form):
 def choose_area(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     switch_to(request, get_object_or_404(Area, pk=pk, network__isnull=False))
     return redirect("live")
-
-
-def suggestions(request: HttpRequest, area: Area) -> HttpResponse:
-    """What finder.js asks for. Whoever routes this, or `any_tile`, decides who may see it."""
-    return JsonResponse({"places": found_places(request, area)})
-
-
-def found_places(request: HttpRequest, area: Area) -> list[dict[str, Any]]:
-    text, near = (request.GET.get(each, "")[:_MAX_LENGTH] for each in ("q", "near"))
-    shown = ("name", "detail", "kind", "lat", "lon")
-    found = [entry for _, entry in search(text, area, coordinates(near))]
-    return [{key: getattr(each, key) for key in shown} for each in found]
-
-
-@gzip_page
-@cache_control(private=True, max_age=86_400)
-def any_tile(request: HttpRequest, network: int, zoom: int, x: int, y: int) -> HttpResponse:
-    if zoom > _MAX_ZOOM or max(x, y) >= 2**zoom:
-        raise Http404
-    drawn = tile_of(get_object_or_404(Network, pk=network), Frame(zoom, x, y))
-    return HttpResponse(drawn, "application/vnd.mapbox-vector-tile")
 
 
 places = page("routing.view_area")(suggestions)

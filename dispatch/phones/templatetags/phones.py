@@ -1,4 +1,12 @@
+from datetime import datetime
+from typing import Any
+
 from django import template
+
+from dispatch.models.matches import Money
+from dispatch.phones import formats, words
+from dispatch.phones.refusals import sentence_for
+from routing.graph.geometry import Place
 
 register = template.Library()
 
@@ -17,3 +25,32 @@ def ink_on(colour: str) -> str:
 
 def _linear(value: float) -> float:
     return value / 12.92 if value <= 0.04045 else float(((value + 0.055) / 1.055) ** 2.4)
+
+
+@register.filter
+def called(code: str, table: str) -> str:
+    return str(words.TABLES[table].get(code, code))
+
+
+@register.filter
+def money(price: Money | dict[str, Any]) -> str:
+    return formats.money(**price) if isinstance(price, dict) else formats.money(*price)
+
+
+@register.filter
+def moment(text: str) -> datetime:
+    """Stored legs have their times as text."""
+    return datetime.fromisoformat(text)
+
+
+@register.filter
+def directions(place: Place) -> str:
+    """A link that opens the phone's own navigation."""
+    point = f"{place.lat:.6f},{place.lon:.6f}"
+    return f"geo:{point}?q={point}"
+
+
+for written in (formats.clock, formats.day, formats.when, formats.minutes, formats.distance):
+    register.filter(written.__name__, written)
+register.filter("weekdays", formats.weekdays)
+register.filter("refusal", sentence_for)

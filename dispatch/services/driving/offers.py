@@ -1,5 +1,6 @@
 """What a private driver does with an offer."""
 
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -45,8 +46,9 @@ def withdraw_offer(offer: Offer, actor: User | None = None) -> None:
             close_trip(change, trip, Trip.Status.WITHDRAWN)
 
 
-def report_departure(offer: Offer, actor: User | None = None) -> None:
+def report_departure(offer: Offer, actor: User | None = None, at: datetime | None = None) -> None:
     with changing(offer.area_id, actor) as change:
+        _date_back(change, offer, at)
         depart(change, live_trip(change.trip(offer.trip.pk)))
 
 
@@ -59,10 +61,17 @@ def depart(change: Change, trip: Trip) -> None:
         change.set_trip_status(trip, Trip.Status.UNDER_WAY)
 
 
-def complete_offer(offer: Offer, actor: User | None = None) -> None:
+def complete_offer(offer: Offer, actor: User | None = None, at: datetime | None = None) -> None:
     with changing(offer.area_id, actor) as change:
+        _date_back(change, offer, at)
         trip = change.trip(offer.trip.pk)
         if trip.status != Trip.Status.COMPLETED:
             require_empty(live_trip(trip), and_unbooked=True)
             change.record_stop(trip, change.plan(trip).stop_list()[-1])
             close_trip(change, trip, Trip.Status.COMPLETED)
+
+
+def _date_back(change: Change, offer: Offer, at: datetime | None) -> None:
+    """For a report that could not be sent when it was made."""
+    if at:
+        change.date_back(min(max(at, offer.created_at), change.moment))

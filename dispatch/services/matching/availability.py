@@ -96,15 +96,16 @@ def require_notice(area: Area, pickup: datetime, now: datetime, is_standing: boo
         raise Refusal("too_far_ahead", f"{sentence} Book this one from {opens:%A %-d %B} on.")
 
 
-def _instead(area: Area, pickup: datetime, now: datetime) -> str:
-    """The nearest pickups, before and after, that the hours and the notice allow."""
+def possible_pickups(area: Area, pickup: datetime, now: datetime) -> list[datetime]:
+    """The nearest, before and after, that the hours and the notice allow."""
     soonest, furthest = _next_minute(soonest_pickup(area, now)), furthest_pickup(area, now)
     found = last_running(area, pickup), first_running(area, max(pickup, soonest))
-    times = [
-        f"{each.astimezone(area.zone):%A %-d %B at %H:%M}"
-        for each in found
-        if each and soonest <= each <= (furthest or each)
-    ]
+    return [each for each in found if each and soonest <= each <= (furthest or each)]
+
+
+def _instead(area: Area, pickup: datetime, now: datetime) -> str:
+    found = possible_pickups(area, pickup, now)
+    times = [f"{each.astimezone(area.zone):%A %-d %B at %H:%M}" for each in found]
     if not times:
         return "No later day is open for booking yet."
     return f"The nearest possible pickup is on {' or on '.join(times)}."

@@ -11,13 +11,18 @@ from dispatch.services.people.operator import country_of_zone
 from routing.models import Area
 
 
+def locale_in(zone: str) -> Locale:
+    """The active language, as it is written in the country of a time zone."""
+    language = get_language()
+    wanted = f"{language}_{country_of_zone(zone)}"
+    # English has the American clock only where it is at home.
+    fallback = "en_150" if language == "en" else language
+    return Locale.parse(wanted if localedata.exists(wanted) else fallback)
+
+
 class Local:
     def __init__(self, area: Area) -> None:
-        language = get_language()
-        wanted = f"{language}_{country_of_zone(area.timezone)}"
-        # English has the American clock only where it is at home.
-        fallback = "en_150" if language == "en" else language
-        self._locale = Locale.parse(wanted if localedata.exists(wanted) else fallback)
+        self._locale = locale_in(area.timezone)
         self._zone = area.zone
 
     def clock(self, time: datetime) -> str:

@@ -27,7 +27,7 @@ from dispatch.models.trips import LIVE
 from dispatch.services.people.addresses import numbers_in
 from dispatch.services.people.operator import country_of, the_operator
 from dispatch.services.store.errors import ConflictError
-from drivers.models import Driver, Offer, Position, Shift
+from drivers.models import Driver, Offer, Position, Shift, WeeklyOffer
 from riders.models import OVER, Pause, Quote, Rider, RideRequest, StandingRide, UsualPlace
 from routing.models import Area
 
@@ -57,7 +57,8 @@ def erase_person(user: User, actor: User | None = None) -> None:
     is_live = (
         rows["rides"].exclude(status__in=OVER).exists() or trips.filter(status__in=LIVE).exists()
     )
-    is_live = is_live or rows["standing_rides"].filter(ended_at=None).exists()
+    for name in ("standing_rides", "weekly_offers"):
+        is_live = is_live or rows[name].filter(ended_at=None).exists()
     if is_live or rows["pool_entries"].filter(status=PoolEntry.Status.ENTERED).exists():
         raise ConflictError(
             "still_active",
@@ -112,7 +113,7 @@ def _erase_profile(user: User, rows: dict[str, QuerySet[Any]]) -> None:
         logged.update(object_repr=_ERASED)
     Alert.objects.filter(request__rider__user=user).update(message=_ERASED)
     rows["rides"].update(note="", purpose="", standing=None, standing_day=None)
-    for name in ("standing_rides", "places"):
+    for name in ("standing_rides", "weekly_offers", "places"):
         rows[name].delete()
     fields = (each for each in Rider._meta.concrete_fields if each.name not in ("id", "user"))
     rows["rider"].update(**{each.name: each.get_default() for each in fields})
@@ -134,6 +135,7 @@ def _rows_of(user: User) -> dict[str, QuerySet[Any]]:
         "rides": RideRequest.objects.filter(rider__user=user),
         "matches": Match.objects.filter(request__rider__user=user),
         "offers": Offer.objects.filter(driver__user=user),
+        "weekly_offers": WeeklyOffer.objects.filter(driver__user=user),
         "shifts": Shift.objects.filter(driver__user=user),
         # A driver's own stops, and not those of their riders.
         "stops": Stop.objects.filter(

@@ -84,7 +84,18 @@ def request_quoted(
     **given: Any,
 ) -> RideRequest:
     """Without an option, the ride waits for a carpool or a taxi."""
-    way_back, wish = _take(given, _WAY_BACK), copied_wish(quote)
+    way_back = _take(given, _WAY_BACK)
+    request = quoted_request(rider, quote, option, **given)
+    # The service may have changed since the quote, but the notice counts from it.
+    require_offered(request, pickup_of(request), quote.created_at)
+    return _store(request, actor, override, **way_back)
+
+
+def quoted_request(
+    rider: Rider, quote: Quote, option: dict[str, Any] | None, **given: Any
+) -> RideRequest:
+    """Not yet stored."""
+    wish = copied_wish(quote)
     if quote.user_id != rider.user_id:  # Staff have asked, before it was known for whom.
         wish["attendants"] = max(quote.attendants, rider.attendants)
         wish["stop_s"] = max(quote.stop_s, rider.boarding_s or 0)
@@ -96,9 +107,7 @@ def request_quoted(
     if quote.is_for_now:
         request.depart_after = moment(tenths(timezone.now()))
     set_window(request)
-    # The service may have changed since the quote, but the notice counts from it.
-    require_offered(request, pickup_of(request), quote.created_at)
-    return _store(request, actor, override, **way_back)
+    return request
 
 
 def _store(

@@ -29,6 +29,7 @@ from dispatch.services.driving import shift_ends, tracking
 from dispatch.services.driving.closing import close_trip
 from dispatch.services.driving.positions import retention
 from dispatch.services.driving.shifts import mark_silent, mark_working
+from dispatch.services.driving.weekly_offers import keep_offered
 from dispatch.services.fleet.roster import follow_roster
 from dispatch.services.jobs import schedules
 from dispatch.services.matching.transit.improvements import end_improvement
@@ -68,6 +69,7 @@ def sweep() -> None:
                 _expire,
                 follow_roster,
                 shift_ends.follow_ends,
+                keep_offered,
                 standing_days.keep_booked,
                 standing_days.alert_unserved,
                 will_calls.lapse_uncalled,

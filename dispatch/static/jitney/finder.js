@@ -1,6 +1,8 @@
 // A text field that suggests places as one types, and can be worked by keyboard (ARIA's combobox).
 const WAIT_MS = 80;
 const KINDS = { own: "our place" };
+const WORDS = { suggestions: "Suggestions", nothing: "Nothing has that name.", offline: "No connection." };
+const kindAndDetail = (place) => [KINDS[place.kind] ?? place.kind, place.detail].filter(Boolean).join(" · ");
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 export async function find(search, text, near) {
@@ -9,9 +11,9 @@ export async function find(search, text, near) {
 }
 
 // `search` is the address to ask, and `near` gives the point to prefer.
-// `onFound` hears of each list, and `onChoice` of what is chosen.
-export function suggestPlaces(input, { search, near = () => null, onChoice, onFound = () => {} }) {
-  const list = make("ul", { id: `${input.id}-places`, className: "j-found", role: "listbox", ariaLabel: "Suggestions", hidden: true });
+// `onFound` hears of each list, and `onChoice` of what is chosen. `about` gives a place's second line.
+export function suggestPlaces(input, { search, near = () => null, onChoice, onFound = () => {}, words = WORDS, about = kindAndDetail }) {
+  const list = make("ul", { id: `${input.id}-places`, className: "j-found", role: "listbox", ariaLabel: words.suggestions, hidden: true });
   const box = make("div", { className: "j-finder" });
   let found = [], active = 0, timer;
   const hasFocus = document.activeElement === input;
@@ -41,8 +43,7 @@ export function suggestPlaces(input, { search, near = () => null, onChoice, onFo
 
   function option(place, at) {
     const row = make("li", { id: `${list.id}-${at}`, role: "option" });
-    const about = [KINDS[place.kind] ?? place.kind, place.detail].filter(Boolean).join(" · ");
-    row.append(make("b", { textContent: place.name }), make("small", { textContent: about }));
+    row.append(make("b", { textContent: place.name }), make("small", { textContent: about(place) }));
     row.addEventListener("click", () => choose(place));
     return row;
   }
@@ -52,7 +53,7 @@ export function suggestPlaces(input, { search, near = () => null, onChoice, onFo
     const places = text.trim() ? await find(search, text, near()).catch(() => null) : [];
     if (text !== input.value) return;
     found = places ?? [];
-    const none = make("li", { role: "option", ariaDisabled: "true", textContent: places ? "Nothing has that name." : "No connection." });
+    const none = make("li", { role: "option", ariaDisabled: "true", textContent: places ? words.nothing : words.offline });
     list.replaceChildren(...(found.length ? found.map(option) : [none]));
     activate(0);
     open(Boolean(text.trim()) && document.activeElement === input);

@@ -31,11 +31,11 @@ function addRouteLayers(map) {
   });
 }
 
-export async function openMap() {
+export async function openMap(options = {}) {
   await loadFonts();
   const map = new maplibregl.Map({
     container: "map", style: given.style || baseStyle(given), bounds: given.bounds, fitBoundsOptions: { padding: 20 },
-    attributionControl: { compact: false, customAttribution: CREDIT }, dragRotate: false, fadeDuration: 0,
+    attributionControl: { compact: false, customAttribution: CREDIT }, dragRotate: false, fadeDuration: 0, ...options,
   });
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();

@@ -1,0 +1,1 @@
+"""What a rider sees and does, under /ride/."""
