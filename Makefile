@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install demo test check bench peers
+.PHONY: install demo test check bench messages peers
 
 install: .venv/installed
 
@@ -30,6 +30,11 @@ check: install
 
 bench: install
 	$(BIN)/python -m benchmarks $(BENCH) $(if $(NETWORK),--network "$(NETWORK)")
+
+# Needs gettext. The compiled catalogues are committed, so that an installation does not.
+messages: install
+	$(BIN)/python manage.py makemessages --all --no-location --no-obsolete --no-wrap --ignore build
+	$(BIN)/python manage.py compilemessages --ignore '.*' --verbosity 0
 
 # ridepy is built from source, and needs a C++ compiler and Boost's headers.
 peers: install

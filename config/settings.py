@@ -157,7 +157,7 @@ TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("es", "Spanish"), ("de", "German")]
 # The compiled catalogues are committed, so that an installation needs no gettext.
-LOCALE_PATHS = [paths.PROJECT / "dispatch/phones/locale", paths.PROJECT / "dispatch/locale"]
+LOCALE_PATHS = [paths.PROJECT / "dispatch/locale"]
 FORMAT_MODULE_PATH = "config.formats"
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"

@@ -18,7 +18,7 @@ class Commuters:
         roads, self._network = network.roads, network
         usable = np.flatnonzero(roads.nodes.can_stop)
         lat, lon = roads.nodes.lat[usable], roads.nodes.lon[usable]
-        centre = network.place(
+        self.centre = centre = network.place(
             network.stopping_places.nearest(Place(*np.median([lat, lon], axis=1)))[0]
         )
         away = metres_between(lat, lon, *centre)

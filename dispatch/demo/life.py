@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from dispatch.demo.commuters import commuters_on
@@ -16,6 +16,7 @@ from dispatch.models.trips import LIVE
 from dispatch.services.driving import offers, stop_reports
 from dispatch.services.driving.positions import record_positions
 from dispatch.services.driving.shifts import start_shift
+from dispatch.services.fleet.locks import lock_ride
 from dispatch.services.jobs.rebalancing import suggestion_for
 from dispatch.services.matching.transit.improvements import accept_improvement
 from dispatch.services.riding.rides import request_ride
@@ -62,6 +63,7 @@ def step(area: Area, random: np.random.Generator) -> None:
     for request in played.filter(improvements__status=Improvement.Status.PROPOSED):
         with suppress(ConflictError):
             accept_improvement(request)
+    _favour_visitors(area)
     if random.random() < _NEW_OFFER:
         post_commute(area, random, timedelta(minutes=random.uniform(2, 15)))
     if random.random() < _NEW_RIDE:
@@ -107,6 +109,21 @@ def keep_supply(area: Area, random: np.random.Generator) -> None:
                 seats=3,
                 vehicle=_STANDING_CAR,
             )
+
+
+def _favour_visitors(area: Area) -> None:
+    """A person who drives gets the rides that people book, and needs no code from a made-up one."""
+    driven = area.trips.filter(status=Trip.Status.UNDER_WAY, shift__isnull=False)
+    driven = driven.exclude(driver__user__username__startswith=PREFIX)
+    if not (trip := driven.select_related("shift").first()):
+        return
+    is_played = Q(request__rider__user__username__startswith=PREFIX)
+    waiting = Match.objects.filter(status=Match.Status.CONFIRMED, arrived_at=None)
+    waiting.filter(is_played, trip__in=driven).update(boarding_code="")
+    of_people = waiting.filter(~is_played, trip__area=area, trip__service=trip.service)
+    for match in of_people.filter(is_locked=False):
+        with suppress(ConflictError, Refusal):
+            lock_ride(match.request, trip.shift)
 
 
 def _drive(area: Area, trip: Trip, plan: Plan) -> None:

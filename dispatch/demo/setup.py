@@ -19,6 +19,7 @@ from dispatch.demo.commuters import commuters_on
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Job
 from dispatch.planning.batch.pairs import ROLES as ROLES_IN_POOLS
+from dispatch.services.driving.positions import record_positions
 from dispatch.services.jobs.runs import start_run
 from dispatch.services.matching.pending import match_area
 from dispatch.services.people.accounts import ROLES, create_token, ensure_account, set_email
@@ -26,7 +27,7 @@ from dispatch.services.riding.pools import enter_pool
 from dispatch.services.roads.networks import import_network
 from dispatch.services.roads.timetables import import_feeds
 from dispatch.services.store.errors import ConflictError
-from drivers.models import Taxi
+from drivers.models import Position, Taxi
 from riders.models import OVER, RideRequest
 from routing.graph.geometry import Place
 from routing.graph.units import Progress
@@ -60,6 +61,7 @@ def load_demo(source: str | None, feeds: Sequence[str], password: str, progress:
     if is_new:  # Or the workers' start would count in the first rides' matching time.
         match_area(area.pk)
     _keep_run_to_review(area, random)
+    _park_spare_taxi(area)
     admin = User.objects.filter(username=LOGIN).first() or User.objects.create_superuser(
         LOGIN, password=password
     )
@@ -113,6 +115,15 @@ def _keep_buses(area: Area, progress: Progress) -> None:
         with tempfile.TemporaryDirectory() as folder:
             buses.write_feed(path := Path(folder, "made-up-buses"), today)
             import_feeds([str(path)], area, progress=progress)
+
+
+def _park_spare_taxi(area: Area) -> None:
+    """Its driver's page then offers that place for the start of a shift."""
+    lat, lon = commuters_on(network_of(area)).centre
+    for taxi in area.taxis.filter(drivers__user__username="demo-driver", positions=None):
+        record_positions(
+            taxi, [Position(time=timezone.now() - timedelta(hours=1), lat=lat, lon=lon)]
+        )
 
 
 def _keep_run_to_review(area: Area, random: np.random.Generator) -> None:

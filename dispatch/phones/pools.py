@@ -84,8 +84,8 @@ def enter(request: HttpRequest, person: Rider | Driver, pk: int) -> HttpResponse
     return show(request, "pool", pool=pool, form=form)
 
 
-@require_POST
 @own_page
+@require_POST
 def leave(request: HttpRequest, person: Rider | Driver, pk: int) -> HttpResponse:
     with explained(request):
         withdraw_entry(get_object_or_404(PoolEntry, pk=pk, user=person.user), person.user)

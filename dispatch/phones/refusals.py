@@ -42,7 +42,9 @@ _SENTENCES: dict[str, Promise] = {
         "The driver could not take you. Book again, or try another time."
     ),
     "no_timetable no_transit": _("Public transport does not get there in time. Try another time."),
-    "no_faster_car": _("No passing car makes it quicker. We tell you if one turns up."),
+    "no_faster_car": _(
+        "No passing car makes it quicker. If one turns up, it shows with your ride."
+    ),
     "no_partner no_place": _("Nobody in the pool goes your way then. Book a ride instead."),
     "offer_declined never_called": _("This ride was not taken up. You can book it again."),
     "service_not_run": _("We do not run that service here. Choose another."),

@@ -31,8 +31,7 @@ def test_compare_book_with_a_return_change_and_cancel(city, ann):
     shift = city.shift("A")
     city.offer("A", "H", "9:00")
     options = ann.search("B", "E", "09:00")
-    assert re.search(r"Taxi US\$[\d.]+ 09:00 - 09:03", options), options
-    assert re.search(r"Carpool US\$[\d.]+ 09:01 - 09:04", options), options
+    assert "Taxi 4.06 US$ 09:00 - 09:03 Carpool 0.22 US$ 09:01 - 09:04" in options
     taxi = {"option": f"{ann.path.split('/')[3]}-taxi", "way_back": "timed"}
     assert "must leave after you arrive" in ann.press("Book this ride", **taxi, return_time="09:01")
     page = ann.press("Book this ride", taps=2, **taxi, return_time="11:00", note="Side door")

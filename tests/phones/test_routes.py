@@ -1,12 +1,9 @@
-"""Every route by every role."""
+"""With rows behind every page. tests/access/test_routes.py tries the staff's pages too."""
 
 import re
 
-from django.contrib import admin
 from django.test import Client
-from django.urls import reverse
 
-from dispatch.dashboard import urls as dashboard
 from dispatch.models import Event, Match, Pool, PoolEntry, Trip
 from dispatch.phones import urls
 from dispatch.services.driving.weekly_offers import post_weekly
@@ -15,7 +12,6 @@ from riders.models import Quote, Rider, RideRequest, StandingRide
 from routing.graph.geometry import Place
 from tests.support.city import place, when
 from tests.support.phones import Phone, every_page
-from tests.support.staff import Staff
 
 MARKUP = "<img src=x onerror=alert(1)>"
 OPEN = {"manifest", "icon", "worker", "offline"}
@@ -27,7 +23,7 @@ def logged_in(user):
     return client
 
 
-def test_nobody_reaches_anothers_rows_or_a_staff_page_and_names_stay_text(city):
+def test_nobody_reaches_anothers_rows_and_names_stay_text(city):
     pages = every_page(city)
     ends = Place(**place("A")), Place(**place("H"))
     weekly = post_weekly(Driver.objects.get(name="dan"), *ends, [6], depart_after=when("9:00"))
@@ -54,7 +50,7 @@ def test_nobody_reaches_anothers_rows_or_a_staff_page_and_names_stay_text(city):
     }
     form = {"event": "arrive", "action": "end", "match": match.pk, "answer": "ready", "end": ""}
     rob, dora = city.person("rob", "rider").user, city.person("dora", "driver").user
-    strangers = [logged_in(rob), logged_in(dora), logged_in(Staff().user)]
+    strangers = [logged_in(rob), logged_in(dora)]
     events, guarded = Event.objects.count(), 0
     for app in ("ride", "drive"):
         for route in (each for each in getattr(urls, app) + urls.both if each.name not in OPEN):
@@ -65,22 +61,11 @@ def test_nobody_reaches_anothers_rows_or_a_staff_page_and_names_stay_text(city):
                 guarded += 1
                 assert stranger.get(path).status_code in (404, 405), path
                 assert stranger.post(path, form).status_code == 404, path
-    assert (guarded, Event.objects.count()) == (3 * 12, events)
+    assert (guarded, Event.objects.count()) == (2 * 12, events)
     # Nor through a trip of one's own.
     dan, own = logged_in(weekly.driver.user), weekly.offers.first().trip.pk
     assert dan.post(f"/drive/trips/{own}/report/", form).status_code == 404
     assert dan.post(f"/drive/trips/{own}/act/", form | {"action": "decline"}).status_code == 404
-
-    staff_pages = [
-        *("/" + re.sub("<.*?>", "1", str(each.pattern)) for each in dashboard.urlpatterns),
-        *(
-            reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
-            for model in admin.site._registry
-        ),
-    ]
-    for path in staff_pages:
-        for stranger in strangers[:2]:
-            assert stranger.get(path).url.startswith("/login/"), path
 
 
 def test_a_wrong_address_tells_nothing_and_the_apps_can_be_installed(city):

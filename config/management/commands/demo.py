@@ -49,7 +49,11 @@ Jitney is running on {demo.description}
   Login           {demo.login}
   Password        {password}
 {tokens}
-Riders sign in as rider@example.org and drivers as driver@example.org. The page shows the code.
+  Ride            {address}/ride/   as rider@example.org
+  Drive           {address}/drive/  as driver@example.org
+
+The sign-in page shows the code. Open one of the two in a private window, to be both at once.
+Start the shift, and the taxi ride that you then book comes to you.
 
 Ask for a ride:
 

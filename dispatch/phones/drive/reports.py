@@ -57,8 +57,8 @@ class FixForm(AgedForm):
     accuracy = forms.FloatField(required=False, min_value=0)
 
 
-@require_POST
 @own_page
+@require_POST
 def report(request: HttpRequest, driver: Driver, pk: int) -> HttpResponse:
     """A script gives each report a `key`, and gets its answer as JSON."""
     trip = own_trip(request, driver, pk)
@@ -77,8 +77,8 @@ def report(request: HttpRequest, driver: Driver, pk: int) -> HttpResponse:
     return redirect(page_after(request, pk))
 
 
-@require_POST
 @own_page
+@require_POST
 def position(request: HttpRequest, driver: Driver) -> HttpResponse:
     """With no fix, it is still a sign of life. The answer says why a fix was of no use."""
     try:

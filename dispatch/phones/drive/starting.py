@@ -105,8 +105,8 @@ def offer(request: HttpRequest, driver: Driver) -> HttpResponse:
     return show(request, "drive/offer", form=form)
 
 
-@require_POST
 @own_page
+@require_POST
 def end_weekly(request: HttpRequest, driver: Driver, pk: int) -> HttpResponse:
     with explained(request):
         weekly = get_object_or_404(driver.weekly_offers.all(), pk=pk)

@@ -93,8 +93,8 @@ def trips(request: HttpRequest, driver: Driver, are_past: bool = False) -> HttpR
     )
 
 
-@require_POST
 @own_page
+@require_POST
 def act(request: HttpRequest, driver: Driver, pk: int) -> HttpResponse:
     """What needs an answer at once, and so cannot wait on the phone as a report can."""
     row, page = own_trip(request, driver, pk), page_after(request, pk)

@@ -84,8 +84,8 @@ def cancel(request: HttpRequest, rider: Rider, pk: int) -> HttpResponse:
     return redirect("ride:ride", pk)
 
 
-@require_POST
 @own_page
+@require_POST
 def answer(request: HttpRequest, rider: Rider, pk: int) -> HttpResponse:
     row, page = own_ride(request, rider, pk), reverse("ride:ride", args=[pk])
 
