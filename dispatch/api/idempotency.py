@@ -1,10 +1,14 @@
 """The `Idempotency-Key` header: a repeated POST has no second effect."""
 
+import base64
 import hashlib
 import json
 from collections.abc import Callable
 
+from cryptography.fernet import Fernet
+from django.core.cache import cache
 from django.db import transaction
+from django.utils.crypto import salted_hmac
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,6 +18,7 @@ from dispatch.models import IdempotencyKey
 from dispatch.services.store.signals import named_lock
 
 Settle = Callable[[Response], Response]
+_QUOTES = ' "'
 
 
 def answer_once(request: Request, act: Callable[[], Response], settle: Settle) -> Response:
@@ -40,6 +45,23 @@ def answer_once(request: Request, act: Callable[[], Response], settle: Settle) -
         if (settled := settle(response)) is not response:
             _store(stored, settled)
         return settled
+
+
+def answer_stranger_once(request: Request, act: Callable[[], Response], kept_s: int) -> Response:
+    """For a call with no account. Its answer is a secret, so only the same call can decrypt it."""
+    if "Idempotency-Key" not in request.headers:
+        return act()
+    call = f"{request.headers['Idempotency-Key'].strip(_QUOTES)} {_fingerprint(request)}"
+    digest = salted_hmac("idempotency", call, algorithm="sha512").digest()
+    name, cipher = f"answer:{digest[:32].hex()}", Fernet(base64.urlsafe_b64encode(digest[32:]))
+    with named_lock(name, wait=True):
+        if stored := cache.get(name):
+            status, body = json.loads(cipher.decrypt(stored))
+            return _replay(IdempotencyKey(status=status, body=body))
+        response = act()
+        answer = json.dumps([response.status_code, response.data])
+        cache.set(name, cipher.encrypt(answer.encode()), kept_s)
+        return response
 
 
 def _attempt(act: Callable[[], Response]) -> Response:

@@ -22,8 +22,7 @@ class TokenScheme(KnoxTokenScheme):  # type: ignore[no-untyped-call]
 
 class Schema(AutoSchema):
     def get_override_parameters(self) -> list[Any]:
-        """A key belongs to an account, so signing in takes none."""
-        return [_KEY] if self.method == "POST" and "/sign-in/" not in self.path else []
+        return [_KEY] if self.method == "POST" else []
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         problem = self.resolve_serializer(ProblemSerializer, direction).ref

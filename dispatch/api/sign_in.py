@@ -1,5 +1,6 @@
 """How an app gets a token for its user."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib.auth.models import User, update_last_login
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from dispatch.api.fields import Moment
+from dispatch.api.idempotency import answer_stranger_once
 from dispatch.api.problems import problem
 from dispatch.services.people.accounts import TOKEN_LIFETIME, create_token
 from dispatch.services.people.addresses import MAX_ADDRESS, read_address
@@ -63,9 +65,15 @@ class NewTokenSerializer(serializers.Serializer[Any]):
 
 class _Open(APIView):
     authentication_classes = permission_classes = ()
+    post: Any
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        _ = request.body  # Django holds a body to its size limit only when it is read this way.
+        act = partial(self.post, request)
+        self.post = lambda *_, **__: answer_stranger_once(request, act, codes.LIFETIME.seconds)
 
     def read(self, form: type[serializers.Serializer[Any]]) -> dict[str, Any]:
-        _ = self.request.body  # Only when it is read this way is a body held to its size limit.
         return dict(form().run_validation(self.request.data))
 
     def handle_exception(self, error: Exception) -> Response:

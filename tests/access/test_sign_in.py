@@ -32,8 +32,10 @@ def entered(city, account, name, phone="", email=""):
     return user.pk
 
 
-def call(route, expect, **body):
-    response = APIClient().post(f"/api/v1/sign-in/{route}/", body)
+def call(route, expect, key=None, **body):
+    response = APIClient().post(
+        f"/api/v1/sign-in/{route}/", body, headers=key and {"Idempotency-Key": key}
+    )
     assert response.status_code == expect, response.content
     return response.json()
 
@@ -156,12 +158,11 @@ def test_bad_input_is_named_and_leads_nowhere_else(city):
 
 
 def test_an_app_signs_a_driver_up_and_staff_approve_them_for_a_taxi(city):
-    ticket = call("codes", 202, address="+447400123456")["ticket"]
+    (ticket,) = {call("codes", 202, "k1", address="+447400123456")["ticket"] for _ in range(2)}
     proof = {"ticket": ticket, "code": last_code(), "drives": True}
     assert call("tokens", 409, **proof)["code"] == "name_needed"
-    app = APIClient(
-        HTTP_AUTHORIZATION=f"Bearer {call('tokens', 201, **proof, name='Dee')['token']}"
-    )
+    (token,) = {call("tokens", 201, "k2", **proof, name="Dee")["token"] for _ in range(2)}
+    app = APIClient(HTTP_AUTHORIZATION=f"Bearer {token}")
     assert app.get("/api/v1/me/").json()["roles"] == ["driver"]
     shift = {"taxi": city.taxi("tom"), "place": place("A")}
     assert app.post("/api/v1/shifts/", shift).status_code in (400, 403)

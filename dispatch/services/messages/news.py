@@ -7,7 +7,8 @@ from dispatch.models import Briefing, Match, Message, Trip
 from dispatch.services.messages.outlines import Outline
 from riders.models import OFFER_DECLINED, RideRequest
 
-Kind, State, Status = Message.Kind, Briefing.State, RideRequest.Status
+Kind = Message.Kind
+State, Status = Briefing.State, RideRequest.Status
 
 NEAR = timedelta(minutes=5)
 # An ETA is news once it has moved this far, and this long after the last word, this many times.

@@ -5,10 +5,11 @@ The messages commit with the position that has been reached, so none is lost or 
 
 import logging
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils import timezone, translation
 
@@ -36,7 +37,8 @@ def tell_riders() -> None:
         operator, now = the_operator(), timezone.now()
         unread = Event.objects.filter(position__gt=operator.told_until).order_by("position")
         events = list(unread.values_list("position", "request", "trip")[:_EVENTS_AT_ONCE])
-        rides = _rides_to_look_at({e[1] for e in events}, {e[2] for e in events}, now)
+        requests = {request for _, request, _ in events if request}
+        rides = _rides_to_look_at(requests, {trip for _, _, trip in events if trip}, now)
         with transaction.atomic():
             if rides:
                 _tell(outlines(rides), operator, now)
@@ -44,9 +46,7 @@ def tell_riders() -> None:
                 Operator.objects.update(told_until=events[-1][0])
 
 
-def _rides_to_look_at(
-    requests: set[int | None], trips: set[int | None], now: datetime
-) -> list[RideRequest]:
+def _rides_to_look_at(requests: set[int], trips: set[int], now: datetime) -> list[RideRequest]:
     """Those that events name, and those for which the time for a message has come."""
     seats = Match.objects.filter(_is_reachable("request__"), status=Match.Status.CONFIRMED)
     waiting = seats.filter(picked_up_at=None).annotate(ride=Coalesce("request__parent", "request"))
@@ -55,10 +55,10 @@ def _rides_to_look_at(
     unbriefed = waiting.filter(
         pickup_from__lte=now + _AHEAD, request__parent=None, request__briefing=None
     )
-    named = RideRequest.objects.filter(pk__in=requests - {None})
-    found: list[QuerySet[object, int]] = [  # type: ignore[type-var]
+    named = RideRequest.objects.filter(pk__in=requests)
+    found: list[Iterable[int]] = [
         named.values_list(Coalesce("parent", "pk"), flat=True),
-        waiting.filter(trip__in=trips - {None}).values_list("ride", flat=True),
+        waiting.filter(trip__in=trips).values_list("ride", flat=True),
         near.values_list("ride", flat=True),
         unbriefed.values_list("ride", flat=True)[:_UNBRIEFED_AT_ONCE],
         Briefing.objects.filter(remind_at__lte=now).values_list("pk", flat=True),

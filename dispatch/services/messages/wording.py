@@ -12,7 +12,8 @@ from dispatch.services.messages.outlines import Outline
 from dispatch.services.people.tracking_links import tracking_url
 from riders.models import Channel, RideRequest
 
-Kind, Status = Message.Kind, RideRequest.Status
+Kind = Message.Kind
+Status = RideRequest.Status
 
 _HEADLINES = {
     Kind.BOOKED: gettext_lazy("Your ride is booked"),
