@@ -2,12 +2,14 @@ from datetime import timedelta
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.management import call_command
 
 from dispatch.models import Briefing, Message
 from dispatch.services.messages import outbox
 from dispatch.services.upkeep.sweeping import prune
 from riders.models import Rider
 from tests.support.city import body, iso, place
+from tests.support.gtfs import write_feed
 from tests.support.staff import Staff
 
 MOBILE = "+447400123456"
@@ -105,6 +107,22 @@ def test_riders_choose_channel_and_language_and_names_stay_text(city, post, ann)
     assert (Message.objects.count(), Briefing.objects.count()) == (0, 0)
 
 
+def test_a_journey_in_two_cars_is_booked_once_and_each_car_is_announced(city, post, ann):
+    feed = write_feed(city.folder / "feed", "1 A 8:05 D 8:15", "2 D 8:10 H 8:25", "2 D 8:40 H 8:55")
+    call_command("import_gtfs", feed, area=city.area.name)
+    tight = {"detour": 0, "max_wait_s": 0}
+    cars = city.offer("A", "D", "8:02", **tight), city.offer("D", "H", "8:08", "eve", **tight)
+    ride = city.ride("ann", "A", "H", services=["transit"], max_walk_m=100)
+    assert "at about 08:02" in post.texts()[0][1]
+    for car, driver, minute in zip(cars, ("dan", "eve"), (2, 8), strict=True):
+        match = f"matches/{ride['match']['id']}"
+        for report, later in (("arrive", 0), ("pickup", 0), ("dropoff", 3)):
+            city.now = city.now.replace(minute=minute + later)
+            car.owner.send(f"{match}/{report}")
+            waiting = [f"Vehicle: the car of {driver}" in text for _, text in post.texts()]
+            assert waiting == [True] * (report == "arrive")
+
+
 def test_a_standing_ride_is_one_message(city, post, ann):
     city.shift("A", ends_at=iso("400:00"))
     made = ann.post("/api/v1/standing-rides/", body("B", "E", "12:00", rrule="FREQ=DAILY")).json()
@@ -134,6 +152,9 @@ def test_a_failing_gateway_loses_nothing_that_is_still_true(city, post, ann):
     kept, dropped = city.ride("ann", "B", "E", "10:00"), city.ride("ann", "B", "E", "12:00")
     assert post.texts() == []
     assert "error=503" in staff.text("/dispatch/message/")
+    page = staff.text(f"/rides/{kept.id}/")
+    assert "Booked, to +447400123456 Queued" in page
+    assert kept["tracking_url"] in page
     dropped.do("cancel")
     post.work()
     post.status, city.now = 200, city.now + timedelta(seconds=5)

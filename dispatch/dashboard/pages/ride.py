@@ -21,6 +21,7 @@ from dispatch.models.matches import ACTIVE
 from dispatch.services.driving import stop_reports
 from dispatch.services.matching.nearby import NEAREST
 from dispatch.services.oversight import alternatives
+from dispatch.services.people.tracking_links import tracking_url
 from dispatch.services.riding import interventions
 from dispatch.services.riding.no_shows import undo_no_show
 from dispatch.services.riding.returns import return_of
@@ -140,6 +141,8 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         if can_move and Service.TAXI in alternatives.services_for(ride, active)
         else [],
         "events": ride.events.select_related("actor", "trip").order_by("pk"),
+        "told": ride.messages.order_by("pk"),
+        "tracking_url": tracking_url(ride),
         "map": map_of(area, route=collection(features)),
     }
 
