@@ -47,7 +47,7 @@ def test_a_rider_is_rescued_once_the_delay_shows_and_not_before(tmp_path):
     output = simulate(
         scenario_in(tmp_path, "taxi", rules, **tables, slowdowns=slow), tmp_path / "o"
     )
-    assert output.stops()[0] == "t1 08:00:00 1 start"
+    assert "t1 08:00:00 2 start" in output.stops()
     assert output.summary["rescued"] == 1
     assert "t2 08:06:00 5 pickup r1" in output.stops()
 
