@@ -1,6 +1,6 @@
 """A dial-a-ride service with two weeks booked: one more booking, and the day's pages, over HTTP."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from http.client import HTTPConnection
 from time import perf_counter, sleep
@@ -43,25 +43,27 @@ def fortnight() -> Iterator[Row]:
         _book_ahead(area, random)
     booked = RideRequest.objects.filter(status=RideRequest.Status.MATCHED).count()
     yield {"Vans": _VANS, "Rides asked": _RIDES_A_DAY * _DAYS, "Booked": booked}
+    yield from _calls(area, random)
+    if audit()[1]:
+        raise AssertionError("The audit finds a fault.")
 
+
+def _calls(area: Area, random: np.random.Generator) -> Iterator[Row]:
     (client := Client()).force_login(User.objects.create_superuser("benchmark"))
     cookie = client.cookies[settings.SESSION_COOKIE_NAME].OutputString([])
     bookings = [_booking(area, random, number) for number in range(_WARMING + _BOOKINGS)]
     with installation() as port:
         in_turn(port, bookings[:_WARMING])
-        seconds = []
+        replies = []
         for booking in bookings[_WARMING:]:
-            (reply,) = in_turn(port, [booking])
-            if reply.status != 201:
-                raise AssertionError(f"A booking was answered with {reply.status}.")
-            seconds.append(reply.seconds)
+            replies += in_turn(port, [booking])
             sleep(_PAUSE_S)
-        yield _row("A booking", seconds)
+        yield _row("A booking", [each.seconds for each in replies])
         pages = {"The day's page": "/tomorrow/", "Its run sheets": f"/day/sheets/?day={_day(1)}"}
         for name, path in pages.items():
-            yield _row(name, _timed(lambda path=path: _open(port, path, cookie)))  # type: ignore[misc]
-    if audit()[1]:
-        raise AssertionError("The audit finds a fault.")
+            yield _row(name, [_open(port, path, cookie) for _ in range(_OPENINGS)])
+    if unanswered := [each for each in replies if each.status != 201]:
+        raise AssertionError(f"{len(unanswered)} bookings were answered without an outcome.")
 
 
 def _fleet(random: np.random.Generator) -> Area:
@@ -117,22 +119,14 @@ def _day(ahead: int) -> date:
     return timezone.localdate() + timedelta(ahead)
 
 
-def _open(port: int, path: str, cookie: str) -> None:
-    server = HTTPConnection("127.0.0.1", port, timeout=60)
+def _open(port: int, path: str, cookie: str) -> float:
+    server, began = HTTPConnection("127.0.0.1", port, timeout=60), perf_counter()
     server.request("GET", path, headers={"Host": "localhost", "Cookie": cookie})
     response = server.getresponse()
     if response.status != 200 or b"rider 1" not in response.read():
         raise AssertionError(f"{path} does not show the rides.")
     server.close()
-
-
-def _timed(act: Callable[[], None]) -> list[float]:
-    seconds = []
-    for _ in range(_OPENINGS):
-        began = perf_counter()
-        act()
-        seconds.append(perf_counter() - began)
-    return seconds
+    return perf_counter() - began
 
 
 def _row(name: str, seconds: list[float]) -> Row:
