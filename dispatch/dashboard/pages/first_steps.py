@@ -41,7 +41,7 @@ def first_steps(area: Area) -> list[Step]:
     return [
         *(Step(*choice, is_optional=True) for choice in choices),
         *(_fleet_steps(area) if Service.TAXI in area.services else ()),
-        Step("Book the first ride", "book", "As if a rider rang.", False),
+        Step("Book the first ride", "call", "As if a rider rang.", False),
     ]
 
 
