@@ -4,6 +4,7 @@ A worker takes its tasks from the broker, and the clock stands where the test pu
 starts on Monday 13 May 2030.
 """
 
+import csv
 import re
 from datetime import UTC, datetime
 
@@ -246,7 +247,7 @@ def drive(office):
     office.follow("Report stops")
     for rider, *times in (
         ("Paul Verdi", "11:01", "11:09", "6"),
-        ("Odette Blanc", "11:34", "11:46", "3"),
+        ("Odette Blanc", "11:48", "11:54", "3"),
     ):
         for what, value in zip(("picked up at", "dropped off at", "paid"), times, strict=True):
             page.get_by_label(f"{rider} {what}").last.fill(value)
@@ -266,11 +267,13 @@ def drive(office):
 def close_the_month(office):
     office.open("Report")
     office.fill(first="2030-05-01", last="2030-05-31")
-    office.press("Show")
-    # Rides, passengers, denials, offers declined, cancelled, no-shows, on time at each end.
-    expect(office.page.locator("#total")).to_contain_text(
-        re.compile(r"^Total\s*3\s*4\s*0\s*0\s*\d\s*1")
-    )
+    with office.page.expect_navigation():
+        office.press("Show")
+    # Rides, passengers, denials, offers declined, cancelled and no-shows, and then the money.
+    shown = office.page.locator("#total td").all_inner_texts()
+    assert shown[:6] + shown[-4:] == [*"340021", "12.00", "12.00", "9.00", "3.00"]
     with office.page.expect_download() as export:
         office.press("Rides as CSV")
-    print(export.value.path().read_text())
+    rides = list(csv.DictReader(export.value.path().read_text("utf-8-sig").splitlines()))
+    sums = [sum(float(ride[name]) for ride in rides) for name in ("rides", "collected", "funded")]
+    assert sums == [3, 9, 3]

@@ -87,3 +87,4 @@ def test_a_run_is_printed_reported_by_radio_and_entered_from_its_sheet(city, sta
     assert [each["status"] for each in rides] == ["completed", "completed", "no_show"]
     assert hour(rides[1]["match"]["pickup"]["eta"]) == "9:02"
     assert Match.objects.get(pk=bob).collected == 250
+    assert "Broken down" in staff.text(path, {"breakdown": ""})

@@ -17,6 +17,7 @@ from dispatch.dashboard.pages.crews import Clock
 from dispatch.dashboard.pages.day import asked_in, path_of
 from dispatch.dashboard.scope import switch_to
 from dispatch.engine.money.currencies import MAX_AMOUNT, in_minor_units, in_whole_units
+from dispatch.services.driving.shifts import report_breakdown
 from dispatch.services.driving.takings import record_collected
 from dispatch.services.fleet import log_sheets
 from dispatch.services.fleet.log_sheets import ALIGHTING, BOARDING, NO_SHOW, REPORTS, Entry
@@ -39,7 +40,11 @@ def van_run(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     (run,) = runs_of(area, Shift.objects.filter(pk=pk), day)
     if request.method == "POST":
         with explained(request):
-            (_report if "report" in request.POST else _enter)(request, run)
+            if "breakdown" in request.POST:
+                report_breakdown(shift, actor=staff_of(request))
+                log_action(request, shift, "Report a breakdown")
+            else:
+                (_report if "report" in request.POST else _enter)(request, run)
             return redirect(request.get_full_path())
     return show(
         request,

@@ -37,8 +37,8 @@ class Ride:
 
     @property
     def is_overdue(self) -> bool:
-        """Only a radio van's stops stay in the past. The others' are put off until reported."""
-        due = [stop.time for stop in (self.pickup, self.dropoff) if stop and not stop.is_done]
+        ahead = [stop for stop in (self.pickup, self.dropoff) if stop and not stop.is_done]
+        due = [min(stop.time, stop.latest or stop.time) for stop in ahead]
         is_at_the_door = self.match.arrived_at and not self.match.picked_up_at
         return bool(due) and not is_at_the_door and min(due) < timezone.now() - _OVERDUE_AFTER
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from dispatch.engine.index.buckets import EntryMaker
@@ -235,6 +236,9 @@ class Change:
         matches = Match.objects.filter(
             trip__in=[plan.id for plan in with_riders], status__in=ACTIVE
         )
+        # Only a report tells whether a van on the road with just a radio is late.
+        by_radio = Q(trip__shift__taxi__radio_only=True, trip__status=Trip.Status.UNDER_WAY)
+        matches = matches.filter(~by_radio | Q(trip__in=list(self._made)))
         for match in matches.select_related("request"):
             trip, stops = self._trips[match.trip_id], self._plans[match.trip_id].stops
             late = int(stops["excused"][stops["request"] == match.request_id].max(initial=0))

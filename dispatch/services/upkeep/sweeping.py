@@ -29,6 +29,7 @@ from dispatch.services.driving import shift_ends, tracking
 from dispatch.services.driving.closing import close_trip
 from dispatch.services.driving.positions import retention
 from dispatch.services.driving.shifts import mark_silent, mark_working
+from dispatch.services.driving.unreported import excuse_unreported
 from dispatch.services.driving.weekly_offers import keep_offered
 from dispatch.services.fleet.roster import follow_roster
 from dispatch.services.jobs import schedules
@@ -66,6 +67,7 @@ def sweep() -> None:
                 _queue_what_is_due,
                 tracking.follow_fixes,
                 tracking.retime_overdue,
+                excuse_unreported,
                 _expire,
                 follow_roster,
                 shift_ends.follow_ends,

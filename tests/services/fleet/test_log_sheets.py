@@ -50,3 +50,15 @@ def test_a_late_report_has_its_own_time_and_does_not_take_the_van_back(city):
     assert shift.owner.send(f"{paths[0]}/dropoff", {"at": iso("8:00")}, 409)["code"] == "bad_time"
     shift.owner.send(f"{paths[0]}/dropoff", {"at": iso("8:02")})
     assert (times(ann), shift.plan(), city.alerts()) == (["8:01", "8:02"], "H 8:07 -bob", [])
+
+
+def test_a_radio_van_with_unreported_stops_still_takes_rides(city):
+    shift = city.shift("A", taxi={"radio_only": True}, ends_at=iso("17:00"))
+    ann, bob = city.ride("ann", "B", "E", "9:00"), city.ride("bob", "E", "G", "15:00")
+    city.wait_until("11:00")
+    assert times(ann) == ["9:00", "9:03"]
+    cat = city.ride("cat", "E", "H")
+    assert (times(cat), times(bob)) == (["11:03", "11:06"], ["15:00", "15:02"])
+    bob.do("cancel")
+    entered(city, shift, (ann, "pickup", "9:01"), (ann, "dropoff", "9:04"))
+    assert (shift.plan(), city.alerts()) == ("E 11:00 +cat, H 11:03 -cat", [])
