@@ -6,7 +6,7 @@ from django_filters import rest_framework as filters
 from rest_framework import exceptions, serializers
 
 from dispatch.api.base import Endpoint
-from dispatch.api.fields import Moment, PlaceSerializer, Time, override_field
+from dispatch.api.fields import OtherTimeSerializer, PlaceSerializer, Time, override_field
 from dispatch.api.wishes import WishForm
 from dispatch.services.people.accounts import is_operator
 from riders.models import MAX_NOTE, RideRequest
@@ -43,8 +43,8 @@ class ChangeForm(WishForm):
         return super().validate(attrs)
 
 
-class RideForm(ChangeForm):
-    """A rule that is left out is the area's."""
+class RideChangeForm(ChangeForm):
+    """What is left out stays as it is."""
 
     option = OptionId(
         required=False,
@@ -52,6 +52,10 @@ class RideForm(ChangeForm):
         help_text="The id of a quote's option, which brings its rules.",
     )
     rider = serializers.CharField(required=False, help_text="For operators: the rider's account.")
+
+
+class RideForm(RideChangeForm):
+    """A rule that is left out is the area's."""
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if missing := {"origin", "destination"} - set(attrs) if "option" not in attrs else ():
@@ -69,12 +73,6 @@ class CancelForm(serializers.Serializer[Any]):
 
 class TimeForm(serializers.Serializer[Any]):
     time = Time()
-
-
-class OtherTimeSerializer(serializers.Serializer[Any]):
-    time = Moment(help_text="In place of `depart_after`, or of a lone `arrive_by`.")
-    departs_at = Moment()
-    arrives_at = Moment()
 
 
 class OtherTimesSerializer(serializers.Serializer[Any]):

@@ -97,6 +97,12 @@ class MoneySerializer(serializers.Serializer[Any]):
     currency = serializers.CharField()
 
 
+class OtherTimeSerializer(serializers.Serializer[Any]):
+    time = Moment(help_text="In place of `depart_after`, or of a lone `arrive_by`.")
+    departs_at = Moment()
+    arrives_at = Moment()
+
+
 class LineSerializer(serializers.Serializer[Any]):
     """A GeoJSON LineString, so longitude comes first."""
 

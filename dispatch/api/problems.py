@@ -13,6 +13,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
+from dispatch.api.fields import OtherTimeSerializer
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.store.errors import ConflictError, FieldError
 from routing.errors import InputError
@@ -40,6 +41,7 @@ class ProblemSerializer(serializers.Serializer[Any]):
     code = serializers.CharField()
     detail = serializers.CharField()
     errors = FieldErrorSerializer(many=True, required=False)  # type: ignore[assignment]
+    other_times = OtherTimeSerializer(many=True, required=False, help_text="For a changed ride.")
     people = CandidateSerializer(many=True, required=False, help_text="With `choice_needed`.")
 
 

@@ -12,15 +12,14 @@ from rest_framework.response import Response
 from dispatch.api.base import Awaited, IsOperator, shared
 from dispatch.api.bookings import (
     CancelForm,
-    ChangeForm,
-    OtherTimeSerializer,
     OtherTimesSerializer,
+    RideChangeForm,
     RideFilter,
     RideForm,
     TimeForm,
     read_booking,
 )
-from dispatch.api.fields import JourneySerializer, Moment
+from dispatch.api.fields import JourneySerializer, Moment, OtherTimeSerializer
 from dispatch.api.matches import RiderMatchSerializer
 from dispatch.api.problems import problem
 from dispatch.api.wishes import WISH_FIELDS, LegSerializer
@@ -32,6 +31,7 @@ from dispatch.services.matching.transit import improvements
 from dispatch.services.people.tracking_links import tracking_url
 from dispatch.services.riding import changes, negotiation, rides, will_calls
 from dispatch.services.roads.places import name_ends
+from dispatch.services.store.errors import FieldError
 from dispatch.services.store.sql.reads import ride_with_match
 from riders.models import Rider, RideRequest, Service
 from routing.times import tenths
@@ -161,11 +161,16 @@ class Rides(Awaited[RideRequest]):
     def wait_for(self, pk: int) -> None:
         rides.await_outcome(pk, settings.JITNEY_WAIT_S)
 
-    @extend_schema(request=ChangeForm)
+    @extend_schema(request=RideChangeForm)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change a booking. If that cannot be served it is 409 or 422, and nothing has changed."""
+        ride, given = self.get_object(), read_booking(self, RideChangeForm)
+        if (name := given.pop("rider", None)) and name != ride.rider.user.username:
+            raise FieldError("rider", "A ride stays with its rider. Cancel it, and book another.")
+        if option := given.pop("option", None):
+            given |= rides.option_fields(ride.rider, option, self.user)
         try:
-            changes.change_ride(self.get_object(), self.user, **read_booking(self, ChangeForm))
+            changes.change_ride(ride, self.user, **given)
         except changes.UnservedError as error:
             offers = OtherTimeSerializer(nearest_times(error.wanted), many=True).data
             return problem(409, error.code, error.sentence, other_times=offers)

@@ -1,5 +1,6 @@
 """The lists of requests and of matches. A row of either opens the ride's own page."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin, messages
@@ -41,16 +42,29 @@ class _OpensRide(ReadOnlyAdmin):
         return outcome(row) if isinstance(row, RideRequest) else words(row.status)
 
 
+class DayFilter(admin.SimpleListFilter):
+    title = parameter_name = "day"
+    days = {"yesterday": -1, "today": 0, "tomorrow": 1}
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(name, name.capitalize()) for name in self.days]
+
+    def queryset(self, request: HttpRequest, rides: QuerySet[Any]) -> QuerySet[Any]:
+        if (ahead := self.days.get(self.value() or "")) is None:
+            return rides
+        return rides.filter(opens_at__date=timezone.localdate() + timedelta(ahead))
+
+
 @admin.register(RideRequest)
 class RequestAdmin(_OpensRide):
     list_display = ["rider", "when", "way", "state", "why", "seats", "purpose"]
-    list_filter = ["status", "service"]
+    list_filter = [DayFilter, "status", "service"]
     list_select_related = ["rider", "area"]
     search_fields = ["rider__name", "rider__phone"]
     actions = ["cancel"]
 
-    def lookup_allowed(self, lookup: str, *args: Any) -> bool:
-        return lookup == "rider" or bool(super().lookup_allowed(lookup, *args))
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest) -> bool:
+        return lookup == "rider" or bool(super().lookup_allowed(lookup, value, request))
 
     @admin.display(ordering="opens_at")
     def when(self, ride: RideRequest) -> str:

@@ -44,6 +44,19 @@ def test_a_car_replaces_the_second_bus(city):
         assert ride["status"] == status
 
 
+def test_a_changed_journey_gives_up_its_cars_only_for_a_new_plan(city):
+    offer = city.offer("C", "H", "8:20", **TIGHT)
+    ride = city.ride("ann", "A", "H", **TRANSIT)
+    path, before = f"/api/v1/{ride.path}/", (vehicles(ride), offer.plan())
+    assert ride.owner.patch(path, {"services": ["taxi"]}).status_code == 409
+    assert (vehicles(ride), offer.plan()) == before
+    assert ride.owner.patch(path, {"seats": 2}).json()["status"] == "matched"
+    assert (vehicles(ride), offer.plan()) == before
+    city.shift("A")
+    assert ride.owner.patch(path, {"services": ["taxi"]}).json()["match"]["service"] == "taxi"
+    assert (ride["status"], offer.plan()) == ("matched", "C 8:20, H 8:25")
+
+
 def test_time_gained_is_worthless_if_the_rider_waits_for_the_same_bus(city):
     # It would be at D by 8:10, but the transfer takes a minute.
     city.offer("A", "D", "8:07", **TIGHT)

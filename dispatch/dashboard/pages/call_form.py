@@ -94,6 +94,10 @@ class CallForm(PlacesForm):
                 del self.fields[name]
         elif row:
             self.fields["day"].label = "From this day on"
+        elif rider.needs:  # They come unasked.
+            needs = cast(forms.ChoiceField, self.fields["needs"])
+            needs.label, self.initial["needs"] = "Further needs", []
+            needs.choices = [each for each in Feature.choices if each[0] not in rider.needs]
         # What the page was made from. A second click, or a colleague's change, makes it stale.
         state = sorted((name, value) for name, value in self.was.items() if row and name != "day")
         latest = None if row else _latest_bookings(rider)
@@ -122,11 +126,11 @@ class CallForm(PlacesForm):
             self.given = self._given()
 
     def _given(self) -> Values:
-        """As the services take it. Of a change, only what differs."""
+        """As the services take it. What is untouched is left to the booking, or to the profile."""
         data, is_standing = self.cleaned_data, isinstance(self.row, StandingRide)
-        given = {name: data[name] for name in _PLAIN if self._differs(name)}
+        given = {name: data[name] for name in _PLAIN if name in self.changed_data}
         given |= {end: data[end] for end in ("origin", "destination") if self._is_moved(end)}
-        if self._differs("attendants", "companions"):
+        if {"attendants", "companions"}.intersection(self.changed_data):
             attendants = given["attendants"] = data["attendants"] or 0
             given["seats"] = 1 + attendants + (data["companions"] or 0)
         day = () if is_standing else ("day",)
@@ -146,7 +150,7 @@ class CallForm(PlacesForm):
         return not self.row or any(name in self.changed_data for name in names)
 
     def _is_moved(self, end: str) -> bool:
-        return not self.row or metres_between(*self.was[end], *self.cleaned_data[end]) > 0.5
+        return not self.row or float(metres_between(*self.was[end], *self.cleaned_data[end])) > 0.5
 
     def _at(self, name: str, later: timedelta = timedelta()) -> datetime | None:
         data = self.cleaned_data

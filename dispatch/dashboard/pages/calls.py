@@ -64,7 +64,7 @@ def caller(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
 
 @page(ACT)
 def change(request: HttpRequest, area: Area, pk: int, model: type[Row]) -> HttpResponse:
-    row: Row = get_object_or_404(model._default_manager.select_related("area", "rider"), pk=pk)
+    row: Any = get_object_or_404(model._default_manager.select_related("area", "rider"), pk=pk)
     switch_to(request, row.area)
     return _call(request, row.area, row.rider, row)
 
@@ -84,11 +84,12 @@ def places(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
 def ride_rows(rides: QuerySet[RideRequest]) -> list[dict[str, Any]]:
     """The soonest first, each with what a caller is told of it."""
     matches = Match.objects.filter(status__in=STANDING).select_related("trip__driver")
-    rides = rides.select_related("area", "rider").prefetch_related(
+    related: list[Any] = [
         Prefetch("matches", matches, "shown"),
         Prefetch("stops", to_attr="all_stops"),
         "rider__places",
-    )
+    ]
+    rides = rides.select_related("area", "rider").prefetch_related(*related)
     rows = []
     for ride in rides.order_by("opens_at", "pk")[:_COMING]:
         match, usual = next(iter(vars(ride)["shown"]), None), places_of(ride.rider)
@@ -162,7 +163,10 @@ def _save(request: HttpRequest, form: CallForm, rider: Rider, row: Row | None) -
     if request.POST.get("seen") != fresh.seen:
         sentence = "This rider's bookings have changed since the page was loaded. Look them over."
         raise ConflictError("stale", f"{sentence} Nothing was done.")
-    given = form.given | {"actor": staff_of(request), "override": form.cleaned_data["override"]}
+    given: dict[str, Any] = form.given | {
+        "actor": staff_of(request),
+        "override": form.cleaned_data["override"],
+    }
     if isinstance(row, RideRequest):
         change_ride(row, **given | _offer_taken(request, form))
     elif row:

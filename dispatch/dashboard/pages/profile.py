@@ -40,7 +40,7 @@ class ProfileForm(forms.ModelForm[Rider]):
         required=False,
         min_value=0,
         max_value=60,
-        help_text="And to get out. Empty for the usual.",
+        help_text="And to get out.",
     )
     attendants = forms.IntegerField(
         required=False, min_value=0, max_value=9, help_text="Who come along on every ride."
@@ -106,7 +106,8 @@ class ProfileForm(forms.ModelForm[Rider]):
             )
             self.fields[named].widget.attrs["placeholder"] = "Such as Dialysis"
             self.fields[placed] = PlaceField(label=f"Address of place {number}", required=False)
-            self.initial |= {named: name, placed: shown(place)}
+            self.fields[placed].widget.attrs["placeholder"] = "Address or place"
+            self.initial.update({named: name, placed: shown(place)})
             self.usual.append((self[named], self[placed]))
         look_in(area, self)
 

@@ -122,6 +122,8 @@ def _context(ride: RideRequest) -> dict[str, Any]:
         ride.status == RideRequest.Status.UNMATCHED and not ride.has_itinerary
     )
     taxis = area.trips.filter(service=Service.TAXI, buckets__isnull=False).order_by("vehicle")
+    taxis = taxis.filter(shift__starts_at__lte=max(ride.closes_at, timezone.now()))
+    taxis = taxis.exclude(ends_at__lt=ride.opens_at)
     return {
         "ride": ride,
         "match": match,

@@ -15,7 +15,7 @@ from routing.network_files import network_of
 from routing.times import moment, tenths
 
 NEAREST = 30
-_AROUND = timedelta(hours=2)
+_AROUND, _SAME_DAY = timedelta(hours=2), timedelta(hours=12)
 
 
 def nearest_trips(area: Area, service: str, ends: list[Stop], now: int) -> list[int]:
@@ -26,6 +26,8 @@ def nearest_trips(area: Area, service: str, ends: list[Stop], now: int) -> list[
     ready, spaces = moment(ends[0].earliest), driven_by(network_of(area), MODES[service]).spaces
     if service == Service.CARPOOL:
         stops = stops.filter(trip__ends_at__gte=ready - _AROUND / 4, time__lte=ready + _AROUND)
+    else:  # A roster has a shift of each van for every day to come.
+        stops = stops.filter(time__lte=ready + _SAME_DAY).exclude(trip__ends_at__lt=ready - _AROUND)
     rows = list(stops.filter(position__isnull=False).values_list("trip", "node", "time"))
     if not rows:
         return []

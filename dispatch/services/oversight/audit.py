@@ -113,7 +113,7 @@ def _stray_rows() -> Iterator[str]:
     for trip_id in set(planned.values_list("trip", flat=True)):
         yield f"Trip {trip_id}: It is over, but still has stops to make."
     for match in Match.objects.filter(status__in=ACTIVE).exclude(trip__status__in=LIVE):
-        yield f"{match}: It is {match.status}, but its trip is over."
+        yield f"Match {match.pk}: It is {match.status}, but its trip is over."
     seated = RideRequest.objects.filter(
         status__in=[Status.PROPOSED, Status.MATCHED, Status.ON_BOARD]
     )

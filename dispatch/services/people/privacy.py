@@ -107,7 +107,8 @@ def erase_person(user: User, actor: User | None = None) -> None:
 
 def _erase_profile(user: User, rows: dict[str, QuerySet[Any]]) -> None:
     """With all that repeats its name. A ride keeps its funder, whom the reports still bill."""
-    for model, name in (("riderequest", "rides"), ("standingride", "standing_rides")):
+    named = {"riderequest": "rides", "standingride": "standing_rides", "match": "matches"}
+    for model, name in named.items():
         ids = [str(pk) for pk in rows[name].values_list("pk", flat=True)]
         logged = LogEntry.objects.filter(content_type__model=model, object_id__in=ids)
         logged.update(object_repr=_ERASED)

@@ -54,7 +54,7 @@ def change_ride(
         ride.area = change.area
         if given.pop("area", change.area) != change.area:
             raise FieldError("area", "A ride stays in its area. Cancel it, and book another.")
-        way_back = {
+        way_back: dict[str, Any] = {
             name: given.pop(name) for name in ("return_at", "will_call_return") if name in given
         }
         if (ride.is_return or ride.is_over) and any(way_back.values()):
@@ -104,7 +104,7 @@ def _changed(change: Change, ride: RideRequest, given: dict[str, Any]) -> RideRe
             sentence = f"{name} would be before depart_after. Give it too, or give null for it."
             raise Refusal("window_too_short", sentence)
     afresh: dict[str, Any] = {"status": Status.PENDING, "service": "", "legs": [], "quoted": None}
-    return remade(ride, change.moment, given | afresh | {"worse_than_quoted": []})
+    return remade(ride, change.moment, afresh | given | {"worse_than_quoted": []})
 
 
 def _return_after(
@@ -154,7 +154,7 @@ def _apply(
     change: Change, pairs: list[tuple[RideRequest, RideRequest]], override: bool, may_wait: bool
 ) -> None:
     """All seats are given up before any is taken, since each may be in the way of the other."""
-    unseated: list[tuple[RideRequest, Match | None]] = []
+    unseated: list[tuple[RideRequest, Match | None, bool]] = []
     for old, new in pairs:
         names = [each.attname for each in new._meta.concrete_fields]
         fields = {name for name in names if getattr(new, name) != getattr(old, name)}
@@ -164,12 +164,13 @@ def _apply(
                 new.save(update_fields=fields)
             change.log(CHANGED, request=new, is_new_journey=is_new_journey)
         if new.status == Status.PENDING and (new is old or is_new_journey):
-            unseated.append((new, _give_up_seats(change, old)))
-    for new, had in unseated:
+            was_served = old.status in (Status.MATCHED, Status.PROPOSED)
+            unseated.append((new, _give_up_seats(change, old), was_served))
+    for new, had, was_served in unseated:
         try:
             _reseat(change, new, had)
         except Refusal as refusal:
-            if had or not (may_wait and refusal.code in PASSING_REFUSALS):
+            if was_served or not (may_wait and refusal.code in PASSING_REFUSALS):
                 raise UnservedError(new, refusal) from None
             change.set_status(new, Status.WAITING, reason=(refusal.code, refusal.sentence))
 

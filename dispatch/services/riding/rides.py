@@ -29,6 +29,7 @@ Status = RideRequest.Status
 # The others make the rider walk, so they are tried only when asked for.
 DEFAULT_SERVICES = [Service.CARPOOL.value, Service.TAXI.value]
 _WAY_BACK = ("return_at", "will_call_return")
+_NOT_COPIED = ("area_id", "origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _NOT_QUOTED = ("note", "purpose", "funder", *_WAY_BACK)
 
 
@@ -60,6 +61,27 @@ def request_option(
     `repeated` are fields of the quote that the caller has given again, and those that only a
     ride has.
     """
+    quote, option = _quoted(option_id, actor)
+    again = with_profile(rider, repeated)
+    for name in ("origin", "destination", "seats", "needs", "area"):
+        if name in repeated and getattr(quote, name) not in (repeated[name], again[name]):
+            raise FieldError(name, "This differs from the quote. Ask for a new one.")
+    return request_quoted(rider, quote, option, actor, override, **_take(repeated, _NOT_QUOTED))
+
+
+def option_fields(rider: Rider, option_id: str, actor: User) -> dict[str, Any]:
+    """What a ride must be changed to, to become one option of a quote."""
+    quote, option = _quoted(option_id, actor)
+    wish = {
+        name: value for name, value in _wish_of(quote, rider).items() if name not in _NOT_COPIED
+    }
+    if quote.is_for_now:
+        wish["depart_after"] = timezone.now()
+    ends = {"area": quote.area, "origin": quote.origin, "destination": quote.destination}
+    return wish | ends | {"services": [option["service"]], "quoted": option["brief"]}
+
+
+def _quoted(option_id: str, actor: User) -> tuple[Quote, dict[str, Any]]:
     number, now = option_id.partition("-")[0], timezone.now()
     is_number = number.isdecimal() and len(number) < 19
     quote = Quote.objects.filter(user=actor, pk=int(number) if is_number else 0).first()
@@ -68,11 +90,7 @@ def request_option(
     )
     if not (quote and option) or quote.expires_at < now:
         raise FieldError("option", "There is no such option, or its quote has expired.")
-    again = with_profile(rider, repeated)
-    for name in ("origin", "destination", "seats", "needs", "area"):
-        if name in repeated and getattr(quote, name) not in (repeated[name], again[name]):
-            raise FieldError(name, "This differs from the quote. Ask for a new one.")
-    return request_quoted(rider, quote, option, actor, override, **_take(repeated, _NOT_QUOTED))
+    return quote, option
 
 
 def request_quoted(
@@ -95,11 +113,7 @@ def quoted_request(
     rider: Rider, quote: Quote, option: dict[str, Any] | None, **given: Any
 ) -> RideRequest:
     """Not yet stored."""
-    wish = copied_wish(quote)
-    if quote.user_id != rider.user_id:  # Staff have asked, before it was known for whom.
-        wish["attendants"] = max(quote.attendants, rider.attendants)
-        wish["stop_s"] = max(quote.stop_s, rider.boarding_s or 0)
-        wish = with_profile(rider, wish)
+    wish = _wish_of(quote, rider)
     request = RideRequest(rider=rider, quoted=option and option["brief"], **wish, **given)
     request.services = services_run(
         request.area, [option["service"]] if option else DEFAULT_SERVICES
@@ -108,6 +122,16 @@ def quoted_request(
         request.depart_after = moment(tenths(timezone.now()))
     set_window(request)
     return request
+
+
+def _wish_of(quote: Quote, rider: Rider) -> dict[str, Any]:
+    """Staff ask for a quote before it is known for whom, so theirs lacks the profile."""
+    wish = copied_wish(quote)
+    if quote.user_id == rider.user_id:
+        return wish
+    wish["attendants"] = max(quote.attendants, rider.attendants)
+    wish["stop_s"] = max(quote.stop_s, rider.boarding_s or 0)
+    return with_profile(rider, wish)
 
 
 def _store(

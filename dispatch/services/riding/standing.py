@@ -19,7 +19,7 @@ from dispatch.services.matching.wishes import TIMES, journey_fields
 from dispatch.services.people.profiles import with_profile
 from dispatch.services.riding.changes import change_ride
 from dispatch.services.riding.rides import DEFAULT_SERVICES, cancel_ride
-from dispatch.services.riding.standing_days import book_days, times_on, today_in
+from dispatch.services.riding.standing_days import book_days, settle_alerts, times_on, today_in
 from dispatch.services.store.alerts import resolve
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
@@ -79,6 +79,9 @@ def pause_standing(
             )
         standing.pauses.get_or_create(first=first, last=last)
         _cancel(standing.rides.filter(standing_day__range=(first, last)), actor)
+        for ahead in range((min(last, standing.booked_until or last) - today).days + 1):
+            if (day := today + timedelta(ahead)) >= first:
+                settle_alerts(standing, day)
 
 
 def skip_day(standing: StandingRide, day: date, actor: User | None = None) -> None:
@@ -134,8 +137,9 @@ def change_standing(
         since = _checked_since(standing, day)
         if keeps_rhythm:
             day = old.next_day(day) or day
-        for name in given.keys() & _TIMES if named_day else ():
-            given[name] = given[name] and given[name].astimezone(area.zone) + (day - named_day)
+        for name in given.keys() & _TIMES:
+            if given[name] and named_day:
+                given[name] = given[name].astimezone(area.zone) + (day - named_day)
         has_new_days = str(new) != str(old) or (old.follows_first_day and not old.days(day, day))
         overridden(_out_of_bounds(standing, given), actor)
         _describe(standing, times_on(standing, day) | given)

@@ -66,6 +66,7 @@ def book_days(
         try:
             with transaction.atomic():
                 _book_day(standing, day, actor, override)
+                settle_alerts(standing, day)
         except (ConflictError, FieldError, Refusal) as error:
             if is_new and not number:
                 raise
@@ -112,6 +113,11 @@ def alert_unserved(area: Area) -> None:
         Alert.objects.create(area=area, kind=Alert.Kind.UNSERVED, message=message, request=ride)
     settled = (Status.MATCHED, Status.CANCELLED, Status.ON_BOARD, Status.COMPLETED)
     resolve(alerts.filter(area=area, standing=None, request__status__in=settled))
+
+
+def settle_alerts(standing: StandingRide, day: date) -> None:
+    """The day is booked after all, or is no longer wanted."""
+    resolve(standing.alerts.filter(message__contains=f" for {day:%A %-d %B}"))
 
 
 def _book_day(standing: StandingRide, day: date, actor: User | None, override: bool) -> None:

@@ -2,7 +2,8 @@
 
 import pytest
 
-from dispatch.models import Event
+from dispatch.models import Event, Match
+from dispatch.services.fleet.locks import lock_ride
 from riders.models import DECLINED, DENIED, RideRequest
 from tests.support.city import Thing, hour, iso, place
 
@@ -26,7 +27,9 @@ def test_a_change_is_served_or_the_ride_stays_as_it_was(city, van):
     ann = city.ride("ann", "A", "C", "10:00", note="<b>Ring</b>")
     city.ride("bob", "A", "H", "12:00")
     before, plan = ann.owner.read(ann.path), van.plan()
-    assert patch(ann, 409, depart_after=iso("12:00"), destination=place("H"))["code"]
+    refused = patch(ann, 409, depart_after=iso("12:00"), destination=place("H"))
+    # The van needs 14 minutes to H and back, and each of the two may wait five.
+    assert [hour(each["time"]) for each in refused["other_times"]] == ["11:50", "12:10"]
     assert patch(ann, 409, seats=2)["code"] == "no_seats"
     assert patch(ann, 422, depart_after=iso("7:00"))["code"] == "in_the_past"
     assert patch(ann, 422, arrive_by=iso("9:00"))["code"] == "window_too_short"
@@ -42,7 +45,11 @@ def test_a_change_is_served_or_the_ride_stays_as_it_was(city, van):
     assert after["match"]["fare"]["amount"] > before["match"]["fare"]["amount"]
     assert Event.objects.filter(kind="request.changed").count() == 2
 
-    city.wait_until("10:01")
+    option = city.quote("ann", "A", "F", "10:30", services=["taxi"])["options"][0]
+    assert patch(ann, option=option["id"])["match"]["fare"] == option["price"]
+    assert "A 10:30 +ann, F 10:35 -ann" in van.plan()
+
+    city.wait_until("10:30")
     van.report("pickup", ann)
     assert patch(ann, 409, destination=place("C"))["code"] == "on_board"
     assert patch(ann, 403, funder="County")["code"] == "permission_denied"
@@ -98,3 +105,16 @@ def test_the_nearest_times_are_offered_and_the_answer_is_recorded(city, van):
     assert appointment.owner.read(f"{appointment.path}/other-times")["results"] == []
     city.operator.send(f"{appointment.path}/deny")
     assert [RideRequest.objects.filter(each).count() for each in (DECLINED, DENIED)] == [2, 2]
+
+
+def test_a_carpool_ride_changes_its_driver_and_a_locked_ride_keeps_its_van(city, van):
+    city.offer("A", "H", "18:00", detour=0)
+    later = city.offer("A", "H", "19:00", driver="eve", detour=0)
+    ann = city.ride("ann", "B", "E", "18:00")
+    assert patch(ann, depart_after=iso("19:00"))["match"]["offer"] == later.id
+
+    bob = city.ride("bob", "B", "C", "10:00")
+    lock_ride(RideRequest.objects.get(pk=bob.id))
+    city.shift("C", "uma", starts_at=iso("9:00"), ends_at=iso("17:00"))
+    assert patch(bob, origin=place("C"), destination=place("D"))["match"]["shift"] == van.id
+    assert Match.objects.get(request=bob.id, status="confirmed").is_locked

@@ -1,0 +1,60 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from dispatch.services.people.profiles import remember_place, save_rider
+from riders.models import Rider, RideRequest
+from routing.graph.geometry import Place
+from tests.support.city import iso, place
+from tests.support.staff import Staff
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _queries_beside_playwright():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        yield
+
+
+def test_a_whole_call_by_keyboard(city, live_server, page):
+    city.rules(silent_after_s=None)
+    city.shift("A", taxi={"features": ["wheelchair"]}, starts_at=iso("9:00"), ends_at=iso("900:00"))
+    save_rider(Rider(), name="Zoe Abel")
+    zoe = save_rider(Rider(), name="Zoë Marchand", home=Place(**place("A")), needs=["wheelchair"])
+    remember_place(zoe, "Dialysis", Place(**place("D")))
+    address, keys = live_server.url.replace("localhost", "127.0.0.1"), page.keyboard
+    cookies = Staff().cookies.items()
+    page.context.add_cookies([{"name": n, "value": c.value, "url": address} for n, c in cookies])
+
+    def tab_to(name):
+        for _ in range(20):
+            if page.evaluate("document.activeElement.name") == name:
+                return
+            keys.press("Tab")
+        raise AssertionError(f"Tab does not reach {name}.")
+
+    page.goto(f"{address}/calls/")
+    expect(page.get_by_label("Who is calling?")).to_be_focused()
+    keys.type("zoe")
+    expect(page.get_by_role("link", name="Zoë Marchand")).to_be_visible()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        keys.press(key)
+    expect(page.get_by_role("combobox", name="To", exact=True)).to_be_focused()
+    keys.type("dia")
+    expect(page.get_by_role("option", name="Dialysis", selected=True)).to_be_visible()
+    keys.press("Enter")
+    tab_to("time")
+    keys.type("0830A")
+    tab_to("way_back")
+    keys.type("W")
+    tab_to("note")
+    with page.expect_navigation():
+        keys.press("Enter")
+    city.work()
+    expect(page.get_by_role("button", name="Take 08:55")).to_be_focused()
+    keys.press("Enter")
+    expect(page.get_by_text("Pickup about 09:00, between 08:55 and 09:00")).to_be_visible()
+    assert sorted(RideRequest.objects.values_list("status", flat=True)) == ["matched", "will_call"]
+    assert [each["id"] for each in Axe().run(page, ".j-page").response["violations"]] == []
