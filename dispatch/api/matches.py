@@ -99,6 +99,10 @@ class MatchSerializer(_MatchSerializer):
     rider = serializers.SerializerMethodField()
     seats = serializers.IntegerField(source="request.seats")
     needs = serializers.ListField(child=serializers.CharField(), source="request.needs")
+    attendants = serializers.IntegerField(source="request.attendants", help_text="Among the seats.")
+    note = serializers.CharField(
+        source="request.notes_for_driver", help_text="The profile's, and then the ride's own."
+    )
     collected = MoneySerializer(source="paid", allow_null=True)
 
     class Meta:
@@ -109,6 +113,8 @@ class MatchSerializer(_MatchSerializer):
             "rider",
             "seats",
             "needs",
+            "attendants",
+            "note",
             "added_driving_s",
             "collected",
         )

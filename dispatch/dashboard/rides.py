@@ -103,7 +103,7 @@ class MatchAdmin(_OpensRide):
         "late",
     ]
     list_filter = ["status", "is_late", "trip__service"]
-    list_select_related = ["request__rider", "trip__driver"]
+    list_select_related = ["request__rider", "request__area", "trip__driver"]
     search_fields = ["request__rider__name", "trip__vehicle"]
     actions = ["approve", "reject"]
 

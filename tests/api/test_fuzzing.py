@@ -16,6 +16,10 @@ def test_no_call_gives_a_500_or_breaks_the_schema(city):
     ids = {"offers": offer.id, "shifts": shift.id, "rides": ride.id, "matches": ride["match"]["id"]}
     ids |= {
         "taxis": shift["taxi"],
+        "riders": ride.owner.user.rider.pk,
+        "standing-rides": ride.owner.send(
+            "standing-rides", body("A", "H", "20:00", rrule="FREQ=WEEKLY"), 201
+        )["id"],
         "quotes": city.quote("ann", "B", "E")["id"],
         "runs": city.run("rebalance").id,
     }

@@ -26,6 +26,7 @@ from dispatch.services.store.errors import ConflictError, FieldError
 from riders.models import OVER, Pause, Rider, RideRequest, StandingRide
 from routing.errors import InputError
 from routing.graph.geometry import Place
+from routing.models.journey import HORIZON
 from routing.rules.subjects import RULES
 from routing.service.recurrence import Recurrence
 
@@ -85,6 +86,7 @@ def pause_standing(
 
 
 def skip_day(standing: StandingRide, day: date, actor: User | None = None) -> None:
+    _require_near(standing, "date", day)
     if not (standing.recurrence.days(day, day) or standing.rides.filter(standing_day=day).exists()):
         raise FieldError("date", f"There is no ride on {day:%A %-d %B %Y}.")
     if day < today_in(standing.area):
@@ -133,9 +135,9 @@ def change_standing(
         day = since or named_day or today_in(area)
         was_first, old = standing.first_time.date(), standing.recurrence
         new = _recurrence(standing, rule)
-        keeps_rhythm = (since or not named) and (new.follows_first_day or "INTERVAL" in new.parts)
-        since = _checked_since(standing, day)
-        if keeps_rhythm:
+        is_by_its_time = bool(named_day and not since and named_day >= today_in(area))
+        day = since = _checked_since(standing, day)
+        if not is_by_its_time and (new.follows_first_day or "INTERVAL" in new.parts):
             day = old.next_day(day) or day
         for name in given.keys() & _TIMES:
             if given[name] and named_day:
@@ -157,12 +159,18 @@ def change_standing(
 
 def _checked_since(standing: StandingRide, since: date) -> date:
     """The days before it must be booked already, or they too would be booked as changed."""
+    _require_near(standing, "since", since)
     assert standing.booked_until
     unbooked = standing.recurrence.next_day(standing.booked_until + timedelta(days=1))
     if unbooked and since > unbooked:
         sentence = f"A change can begin on {unbooked:%A %-d %B} at the latest. Make it nearer then."
         raise FieldError("since", sentence)
     return max(since, today_in(standing.area))
+
+
+def _require_near(standing: StandingRide, field: str, day: date) -> None:
+    if day > today_in(standing.area) + HORIZON:
+        raise FieldError(field, f"Give a day at most {HORIZON.days} days ahead.")
 
 
 def _change_rides(

@@ -37,6 +37,7 @@ def test_a_change_is_served_or_the_ride_stays_as_it_was(city, van):
     assert not Event.objects.filter(kind="request.changed")
 
     assert patch(ann, note="Knock")["match"]["id"] == before["match"]["id"]
+    assert {each["note"] for each in van.owner.read("matches")["results"]} == {"Knock", ""}
     # Its own seat is not in its way.
     after = patch(ann, depart_after=iso("10:01"), destination=place("E"))
     assert (after["status"], after["note"]) == ("matched", "Knock")

@@ -80,6 +80,18 @@ def test_the_hour_holds_across_a_clock_change_and_staff_hear_of_each_unserved_da
     assert city.alerts() == ["unserved"]
 
 
+def test_a_weekly_ride_keeps_its_weekday_unless_its_time_names_another(city):
+    ride = standing(city, "FREQ=WEEKLY")
+    patch(ride, since="0001-01-01", depart_after=iso("35:00"))
+    assert booked(city) == "14 11:00, 21 11:00, 28 11:00"
+    patch(ride, depart_after=iso("35:00"))
+    assert booked(city) == "14 11:00, 15 11:00, 22 11:00"
+    patch(ride, 400, since="9999-12-31")
+    ride.do("skip", {"date": "9999-12-28"}, 400)
+    ride.do("pause", {"first": "0001-01-01", "last": "9999-12-31"})
+    assert booked(city) == ""
+
+
 def test_a_bad_rule_stores_nothing(city):
     assert standing(city, "FREQ=MINUTELY", expect=400)["errors"][0]["field"] == "rrule"
     assert standing(city, "FREQ=DAILY", "6:00", 422)["code"] == "in_the_past"
