@@ -76,7 +76,7 @@ def _tell(rides: list[Outline], operator: Operator, now: datetime) -> None:
     unread = Event.objects.filter(Q(position=None) | Q(position__gt=operator.told_until))
     fresh = set(unread.filter(request__in=[e.ride for e in rides]).values_list("request", "kind"))
     expected = _expected_days([outline.ride for outline in rides])
-    news: dict[tuple[object, ...], list[Outline]] = defaultdict(list)
+    news: dict[tuple[Kind, object], list[Outline]] = defaultdict(list)
     for outline in sorted(rides, key=lambda each: each.pickup_at):
         ride = outline.ride
         known = getattr(ride, "briefing", None) or Briefing(request_id=ride.pk, told_at=now)
@@ -86,12 +86,12 @@ def _tell(rides: list[Outline], operator: Operator, now: datetime) -> None:
             known.save()
         if kind and not (kind == Kind.BOOKED and ride.pk in expected):
             is_for_many = ride.standing_id and kind != Kind.REMINDER
-            news[(kind, *series) if is_for_many else (kind, ride.pk)].append(outline)
+            news[kind, series if is_for_many else ride.pk].append(outline)
     country = country_of(operator) if news else None
-    for (kind, *_), told in news.items():
+    for (kind, _), told in news.items():
         try:
             with transaction.atomic():
-                _post(Kind(str(kind)), told, operator, country, now)
+                _post(kind, told, operator, country, now)
         except (OperationalError, InterfaceError):
             raise
         except Exception:  # One ride's trouble must not hold back everybody's messages.
