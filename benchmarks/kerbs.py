@@ -27,7 +27,7 @@ _MAPS = {
 }
 _STREETS = {"primary", "secondary", "tertiary", "unclassified", "residential", "living_street"}
 _NOT_PLAIN = ("access", "vehicle", "motor_vehicle", "motorcar", "tunnel", "bridge", "area")
-_RIDERS, _OFF_M = 5000, 4.0
+_RIDERS, _OFF_M = 3000, 4.0
 # At a corner a rider is as near to the other street, and a stop there is still at their own.
 _ON_STREET_M = _OFF_M + 0.5
 
@@ -49,21 +49,29 @@ def _misses(network: RoadNetwork, path: Path) -> Row:
     ends = network.every_road.tail[under], network.roads.graph.head[under]
     is_served = nodes.is_connected[ends[0]] & nodes.is_connected[ends[1]]
 
+    # Where streets meet or bend, 4 m from one stretch may be 1 m from the next.
+    apart = shapely.STRtree(streets).query_nearest(
+        shapely.points(riders), return_distance=True, all_matches=False
+    )[1]
+    is_plain = is_served & (apart > _OFF_M - 0.1)
+
     network.stopping_places.kerb(places[0])
     began = process_time()
     stops = [network.stopping_places.kerb(place).place for place in places]
     spent = process_time() - began
     nearest = Snapper(nodes.lat, nodes.lon, nodes.can_stop).nearest_to_each(places)[0]
 
-    def elsewhere(found: list[Place]) -> str:
+    def elsewhere(found: list[Place], counted: Any) -> str:
         metres = shapely.distance(shapely.points(np.array(found) * scale), own)
-        return f"{(metres > _ON_STREET_M)[is_served].mean():.2%}"
+        return f"{(metres > _ON_STREET_M)[counted].mean():.2%}"
 
     return {
-        "On a cut-off street": f"{(~is_served).mean():.1%}",
-        "Of the rest, sent to another": elsewhere(stops),
-        "By the nearest node": elsewhere([*map(network.place, nearest)]),
-        "A place": f"{1000 * spent / _RIDERS:.2f} ms",
+        "Cut off": f"{(~is_served).mean():.1%}",
+        "Nearer to some street": f"{(is_served & ~is_plain).mean():.1%}",
+        "Of the rest, sent to another": elsewhere(stops, is_plain),
+        "By the nearest node": elsewhere([*map(network.place, nearest)], is_plain),
+        "Counting the nearer ones too": elsewhere(stops, is_served),
+        "CPU for a place": f"{1000 * spent / _RIDERS:.2f} ms",
     }
 
 

@@ -44,6 +44,8 @@ class RoadSnapper(Snapper):
         if roads.has_kerbs:
             usable &= roads.kerbs.along | (not self._is_for_people)
             second_best |= ~roads.kerbs.along
+            if self._is_for_people:  # Beside both an alley and a street, one waits at the street.
+                second_best |= (roads.labels.text == "service")[roads.labels.kind]
         obstacles = roads.hazards.obstacles if self._is_for_people else None
         return Lines(graph, roads.nodes[1:3], roads.segments, usable, second_best, obstacles)
 

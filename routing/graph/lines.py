@@ -18,6 +18,7 @@ BESIDE_M = 20.0  # This near to a way, nothing lies between it and a place.
 _STRETCH_M = 200.0  # No edge of an OSM network is as long.
 _HANDICAP_M, _HANDICAP_FACTOR = 15.0, 3.0
 _AROUND_OBSTACLES_M = (150.0, 1000.0)
+_BEARINGS = 72  # An obstacle that hides the nearest road in one of them hides those behind it.
 _AT_ONCE = 2000
 
 
@@ -80,30 +81,39 @@ class Lines:
         is_near = apart - self._extent[stretch] <= within[place]
         return self._feet(places, place[is_near], self._edge[stretch[is_near]])
 
-    def nearest(self, places: Floats) -> Feet:
-        """A row for each place. No obstacle lies between the two, if that can be helped."""
+    def straight_to(self, places: Floats) -> Feet:
+        """A row for each place, whatever lies between the two."""
         starts = range(0, max(1, len(places)), _AT_ONCE)
         feet = _joined(
             self._best(self.near(places[at : at + _AT_ONCE], _HANDICAP_M)) for at in starts
         )
+        return feet._replace(place=np.arange(len(places)))
+
+    def nearest(self, places: Floats) -> Feet:
+        """The same with no obstacle between them, if that can be helped."""
+        feet = self.straight_to(places)
         for at in np.flatnonzero(self._is_cut_off(places, feet)):
             if around := self._around_obstacles(places[at : at + 1]):
                 for column, value in zip(feet, around, strict=True):
                     column[at] = value[0]
         return feet._replace(place=np.arange(len(places)))
 
-    def _best(self, feet: Feet) -> Feet:
+    def _best(self, feet: Feet, groups: Ints | None = None) -> Feet:
+        """One of each group, or else for each place."""
+        groups = feet.place if groups is None else groups
         misfit = feet.metres_off.copy()
         if self._second_best is not None:
             handicap = np.minimum(_HANDICAP_FACTOR * misfit, _HANDICAP_M)
             misfit += self._second_best[feet.edge] * handicap
-        order = np.lexsort((misfit, feet.place))
-        return feet.only(order[np.flatnonzero(np.diff(feet.place[order], prepend=-1))])
+        order = np.lexsort((misfit, groups))
+        return feet.only(order[np.flatnonzero(np.diff(groups[order], prepend=-1))])
 
     def _around_obstacles(self, place: Floats) -> Feet | None:
         for beyond in _AROUND_OBSTACLES_M:
             feet = self.near(place, beyond)
             feet = feet.only(feet.metres_off <= feet.metres_off.min() + beyond)
+            turns = np.angle(_on_plane(place, feet.lat, feet.lon)) / (2 * np.pi) % 1
+            feet = self._best(feet, (turns * _BEARINGS).astype(np.int64))
             if (is_free := ~self._is_cut_off(place[feet.place], feet)).any():
                 return self._best(feet.only(is_free))
         return None

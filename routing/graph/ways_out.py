@@ -36,7 +36,7 @@ class WaysOut:
         spare = np.minimum(_OFF_PATH * (straight_m - starts.metres_off), _LONGEST_WALK_M)
         for at in np.flatnonzero((spare > _OFF_PATH) & (straight_m < _LONGEST_WALK_M)).tolist():
             passed = self._walk(starts.only(np.array([at])), spare[at], is_step_free)
-            kerbs = self._kerbs.nearest(passed[:, :2])
+            kerbs = self._kerbs.straight_to(passed[:, :2])
             metres = np.where(
                 kerbs.metres_off <= _PAVEMENT_M, passed[:, 2] + kerbs.metres_off, np.inf
             )

@@ -106,7 +106,10 @@ def quote(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
         point(row.origin, role="stop", icon="pickup:A"),
         point(row.destination, role="stop", icon="dropoff:B"),
     ]
-    routes = {each["id"]: collection([*leg_features(each["legs"]), *ends]) for each in options}
+    routes = {
+        each["id"]: collection([*leg_features(each["legs"]), *_to_kerbs(row, each["legs"]), *ends])
+        for each in options
+    }
     return show(
         request,
         "quote",
@@ -141,6 +144,12 @@ def leg_features(legs: list[dict[str, Any]]) -> list[dict[str, Any]]:
         )
         for leg in legs
     ]
+
+
+def _to_kerbs(quote: Quote, legs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The walks between the two places and the road, which are no legs."""
+    ends = (quote.origin, legs[0]["from"]), (quote.destination, legs[-1]["to"])
+    return [line([door, Place(kerb["lat"], kerb["lon"])], role="walk") for door, kerb in ends]
 
 
 @transaction.atomic

@@ -71,8 +71,9 @@ class Holdings:
                 begins, ends = (time.astimezone(area.zone) for time in (other.begins, other.ends))
                 yield ConflictError(
                     DOUBLE_BOOKED,
-                    f"This person has {other.name} from {begins:%H:%M} to {ends:%H:%M}, and "
-                    "cannot make both. Cancel that, or choose another time.",
+                    f"There is already {other.name} on {begins:%-d %B} from {begins:%H:%M} to "
+                    f"{ends:%H:%M}, and one person cannot make both. Cancel that, or choose "
+                    "another time.",
                 )
 
     def _near(self, opens: datetime, closes: datetime) -> Iterator[Span]:
@@ -87,7 +88,7 @@ class Holdings:
             rides = RideRequest.objects.filter(pk__in=near).select_related("area")
             yield from (ride_span(ride, now) for ride in rides.order_by("opens_at"))
         for entry in self._entries:
-            yield wished_span(entry, now)._replace(name="a pool entry")
+            yield wished_span(entry, now, "a pool entry")
         for trip in self._trips:
             is_later = trip.shift and trip.shift.starts_at > closes
             if not (is_later or (trip.ends_at and trip.ends_at < opens)):

@@ -33,12 +33,12 @@ class Span(NamedTuple):
         return self.ends + _drive(area, self.destination, then.origin, self.ends) <= then.begins
 
 
-def wished_span(journey: Journey, now: datetime) -> Span:
+def wished_span(journey: Journey, now: datetime, name: str = "a ride") -> Span:
     """A direct drive, as early as it is wanted, or just in time for a lone `arrive_by`."""
     ends, wished = (journey.origin, journey.destination), journey.depart_after
     direct = _drive(journey.area, *ends, wished or journey.arrive_by or now)
     begins = max(now, wished or (journey.arrive_by or now) - direct)
-    return Span(str(journey), journey.area, begins, ends[0], begins + direct, ends[1])
+    return Span(name, journey.area, begins, ends[0], begins + direct, ends[1])
 
 
 def ride_span(ride: RideRequest, now: datetime) -> Span:
@@ -47,10 +47,9 @@ def ride_span(ride: RideRequest, now: datetime) -> Span:
     times += ride.stops.filter(position__isnull=False).values_list("time", flat=True)
     if ride.status == RideRequest.Status.ON_BOARD:
         times.append(now)
-    name = f"ride {ride.pk}"
     if not times:
-        return wished_span(ride, now)._replace(name=name)
-    return Span(name, ride.area, min(times), ride.origin, max(times), ride.destination)
+        return wished_span(ride, now)
+    return Span("a ride", ride.area, min(times), ride.origin, max(times), ride.destination)
 
 
 def trip_span(trip: Trip, now: datetime) -> Span:
@@ -60,13 +59,13 @@ def trip_span(trip: Trip, now: datetime) -> Span:
         return span._replace(ends=max(span.ends, last.time), destination=last.place)
     begins = max(now, first.time)
     ends = begins + (last.time - first.time)
-    return Span(f"offer {trip.offer_id}", trip.area, begins, first.place, ends, last.place)
+    return Span("an offer", trip.area, begins, first.place, ends, last.place)
 
 
 def shift_span(shift: Shift, area: Area, now: datetime) -> Span:
     ends = shift.ends_at or max(now, shift.starts_at) + _OPEN_SHIFT
     places = shift.start_place, shift.end_place or shift.start_place
-    return Span(f"shift {shift.pk}", area, shift.starts_at, places[0], ends, places[1])
+    return Span("a shift", area, shift.starts_at, places[0], ends, places[1])
 
 
 def _drive(area: Area | None, origin: Place, destination: Place, leaves: datetime) -> timedelta:

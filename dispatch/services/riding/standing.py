@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
-from itertools import chain
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,7 +11,7 @@ from django.utils import timezone
 
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Event
-from dispatch.services.guards.overrides import overridden
+from dispatch.services.guards.overrides import OVERRIDDEN, overridden
 from dispatch.services.guards.own_rules import out_of_bounds
 from dispatch.services.matching.overlaps import with_area
 from dispatch.services.matching.wishes import TIMES, journey_fields
@@ -57,8 +56,11 @@ def make_standing(
         _set_rule(standing, rrule)
         if standing.first_time.date() < today_in(area):
             raise Refusal("in_the_past", "The first ride's day has passed.")
-        overridden(chain(_too_many(standing), _out_of_bounds(standing, given)), actor)
+        overridden(_out_of_bounds(standing, given), actor)  # Each day's ride logs its own.
+        codes = overridden(_too_many(standing), actor)
         standing.save()
+        for code in codes:
+            _log(standing, OVERRIDDEN, actor, guard=code)
         book_days(standing, actor, is_new=True, override=override)
         _log(standing, "standing.created", actor)
     return standing
@@ -207,9 +209,9 @@ def _changing(standing: StandingRide, actor: User | None, event: str) -> Iterato
         _log(standing, event, actor)
 
 
-def _log(standing: StandingRide, kind: str, actor: User | None) -> None:
+def _log(standing: StandingRide, kind: str, actor: User | None, **more: str) -> None:
     """Not through the change that holds the lock, since those within it have later revisions."""
-    data = {"standing_ride": standing.pk}
+    data = {"standing_ride": standing.pk, **more}
     Event.objects.create(area=standing.area, time=timezone.now(), kind=kind, actor=actor, data=data)
 
 

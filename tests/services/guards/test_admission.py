@@ -22,7 +22,7 @@ def test_a_second_ride_must_leave_time_for_the_first_and_the_way_between(city):
     # The taxi has her at E by 8:04, and G is two minutes on.
     problem = first.owner.send("rides", body("G", "H", "8:05:59"), 409)
     assert problem["code"] == "double_booked"
-    assert f"ride {first.id} from 08:02 to 08:04" in problem["detail"]
+    assert "a ride on 14 May from 08:02 to 08:04" in problem["detail"]
     city.ride("ann", "G", "H", "8:06").do("cancel")
     first.do("cancel")
     city.ride("ann", "G", "H")
@@ -103,6 +103,16 @@ def test_open_bookings(city, overrides):
     assert overrides() == [("olga", "too_many_bookings")]
     offer, _ = (city.offer("A", "B", time) for time in ("9:00", "10:00"))
     assert refusal(offer.owner, "offers", body("A", "B", "11:00")) == "too_many_bookings"
+
+
+def test_standing_rides_are_counted_apart(city, overrides):
+    city.rules(max_open_bookings=1)
+    ann = city.ride("ann", "A", "B", "9:00").owner
+    first, second = (body("A", "B", at, rrule="FREQ=DAILY;COUNT=2") for at in ("10:00", "11:00"))
+    ann.send("standing-rides", first, 201)
+    assert refusal(ann, "standing-rides", second) == "too_many_bookings"
+    city.operator.send("standing-rides", second | {"rider": "ann"}, 201)
+    assert overrides() == [("olga", "too_many_bookings")]
 
 
 def test_own_rules_have_bounds(city, overrides):
