@@ -152,3 +152,13 @@ def test_the_nearest_road_against_brute_force(tmp_path):
     found = road.network.any_road.nearest_to_each([at(*each) for each in points])[1]
     expected = shapely.distance(shapely.points(points), shapely.LineString([*nodes.values()]))
     assert found == pytest.approx(expected, abs=0.3)
+
+
+@pytest.mark.parametrize(("east", "street"), [(97, "Mill Lane"), (99.5, "Back Alley")])
+def test_a_service_road_must_be_clearly_nearer_than_the_street(tmp_path, east, street):
+    road = drawn(
+        tmp_path,
+        ([(0, 0), (100, 0), (200, 0)], {**STREET, "name": "Mill Lane"}),
+        ([(100, 0), (100, 90)], {"highway": "service", "name": "Back Alley"}),
+    )
+    assert stop_for(road, east, 4)[2] == street
