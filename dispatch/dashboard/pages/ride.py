@@ -123,7 +123,7 @@ def _context(ride: RideRequest) -> dict[str, Any]:
     )
     taxis = area.trips.filter(service=Service.TAXI, buckets__isnull=False).order_by("vehicle")
     taxis = taxis.filter(shift__starts_at__lte=max(ride.closes_at, timezone.now()))
-    taxis = taxis.exclude(ends_at__lt=ride.opens_at)
+    taxis = taxis.exclude(ends_at__lt=ride.opens_at).exclude(pk=active.trip_id if active else 0)
     return {
         "ride": ride,
         "match": match,
