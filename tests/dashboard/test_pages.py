@@ -199,7 +199,7 @@ def test_no_page_makes_more_queries_for_more_rows(city):
             staff.get(path)
             caches["process"].clear()
             with CaptureQueriesContext(connection) as queries:
-                assert staff.get(path).status_code == 200, path
+                assert staff.get(path, follow=True).status_code == 200, path
             yield path, len(queries)
 
     add("a"), add("b")
