@@ -28,7 +28,7 @@ class TripAdmin(HasOwnPage):
 @admin.register(Event)
 class EventAdmin(ReadOnlyAdmin):
     list_display = ["time", "kind", "trip", "request", "actor"]
-    list_select_related = ["trip", "request", "actor"]
+    list_select_related = ["trip", "request__rider", "request__area", "actor"]
     search_fields = ["=kind"]
     show_full_result_count = False
 
@@ -36,7 +36,7 @@ class EventAdmin(ReadOnlyAdmin):
 @admin.register(Alert)
 class AlertAdmin(ReadOnlyAdmin):
     list_display = ["created_at", "kind", "message", "request", "resolved_at"]
-    list_select_related = ["request"]
+    list_select_related = ["request__rider", "request__area"]
     list_filter = ["kind", ("resolved_at", admin.EmptyFieldListFilter)]
     actions = ["resolve"]
 

@@ -140,9 +140,11 @@ def _attention(area: Area) -> dict[str, Any]:
     listed_apart = [Alert.Kind.LATE, Alert.Kind.SILENT]
     alerts = Alert.objects.filter(area=area, resolved_at=None).exclude(kind__in=listed_apart)
     groups: dict[str, Any] = {
-        "late": late.select_related("request__rider", "trip__driver").order_by("pk"),
+        "late": late.select_related("request__rider", "request__area", "trip__driver").order_by(
+            "pk"
+        ),
         "silent": area.trips.filter(status=Trip.Status.SILENT).order_by("pk"),
-        "waiting": waiting.select_related("rider").order_by("closes_at"),
+        "waiting": waiting.select_related("rider", "area").order_by("closes_at"),
         "runs": area.runs.filter(status=OptimisationRun.Status.IN_REVIEW).order_by("pk"),
         "alerts": alerts.order_by("-pk"),
     }
