@@ -203,7 +203,7 @@ def test_no_page_makes_more_queries_for_more_rows(city):
             yield path, len(queries)
 
     add("a"), add("b")
-    staff.get("/dispatch/operator/")  # The first visit makes its one row.
+    staff.get("/dispatch/operator/", follow=True)  # Its first visit costs a query more.
     few = dict(counts())
     add("c"), add("d")
     assert dict(counts()) == few
