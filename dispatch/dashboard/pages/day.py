@@ -12,7 +12,7 @@ from django.utils import timezone
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, refresh_if, show, staff_of
 from dispatch.dashboard.pages.figures import Day
-from dispatch.models import Job
+from dispatch.models import Job, RunChange
 from dispatch.services.fleet import locks
 from dispatch.services.jobs.runs import start_run
 from dispatch.services.oversight.day_plan import runs_of, shifts_on, unserved_on, will_calls_on
@@ -72,6 +72,8 @@ def day_plan(request: HttpRequest, area: Area, ahead: int = 0) -> HttpResponse:
         will_calls=[(ride, *name_ends(ride)) for ride in will_calls_on(area, day)],
         withdrawals=withdrawals.exclude(last_day__lt=day).select_related("taxi"),
         optimised=optimised,
+        is_overtaken=optimised
+        and optimised.changes.filter(status=RunChange.Status.SKIPPED).exists(),
         saved_min=optimised and _gain(optimised.before, optimised.after, "driving_min"),
         served=optimised and _gain(optimised.before, optimised.after, "waiting"),
     )

@@ -1,5 +1,6 @@
 """The job that optimises one day's runs, for longer than the scheduled one can."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db.models import QuerySet
@@ -17,6 +18,9 @@ _UNREPORTED_AFTER = timedelta(minutes=1)
 
 class DayPlanner(Rerouter):
     enough_steps_a_rider = 20_000
+
+    def settled(self, area: Area) -> Collection[int]:
+        return ()
 
     def fleets(self, area: Area) -> list[tuple[QuerySet[Trip], QuerySet[RideRequest]]]:
         assert self.run.day

@@ -1,13 +1,13 @@
 """The job that re-optimises live trips."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 from django.utils import timezone
 
 from dispatch.engine.insertion.outlook import NO_SHORTAGE
@@ -35,6 +35,10 @@ from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
 
+# How far ahead the scheduled job rearranges a roster's runs. A whole day at once would hold up
+# bookings while it is applied, and change the sheets that drivers have been given.
+_NEAR = timedelta(hours=1)
+
 
 class Rerouter(Optimiser):
     enough_steps_a_rider = 2000  # A small problem is solved long before the time limit.
@@ -42,13 +46,18 @@ class Rerouter(Optimiser):
     def fleets(self, area: Area) -> list[tuple[QuerySet[Trip], QuerySet[RideRequest]]]:
         # A driver with only a radio works from a sheet, which must not change unasked.
         taxis = open_trips(area, Service.TAXI).filter(shift__taxi__radio_only=False)
-        # The roster's later days would spread its few seconds too thin.
-        tomorrow = timezone.localdate(timezone=area.zone) + timedelta(days=1)
-        taxis = taxis.exclude(shift__day__gt=tomorrow)
+        taxis = taxis.filter(Q(shift__day=None) | Q(shift__starts_at__lte=timezone.now() + _NEAR))
         return [
             (_carpools(area), waiting_for(area, Service.CARPOOL)),
             (taxis, waiting_for(area, Service.TAXI)),
         ]
+
+    def settled(self, area: Area) -> Collection[int]:
+        """The requests that it leaves with their vehicles, though they could move."""
+        rostered = Match.objects.filter(trip__area=area, trip__shift__day__isnull=False)
+        later = rostered.filter(status__in=ACTIVE, pickup_from__gt=timezone.now() + _NEAR)
+        soon = later.filter(trip__shift__starts_at__lte=timezone.now() + _NEAR)
+        return set(soon.values_list("request", flat=True))
 
     def propose(self) -> Proposal:
         with snapshot():
@@ -58,11 +67,14 @@ class Rerouter(Optimiser):
                 for trips, waiting in self.fleets(area)
                 if trips
             ]
+            settled = self.settled(area)
         changes: list[Rearrangement] = []
         served: set[int] = set()
         for fleet in fleets:
             waiting = {each: ends for each, ends in fleet.waiting.items() if each not in served}
-            changes += self._search(replace(fleet, waiting=waiting), len(fleets))
+            changes += self._search(
+                replace(fleet, waiting=waiting, fixed={*fleet.fixed, *settled}), len(fleets)
+            )
             served = {request for each in changes for request in each.served}
         before = sum(fleet.driving(fleet.trips.values()) for fleet in fleets)
         after = before - sum(each.saved for each in changes)
@@ -88,7 +100,8 @@ class Rerouter(Optimiser):
             change.check_lateness(trip)
             change.note_room(trip)
             change.log("trip.reoptimised", trip, run=self.run.pk)
-        for match in Match.objects.filter(request__in=found.moved, status__in=ACTIVE):
+        moved = Match.objects.filter(request__in=found.moved, status__in=ACTIVE)
+        for match in moved.select_related("request"):
             move_match(change, match, seats[match.request_id], found.is_rescue)
         for request in served:
             request.service, plan = service, seats[request.pk]

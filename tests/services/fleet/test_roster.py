@@ -115,6 +115,18 @@ def test_a_relief_driver_takes_over_the_rides_that_are_left(city):
     assert [each["match"]["driver"]["name"] for each in (done, due)] == ["tom", "una"]
 
 
+def test_the_scheduled_job_moves_rostered_rides_only_when_they_are_near(city):
+    city.rules(min_gain_s=0)
+    city.duty("tom", starts="08:00")
+    ride = city.ride("ann", "G", "H", "10:00")
+    city.duty("una", starts="08:00", depot=place("H"))
+    city.run("reoptimise")
+    assert ride["match"]["vehicle"] == "tom's taxi"
+    city.now = when("9:01")
+    city.run("reoptimise")
+    assert ride["match"]["vehicle"] == "una's taxi"
+
+
 @pytest.mark.parametrize("is_locked", [False, True])
 def test_optimising_a_day_keeps_windows_and_locks(city, is_locked):
     city.rules(min_gain_s=0)
@@ -124,7 +136,6 @@ def test_optimising_a_day_keeps_windows_and_locks(city, is_locked):
     told = ride["match"]
     if is_locked:
         assert city.operator.put(f"/api/v1/{ride.path}/lock/").json() == {"shift": told["shift"]}
-    assert city.run("reoptimise")["changes"] == []  # Tom has his sheet.
     run = city.run("day", time_limit_s=0.3)
     assert (run["day"], run["status"]) == (TOMORROW, "applied")
     vans = [each["match"]["vehicle"] for each in (ride, later)]
