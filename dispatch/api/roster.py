@@ -27,8 +27,8 @@ class Weekday(serializers.ChoiceField):
     def to_internal_value(self, data: Any) -> Any:
         return WEEKDAYS.index(super().to_internal_value(data or "?"))
 
-    def to_representation(self, value: int) -> str:
-        return WEEKDAYS[value]
+    def to_representation(self, value: Any) -> str:
+        return WEEKDAYS[int(value)]
 
 
 class DutyBreakSerializer(serializers.Serializer[Any]):

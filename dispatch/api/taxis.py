@@ -35,7 +35,7 @@ class LayoutSerializer(serializers.Serializer[Any]):
     def validate(self, attrs: dict[str, int]) -> list[int]:
         if len(attrs) < len(self.fields):  # In a PATCH, no field is required.
             raise serializers.ValidationError("A layout needs seats and wheelchair_places.")
-        return [attrs[name] for name in self.fields]
+        return [attrs["seats"], attrs["wheelchair_places"]]
 
 
 class TaxiSerializer(serializers.ModelSerializer[Taxi]):

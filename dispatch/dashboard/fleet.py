@@ -87,7 +87,7 @@ class TaxiForm(FreshForm):
             raise forms.ValidationError({field: error.sentence}) from None
         if effect.displaced and self.cleaned_data["agreed"] != effect.digest:
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["agreed"] = effect.digest  # type: ignore[index]
+            self.data["agreed"] = effect.digest
             advice = "Nothing has changed yet. To confirm this, save again."
             raise forms.ValidationError([advice, *map(_in_words, effect.displaced)])
 

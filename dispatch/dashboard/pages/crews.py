@@ -48,7 +48,7 @@ class CrewForm(PlacesForm):
         label="Its rides",
         choices={"yes": "Keep all that still fit", "no": "Dispatch them again, unless locked"},
         coerce=lambda choice: choice == "yes",
-        empty_value=True,
+        empty_value=True,  # type: ignore[arg-type]
         required=False,
         initial="yes",
         widget=forms.RadioSelect,
