@@ -107,7 +107,7 @@ def test_a_ride_from_signing_up_to_the_last_message(
     ):
 
         def subjects():
-            return [mail["Subject"].removeprefix("Jitney: ") for mail in post.mails()]
+            return [mail["Subject"].partition(":")[0] for mail in post.mails()]
 
         def choose(button):
             press(rider, "See prices")
