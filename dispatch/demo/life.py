@@ -19,6 +19,7 @@ from dispatch.services.driving.shifts import start_shift
 from dispatch.services.fleet.locks import lock_ride
 from dispatch.services.jobs.rebalancing import suggestion_for
 from dispatch.services.matching.transit.improvements import accept_improvement
+from dispatch.services.riding.interventions import reject
 from dispatch.services.riding.rides import request_ride
 from dispatch.services.store.errors import ConflictError
 from dispatch.services.store.plan_rows import Plan, read_plans
@@ -122,8 +123,12 @@ def _favour_visitors(area: Area) -> None:
     waiting.filter(is_played, trip__in=driven).update(boarding_code="")
     of_people = waiting.filter(~is_played, trip__area=area, trip__service=trip.service)
     for match in of_people.filter(is_locked=False):
-        with suppress(ConflictError, Refusal):
+        try:
             lock_ride(match.request, trip.shift)
+        except (ConflictError, Refusal):  # Made-up riders make way, for the next step.
+            for played in waiting.filter(is_played, trip=trip):
+                with suppress(ConflictError):
+                    reject(played)
 
 
 def _drive(area: Area, trip: Trip, plan: Plan) -> None:

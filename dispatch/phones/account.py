@@ -25,7 +25,6 @@ class MessagesForm(forms.Form):
             Channel.EMAIL: _("E-mail"),
             Channel.NONE: _("No messages"),
         },
-        required=False,
         widget=forms.RadioSelect,
     )
     language = forms.ChoiceField(
@@ -42,7 +41,8 @@ def account(request: HttpRequest, person: Rider | Driver) -> HttpResponse:
     if not isinstance(person, Rider):
         return show(request, "account", person=person)
     language = person.language or translation.get_language()
-    form = MessagesForm(posted(request), initial={"channel": person.channel, "language": language})
+    channel = person.channel or (Channel.SMS if person.phone else Channel.EMAIL)
+    form = MessagesForm(posted(request), initial={"channel": channel, "language": language})
     if not form.is_valid():
         return show(request, "account", person=person, form=form)
     set_preferences(person, **form.cleaned_data)

@@ -5,8 +5,12 @@ import numpy as np
 from dispatch.demo import life, town
 from dispatch.demo.setup import load_demo
 from dispatch.models import Alert, Match
+from dispatch.services.driving.shifts import start_shift
 from dispatch.services.matching.pending import match_area
+from dispatch.services.riding.rides import request_ride
 from dispatch.services.upkeep.sweeping import sweep
+from drivers.models import Taxi
+from riders.models import Rider
 from routing.graph.units import no_progress
 from routing.models import Area
 
@@ -22,3 +26,11 @@ def test_the_town_lives_through_the_real_services(city):
         match_area(area.pk)
     assert Match.objects.filter(status="completed", trip__service="taxi").exists()
     assert not Alert.objects.exclude(kind="late").exists()
+
+    # Whoever tries both phones drives their own ride.
+    taxi, rider = Taxi.objects.get(name__startswith="DEMO"), Rider.objects.get(name="demo-rider")
+    start_shift(taxi, taxi.drivers.get(), taxi.positions.get().place)
+    ride = request_ride(rider, town.corner(3, 2), town.corner(7, 0), services=["taxi"])
+    match_area(area.pk)
+    life.step(area, random)
+    assert ride.matches.get(status="confirmed").trip.vehicle == taxi.name

@@ -24,6 +24,8 @@ def running(site):
 def test_the_demo_runs_stops_and_keeps_its_data(site):
     welcome = site.start("demo", umask=0o077)
     assert "made-up town" in welcome
+    assert f"{site.address}/ride/ " in welcome
+    assert f"{site.address}/drive/ " in welcome
     assert "The database is PostgreSQL" in welcome
     if os.environ.get("CI"):
         assert "the copy in the Python package" not in welcome

@@ -13,7 +13,7 @@ from dispatch.models import Trip
 from dispatch.services.driving.offers import post_offer, withdraw_offer
 from dispatch.services.roads.areas import area_of
 from dispatch.services.store.change import changing
-from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.errors import ConflictError, FieldError
 from drivers.models import Driver, Offer, WeeklyOffer
 from routing.graph.geometry import Place
 from routing.models import Area
@@ -35,6 +35,8 @@ def post_weekly(
 
     If its first day is refused, so is all of it.
     """
+    if not {*weekdays} & {*range(7)}:
+        raise FieldError("weekdays", "Give at least one day, from Monday's 0 to Sunday's 6.")
     area, is_arrival = area_of(origin, destination), "arrive_by" in given
     first = given.pop("arrive_by" if is_arrival else "depart_after").astimezone(area.zone)
     weekly = WeeklyOffer(driver=driver, area=area, weekdays=sorted(weekdays), details=given)

@@ -1,6 +1,6 @@
 // A banner, a sound and a buzz when the plan differs from the one that the driver has last seen.
 const run = document.getElementById("run"), banner = document.getElementById("changed"), words = banner.dataset;
-const STORE = `seen ${run.dataset.driver} ${location.pathname}`, MOST_LINES = 5;
+const STORE = `seen ${run.dataset.driver} ${run.querySelector("[data-trip]")?.dataset.trip}`, MOST_LINES = 5;
 const stored = (act) => { try { return act(localStorage); } catch { return null; } };
 const marked = () => [...run.querySelectorAll("[data-key]")];
 const shown = () => marked().map(({ dataset: { key, label, notes = "" } }) => ({ key, label, notes }));

@@ -3,10 +3,10 @@ const SCOPE = registration.scope, OFFLINE = `${SCOPE}offline/`, PATIENCE_MS = 50
 const FILES = ["phones.css", "journeys.css", "app.js", "live.js", "run.js", "reports.js", "changes.js", "positions.js"];
 const PAGES = "pages"; // signed_out.js empties it.
 const isFile = (url) => new URL(url).pathname.startsWith("/static/");
-const isKept = (url) => /^\/(drive\/(trips\/(\d+\/)?)?|ride\/(rides\/(\d+\/)?)?)$/.test(new URL(url).pathname);
+const isKept = (url) => /^\/(drive\/(trips\/(\d+\/)?)?|ride\/(rides\/(\d+\/)?)?)$/.test(url.slice(location.origin.length));
 
 async function fetchAndKeep(request) {
-  const response = await fetch(request), url = request.url.split("?")[0];
+  const response = await fetch(request), { url } = request;
   if (response.ok && !response.redirected && (isFile(url) || isKept(url))) {
     const copy = response.clone();
     caches.open(isFile(url) ? "files" : PAGES).then((cache) => cache.put(url, copy)).catch(() => {});
@@ -16,7 +16,7 @@ async function fetchAndKeep(request) {
 
 async function answer(request) {
   const fetching = fetchAndKeep(request);
-  const kept = await caches.match(request.url, { ignoreVary: true, ignoreSearch: true });
+  const kept = await caches.match(request.url, { ignoreVary: true });
   if (!kept) return fetching.catch(async () => (request.mode === "navigate" && caches.match(OFFLINE, { ignoreVary: true })) || Response.error());
   const tooLong = new Promise((give) => setTimeout(give, PATIENCE_MS, kept));
   return Promise.race([fetching.then((response) => (response.status < 500 ? response : kept), () => kept), tooLong]);
