@@ -5,7 +5,7 @@ import { send } from "./reports.js";
 const EVERY_MS = 5000, STALE_MS = 20_000;
 const warning = document.getElementById("no-position"), sending = document.getElementById("sending");
 const address = () => document.querySelector("[data-positions]")?.dataset.positions;
-let watch, fix, awake, fault = "", misses = 0;
+let watch = 0, watchedAt = 0, fix, awake, fault = "", misses = 0;
 
 function onFix({ coords }) {
   fix = { coords, at: Date.now() };
@@ -27,13 +27,18 @@ async function keepAwake() {
   if (!awake || awake.released) awake = await navigator.wakeLock?.request("screen").catch(() => null);
 }
 
+// A watch says nothing while the phone stands still, and a new one answers at once.
+function keepWatching() {
+  const now = Date.now(), isQuiet = fix?.at >= watchedAt ? now - fix.at > EVERY_MS / 2 : now - watchedAt > STALE_MS;
+  if (!navigator.geolocation) return onFault({ code: 1 });
+  if (!isQuiet) return;
+  navigator.geolocation.clearWatch(watch);
+  watch = navigator.geolocation.watchPosition(onFix, onFault, { enableHighAccuracy: true, maximumAge: EVERY_MS });
+  watchedAt = now;
+}
+
 async function sendPosition(url) {
-  if (!navigator.geolocation) onFault({ code: 1 });
-  watch ??= navigator.geolocation?.watchPosition(onFix, onFault, { enableHighAccuracy: true });
-  // A watch says nothing while the phone stands still.
-  if (!(Date.now() - fix?.at < EVERY_MS)) {
-    navigator.geolocation?.getCurrentPosition(onFix, onFault, { enableHighAccuracy: true, timeout: STALE_MS, maximumAge: EVERY_MS });
-  }
+  keepWatching();
   const isFresh = Date.now() - fix?.at < STALE_MS, { latitude, longitude, speed, heading, accuracy } = fix?.coords ?? {};
   const told = isFresh ? { lat: latitude, lon: longitude, speed, heading, accuracy, age: (Date.now() - fix.at) / 1000 } : {};
   // Reports go first, since they happened before.
@@ -47,8 +52,9 @@ async function sendPosition(url) {
 export async function keepSendingPositions() {
   for (let pause = 700; ; pause = EVERY_MS) {
     if (!address()) {
-      navigator.geolocation?.clearWatch(watch ?? 0);
-      watch = fix = null;
+      navigator.geolocation?.clearWatch(watch);
+      watchedAt = misses = 0;
+      fix = null;
       awake?.release();
       tell("", false);
     } else if (!document.hidden) {
