@@ -1,11 +1,12 @@
 """Fields for places and times, and the form that asks for a journey."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, date, datetime, time
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS
@@ -31,8 +32,6 @@ NOW, LEAVE, ARRIVE = "now", "depart_after", "arrive_by"
 
 class PlaceField(forms.CharField):
     """A name or an address. One that was chosen from a list or the map ends in `(lat, lon)`."""
-
-    is_place = True
 
     def __init__(self, **options: Any) -> None:
         attributes = {"data-place": "", "autocomplete": "off", "list": "saved-places"}
@@ -112,7 +111,7 @@ class PlacesForm(forms.Form):
         return pages.map_of(self.request)
 
     @property
-    def other_areas(self) -> Any:
+    def other_areas(self) -> QuerySet[Area]:
         return Area.objects.exclude(network=None).exclude(pk=pages.area_of(self.request).pk)
 
     @property
@@ -196,7 +195,7 @@ class JourneyForm(PlacesForm):
     def ends(self) -> tuple[Place, Place]:
         return self.cleaned_data["origin"], self.cleaned_data["destination"]
 
-    def explaining(self) -> Any:
+    def explaining(self) -> AbstractContextManager[None]:
         return self.explained(self.ends[0], next(iter(self.times.values()), None))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
 from django.urls import reverse
@@ -83,7 +84,7 @@ def area_of(request: HttpRequest) -> Area:
     return area
 
 
-def show(request: HttpRequest, template: str, status: int = 200, **context: Any) -> HttpResponse:
+def show(request: HttpRequest, template: str, **context: Any) -> HttpResponse:
     usual: dict[str, Any] = {
         "app": app_of(request),
         "area": area_of(request),
@@ -91,10 +92,10 @@ def show(request: HttpRequest, template: str, status: int = 200, **context: Any)
     }
     if "X-Live" in request.headers:  # Nobody reads a page that is fetched to refresh a part of it.
         usual["messages"] = ()
-    return render(request, f"phones/{template}.html", usual | context, status=status)
+    return render(request, f"phones/{template}.html", usual | context)
 
 
-def open_pools() -> Any:
+def open_pools() -> QuerySet[Pool]:
     return Pool.objects.filter(cutoff_at__gt=timezone.now(), planned_at=None)
 
 

@@ -63,7 +63,7 @@ class Run:
     @cached_property
     def calls(self) -> list[Call]:
         return [
-            Call(stop, match, match and self._waits_until(match))
+            Call(stop, match, self._waits_until(match) if match else None)
             for stop in self._stops
             if (match := self._matches.get(stop.request_id or 0)) is None
             or match.status == Match.Status.CONFIRMED

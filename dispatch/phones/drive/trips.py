@@ -147,7 +147,6 @@ def _show_run(request: HttpRequest, trip: Trip, **context: object) -> HttpRespon
     return show(
         request,
         "drive/run",
-        200,
         trip=trip,
         run=Run(trip),
         break_lengths=lengths,

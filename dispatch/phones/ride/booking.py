@@ -89,8 +89,9 @@ def book(request: HttpRequest, rider: Rider) -> HttpResponse:
     form = RideForm(request, _suggested(request, rider))
     if form.is_valid():
         given = {name: form.cleaned_data[name] for name in ("seats", "needs")}
+        origin, destination = form.ends
         with form.explaining():
-            quote = quotes.request_quote(rider.user, *form.ends, **given, **form.times)
+            quote = quotes.request_quote(rider.user, origin, destination, **given | form.times)
             quotes.await_options(quote.pk, settings.JITNEY_WAIT_S)
             return redirect("ride:options", quote.pk)
     return show(request, "ride/book", form=form, coming=coming_rides(rider, 1))
@@ -178,6 +179,8 @@ def _book(rider: Rider, quote: Quote, form: OptionForm) -> str:
     # A private car that passes on the first day may not on the next.
     if option and option["service"] != Service.CARPOOL:
         given["services"] = [option["service"]]
-    ends = quote.origin, quote.destination
-    standing = make_standing(rider, *ends, form.rrule, rider.user, **given, **form.extras)
+    given |= form.extras
+    standing = make_standing(
+        rider, quote.origin, quote.destination, form.rrule, rider.user, **given
+    )
     return reverse("ride:standing", args=[standing.pk])

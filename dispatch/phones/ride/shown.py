@@ -75,7 +75,7 @@ class ShownRide:
         left = self.pickup.time - timezone.now() if self.pickup else _FOLLOWED_FROM
         return max(0.0, left.total_seconds()) if left < _FOLLOWED_FROM else None
 
-    @property
+    @cached_property
     def improvement(self) -> Improvement | None:
         offered = self.ride.improvements.filter(status=Improvement.Status.PROPOSED)
         return offered.filter(expires_at__gte=timezone.now()).first()
