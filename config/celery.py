@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery, signals
+from django.db import Error, close_old_connections, connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # They would import all of the web application.
@@ -19,8 +20,6 @@ app.set_default()
 
 def _warm(**_: Any) -> None:
     """Before the worker takes work, so that its first answer is as quick as any."""
-    from django.db import Error, connections
-
     from dispatch.engine.warming import warm_all
     from dispatch.planning.warming import warm_jobs
     from dispatch.services.matching.pending import load_mirrors
@@ -41,4 +40,10 @@ def _warm(**_: Any) -> None:
     gc.freeze()
 
 
+def _check_connections(**_: Any) -> None:
+    """Workers keep theirs between tasks, and Celery would keep one that the server has dropped."""
+    close_old_connections()
+
+
 signals.celeryd_after_setup.connect(_warm)
+signals.task_prerun.connect(_check_connections)

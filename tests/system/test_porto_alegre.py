@@ -114,6 +114,7 @@ def test_dispatch_goes_on_through_a_traffic_update(site, day):
     before = site.get(path, site.driver)["route"]["coordinates"]
     lon, lat = before[len(before) // 2]
     closure = {"area": "poa", "closures": [{"lat": lat, "lon": lon}]}
+    closure["expires_at"] = (datetime.fromisoformat(day) + timedelta(hours=2)).isoformat()
     update, statuses = f"traffic/{site.post('traffic', site.operator, closure)['id']}", []
 
     def book_and_look():
