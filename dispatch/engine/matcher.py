@@ -33,7 +33,7 @@ from dispatch.engine.plans.margins import NO_MARGIN, Margin, overrun
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import NEVER, TAXI, Stop, Trip
-from routing.graph.kernel import Records, copied
+from routing.graph.kernel import Records, copied, pinned
 from routing.graph.modes import Modes
 from routing.graph.network import RoadNetwork
 from routing.graph.units import MINUTE, Rates
@@ -73,6 +73,7 @@ class Matcher:
         network = driven_by(network, mode)
         self.network, self.mode, self.modes = network, mode, Modes(network.roads)
         self._keeps_to_plan, self.margin = keeps_to_plan, margin
+        self._find = pinned(find_insertion)
         self._maker = EntryMaker(network)
         self.index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
         self._search = new_search(network, 30)
@@ -153,7 +154,7 @@ class Matcher:
             self._find_in_good_time(search, query)
             query = query._replace(stamp=self._next_stamp())
         if request.depart_after is not None or search.outcome["stage"][0] != MATCHED:
-            find_insertion(self.index, search, query)
+            self._find(self.index, search, query)
         found = self.found(search)
         if len(search.returns):
             cost = (search.outcome["cost"][0] + RISKY // 2) % RISKY - RISKY // 2
@@ -167,7 +168,7 @@ class Matcher:
         """The same for a pickup and a drop-off that have their limits."""
         travel = self.network.travel_time(ends[0].node, ends[1].node)
         search, query = self._begin(ends, travel, needs, NEVER, policy, now, excluded)
-        find_insertion(self.index, search, query)
+        self._find(self.index, search, query)
         return self.found(search)
 
     def begin(
@@ -208,7 +209,7 @@ class Matcher:
         opens = leaving(dropoff.latest - max(_NOT_TOO_EARLY, spare + MINUTE)) + 1 - pickup.service
         if pickup.earliest < opens <= pickup.latest:
             search.ends["earliest"][0] = opens
-            find_insertion(self.index, search, query)
+            self._find(self.index, search, query)
             search.ends["earliest"][0] = pickup.earliest
 
     def found(self, search: Search) -> Insertion:

@@ -40,6 +40,23 @@ def allocating_kernel(function: Function) -> Function:
     return cast(Function, compiled(function, allocates=True))
 
 
+def pinned(function: Function) -> Function:
+    """A kernel for a caller whose arguments always have the types of its first call.
+
+    numba then need not work them out each time, which takes longer than many a kernel runs.
+    """
+    if not hasattr(function, "compile"):
+        return function
+    entry: Callable[..., Any] | None = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or function.compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
+
+
 def record(**fields: str) -> np.dtype[np.void]:
     """A C-like structure, for arrays whose fields are read together."""
     return np.dtype(list(fields.items()), align=True)

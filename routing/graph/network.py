@@ -1,7 +1,7 @@
 """A road network that is ready for queries."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
@@ -25,7 +25,7 @@ from routing.graph.csr import offsets, ranges
 from routing.graph.geometry import Place, point_of
 from routing.graph.hierarchy import Hierarchy, contract
 from routing.graph.kerbs import Kerb, RoadSnapper
-from routing.graph.kernel import Flags, Floats, Ints
+from routing.graph.kernel import Flags, Floats, Ints, pinned
 from routing.graph.lines import Lines
 from routing.graph.paths import path_edges, points_along
 from routing.graph.rhythm import SPEED_BITS, STEADY, Rhythm, laid_out
@@ -144,7 +144,11 @@ class RoadNetwork:
 
     def travel_time(self, source: int, target: int) -> int:
         """At the quickest hour, with no traffic."""
-        return queries.travel_time(self.spaces, int(source), int(target))
+        return self._travel_time(self.spaces, int(source), int(target))
+
+    @cached_property
+    def _travel_time(self) -> Callable[[SearchSpaces, int, int], int]:
+        return pinned(queries.travel_time)
 
     def time_and_metres(self, source: int, target: int) -> tuple[int, int]:
         return queries.time_and_metres(self.spaces, int(source), int(target))

@@ -6,7 +6,7 @@ from dispatch.engine.index.leg_bounds import LEG, bound_legs
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import Trip
 from routing.graph.clock import Clock
-from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, record
+from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, pinned, record
 from routing.graph.network import RoadNetwork
 from routing.graph.queries import clear, hub_table, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of, size_of
@@ -21,10 +21,11 @@ class EntryMaker:
 
     def __init__(self, network: RoadNetwork) -> None:
         self._network, self._table = network, hub_table(len(network.spaces.rank))
+        self._entries = pinned(_entries)
 
     def entries(self, trip: Trip) -> Records:
         network = driven_by(self._network, trip.mode)
-        return _entries(network.spaces, network.clock, self._table, trip.stops)
+        return self._entries(network.spaces, network.clock, self._table, trip.stops)
 
 
 @allocating_kernel
