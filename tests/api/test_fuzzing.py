@@ -9,6 +9,7 @@ from dispatch.services.people.accounts import create_token, ensure_account
 from tests.support.city import body
 
 CHECKS = ["not_a_server_error", "content_type_conformance", "response_schema_conformance"]
+schemathesis.serializer.alias("application/zip", "application/octet-stream")
 
 
 def test_no_call_gives_a_500_or_breaks_the_schema(city):
