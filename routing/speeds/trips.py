@@ -36,7 +36,9 @@ def snapped(network: RoadNetwork, trips: PastTrips) -> tuple[Drives, Floats]:
     """With the metres from each trip's worse end to its node."""
     ends = [Place(*each) for each in trips.places.reshape(-1, 2).tolist()]
     nodes, metres = network.stopping_places.nearest_to_each(ends)
-    drives = Drives(nodes[::2], nodes[1::2], trips.departed, trips.real_s)
+    faced = np.array([network.facing(*each) for each in nodes.reshape(-1, 2).tolist()], np.int64)
+    sources, targets = faced.reshape(-1, 2).T
+    drives = Drives(sources, targets, trips.departed, trips.real_s)
     return drives, np.maximum(metres[::2], metres[1::2])
 
 

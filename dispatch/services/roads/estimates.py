@@ -27,8 +27,8 @@ class Estimates(NamedTuple):
 
 
 def estimate(area: Area, path: Path, spelling: Spelling | None = None) -> Estimates:
-    """On the network that dispatch uses, with its traffic, and snapped as a ride would be."""
-    network, timing, report = network_of(area), timing_of(area), Report()
+    """On the network that taxis use, with its traffic, and snapped as a ride would be."""
+    network, timing, report = network_of(area).for_taxis, timing_of(area), Report()
     clock = clock_of(network.roads, area.zone)
     table, is_read, trips, has_arrivals = read_past_trips(path, clock, report, spelling, False)
     drives, metres_off = snapped(network, trips)
