@@ -13,6 +13,7 @@ from dispatch.engine.plans.journey import Access, Journey
 from dispatch.engine.plans.new_trips import offer_trip, shift_trip
 from dispatch.engine.plans.places import snap
 from dispatch.engine.plans.refusals import Refusal
+from dispatch.engine.plans.seating import MAX_CHAIRS, packed_layouts
 from dispatch.engine.plans.trip import NEVER, Trip
 from dispatch.planning.batch.pairs import DRIVER, RIDER, ROLES, User
 from dispatch.simulation import new_york
@@ -23,7 +24,7 @@ from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
 from routing.graph.units import Rates
-from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in
+from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in, whole_number
 from routing.readers.columns.layout import Layout
 from routing.readers.report import Report
 from routing.readers.tables import Table, read_table
@@ -36,6 +37,7 @@ _ACCESS_RULES = ("access", "max_walk_m", "access_cost_per_minute", "walk_kmh", "
 _PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _JOURNEY = ("id", *_PLACES, "depart_after", "depart_before", "arrive_by", *JOURNEY_RULES, "sharing")
 _SHIFT = ("shift_start", "break_start", "break_end", "shift_end")
+_FITTINGS = ("seats", "wheelchair_places", "features")
 _LAYOUTS = {
     each.kind: each
     for each in (
@@ -44,7 +46,7 @@ _LAYOUTS = {
         Layout("users", (*_JOURNEY, "needs", "features", "role", "announced_at"), _PLACES),
         Layout(
             "taxis",
-            ("id", "lat", "lon", "seats", "features", *_SHIFT, "end_lat", "end_lon"),
+            ("id", "lat", "lon", *_FITTINGS, *_SHIFT, "end_lat", "end_lon"),
             ("id", "lat", "lon"),
         ),
         Layout("meeting_points", ("lat", "lon", "id", "name"), ("lat", "lon")),
@@ -261,12 +263,16 @@ def _shift(
     has_end_place = table.optional_cell(row, "end_lat", latitude) is not None
     if has_end_place and ends is None:
         raise table.fault(row, "an end place needs a shift_end.")
+    seats = table.optional_cell(row, "seats", JOURNEY_RULES["seats"]) or DEFAULT_TAXI_SEATS
+    places = table.optional_cell(row, "wheelchair_places", whole_number(0, MAX_CHAIRS))
+    features = table.optional_cell(row, "features", _features) or 0
     return shift_trip(
         network,
         row,
         node(""),
-        seats=table.optional_cell(row, "seats", JOURNEY_RULES["seats"]) or DEFAULT_TAXI_SEATS,
-        features=table.optional_cell(row, "features", _features) or 0,
+        seats=seats,
+        features=features | feature_bits(["wheelchair"] if places else []),
+        layouts=packed_layouts([(seats, places)] if places else []),
         starts=starts or min(run_starts, rests or NEVER, ends or NEVER),
         ends=ends or NEVER,
         end_node=node("end_") if has_end_place else None,

@@ -131,3 +131,12 @@ def test_a_bad_table_names_its_line(carpool, tmp_path, table, words):
 def test_a_run_does_not_overwrite_its_input(carpool, tmp_path):
     with pytest.raises(CommandError, match="overwrite its own input"):
         simulate(carpool, tmp_path)
+
+
+@pytest.mark.parametrize("places", [0, 1, 2])
+def test_a_taxi_takes_as_many_wheelchairs_as_it_has_places(tmp_path, places):
+    taxis = f"id,lat,lon,wheelchair_places\nt1,{place('A')['lat']},{place('A')['lon']},{places}"
+    riders = (f"r{number} B H 8:00 wheelchair" for number in range(3))
+    tables = {"taxis": taxis, "requests": journeys(*riders, more=",needs")}
+    scenario = scenario_in(tmp_path, "taxi", "max_wait_s = 120", **tables)
+    assert simulate(scenario, tmp_path / "out").summary["served"] == places

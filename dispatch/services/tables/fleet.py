@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from dispatch.engine.plans.features import FEATURES
 from dispatch.engine.plans.places import snap
+from dispatch.engine.plans.seating import MAX_CHAIRS
 from dispatch.models.trips import LIVE
 from dispatch.services.driving.shift_terms import ShiftTerms
 from dispatch.services.driving.shifts import open_shift
@@ -35,6 +36,8 @@ from routing.network_files import network_of
 from routing.readers.cells import latitude, longitude, some_of, time_in, whole_number
 from routing.readers.phones import phone
 from routing.readers.tables import Table
+
+_FITTINGS = ("seats", "wheelchair_places", "features")
 
 
 class Drivers(Importer):
@@ -82,6 +85,7 @@ class Taxis(Importer):
             **{"id": text(100), "driver": text(150), "address": address},
             **{"lat": latitude, "lon": longitude},
             **{"seats": whole_number(1, MAX_SEATS), "features": some_of(*FEATURES)},
+            "wheelchair_places": whole_number(0, MAX_CHAIRS),
             **dict.fromkeys(("shift_start", "shift_end"), time_in(self.zone)),
         }
 
@@ -114,7 +118,7 @@ class Taxis(Importer):
         elif "shift_start" in row or "shift_end" in row:
             remark = "Rows for which no shift was started, because they have no lat and lon"
             self.report.note(remark, row["id"])
-        state = _state(taxi, row, ("seats", "features"))
+        state = _state(taxi, row, _FITTINGS)
         has_new_driver = "driver" in row and (row["id"], row["driver"]) not in self._drivers
         return CHANGED if state == UNCHANGED and (has_new_driver or row.get("starts")) else state
 
@@ -141,12 +145,14 @@ class Taxis(Importer):
         return "address" in row and (is_plain or "shift_start" in row or "shift_end" in row)
 
     def _settle_vehicle(self, taxi: Taxi | None, row: Values) -> None:
+        if row.get("wheelchair_places") and "features" in row:
+            row["features"] = list(dict.fromkeys([*row["features"], "wheelchair"]))
         if taxi and "features" in row:
             features = {*row["features"], *self._unmentioned.intersection(taxi.features)}
             kept = [each for each in taxi.features if each in features]
             row["features"] = list(dict.fromkeys([*kept, *row["features"]]))
         described = self._described.setdefault(row["id"], {})
-        for name in row.keys() & ("seats", "features"):
+        for name in row.keys() & _FITTINGS:
             if described.setdefault(name, row[name]) != row[name]:
                 raise InputError(f"an earlier row gives {row['id']} other {name}.")
 

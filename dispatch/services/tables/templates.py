@@ -34,6 +34,7 @@ _HELP = {
     "shift_start": f"{_TIME} If it is empty, the shift starts at once.",
     "shift_end": "If it is empty, the shift lasts until someone ends it.",
     "seats": "How many seats are needed, or offered.",
+    "wheelchair_places": "For riders who stay in their chair. They take no seat.",
     "needs": _FEATURES,
     "features": _FEATURES,
     "sharing": "No, for a rider who must ride alone.",

@@ -95,6 +95,8 @@ def _fitting(column: Column, layout: Layout) -> dict[str, int]:
                 fitting[f"{name}_date"] = own_rank
             elif not own_rank or not samples or (not is_places and _has_times(samples)):
                 fitting[name] = own_rank
+        elif name == "wheelchair_places":
+            fitting[name if all(each[0].isdigit() for each in samples) else "wheelchair"] = own_rank
         elif name in PLACES:
             fitting |= {name: own_rank} if is_places else {}
         elif name.endswith("date"):

@@ -119,6 +119,7 @@ _PATTERNS = {
         "|(needs?|has|is|uses)?(wc|wchr|wav|accessible|ramp|taillift|powerchair)"
         "(req|reqd|required|needed|user|access(ible)?|vehicle|spaces?|places?)?"
     ],
+    "wheelchair_places": [f"{_COUNT}({WHEELCHAIR}|wc)(s|spaces?|places?|positions?|capacity)"],
     "child_seat": [f"{_COUNT}(needs|has)?(child|baby|booster|car|infant)seats?(needed|required)?"],
     "pets": ["pets?(allowed|friendly|ok)?"],
     "no_smoking": ["non?smok(ing|er)|smokefree"],

@@ -103,6 +103,13 @@ def test_a_wheelchair_column_leaves_a_taxis_other_features(load):
     assert Taxi.objects.get().features == ["pets", "wheelchair"]
 
 
+def test_a_column_of_wheelchair_places_is_a_count_unless_it_holds_marks(load):
+    load("taxis", "id,Wheelchair spaces\nT1,2\nT2,0")
+    load("taxis", "id,Wheelchair places\nT3,yes")
+    taxis = Taxi.objects.order_by("name").values_list("wheelchair_places", "features")
+    assert list(taxis) == [(2, ["wheelchair"]), (0, []), (1, ["wheelchair"])]
+
+
 def test_a_speed_file_may_start_later(city, capsys):
     city.rules(timezone="Europe/Zurich")
     (path := city.folder / "speeds.csv").write_text("1,2,10")
