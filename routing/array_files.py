@@ -24,6 +24,7 @@ from routing.graph.kernel import Records, frozen
 Value = TypeVar("Value")
 
 _NPY_HEADER_BYTES = 128
+_WORTH_MAPPING = 256 * 1024  # A mapped file stays open, and a network has some seventy.
 
 
 def store_arrays(area_id: int, value: Any) -> dict[str, str]:
@@ -34,8 +35,9 @@ def store_arrays(area_id: int, value: Any) -> dict[str, str]:
 
 def load_arrays(area_id: int, kind: type[Value], files: dict[str, str], path: str = "") -> Value:
     if path in files:
-        array = np.asarray(np.load(_local(area_id, files[path]), mmap_mode="r"))
-        return cast(Value, frozen(array))
+        file = _local(area_id, files[path])
+        array = np.load(file, mmap_mode="r" if file.stat().st_size > _WORTH_MAPPING else None)
+        return cast(Value, frozen(np.asarray(array)))
     if optional := get_args(kind):
         is_stored = any(name.startswith(f"{path}.") for name in files)
         return cast(Value, load_arrays(area_id, optional[0], files, path) if is_stored else None)
