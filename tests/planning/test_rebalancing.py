@@ -97,6 +97,7 @@ def test_insertion_in_a_shortage_and_among_moves_equals_brute_force():
         network, random = world.network, world.random
         world.add_taxis()
         twin, shortage = ShortTwin(network, TAXI, True), Shortage([0, 1], [0, 900], NEVER, NEVER)
+        twin.margin, twin.layouts = world.twin.margin, world.twin.layouts
         policy = Policy(LEAST_DETOUR, outlook=outlook_of(network.spaces, shortage))
         for number in range(40):
             now += random.choice([0, 300, 900])

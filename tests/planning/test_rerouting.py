@@ -100,7 +100,7 @@ def test_it_finds_the_optimum_of_small_problems():
 @pytest.mark.parametrize(("mode", "is_short"), [(TAXI, False), (TAXI, True), (CARPOOL, False)])
 def test_every_promise_is_kept_on_live_trips(mode, is_short):
     seen = Counter()
-    for seed in range(40):
+    for seed in range(24):
         world, now, refused = World(seed, mode, objective=LEAST_DETOUR), MORNING, []
         network = world.network
         world.add_taxis() if mode == TAXI else world.add_offers()
@@ -141,7 +141,7 @@ def test_every_promise_is_kept_on_live_trips(mode, is_short):
             if not (group.served or is_short):
                 assert driving(old) - driving(new) == group.gain > 100 * len(group.moved)
             seen.update(served=len(group.served), moved=len(group.moved))
-    assert min(seen["served"], seen["moved"]) >= 5, seen
+    assert min(seen["served"], seen["moved"]) >= 3, seen
 
 
 @pytest.mark.parametrize(

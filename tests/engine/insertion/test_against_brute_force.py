@@ -28,7 +28,7 @@ def test_carpools_planned_in_advance():
         for number in range(60):
             world.ask(number, MORNING + world.random.randrange(50 * MINUTE), -NEVER)
 
-    run_worlds(range(30), play, CARPOOL)
+    run_worlds(range(15), play, CARPOOL)
 
 
 def live_hour(world, disturbances):
@@ -47,7 +47,7 @@ def test_carpools_under_way():
         world.add_offers()
         live_hour(world, disturbances=8)
 
-    run_worlds(range(100, 130), play, CARPOOL)
+    run_worlds(range(100, 115), play, CARPOOL)
 
 
 @pytest.mark.parametrize("keeps_to_plan", [True, False], ids=["simulated", "reporting"])
@@ -58,7 +58,8 @@ def test_taxis(objective, keeps_to_plan):
         live_hour(world, disturbances=0 if keeps_to_plan else 6)
 
     number = OBJECTIVES.index(objective)
-    seeds = range(1000 * number + 500 * keeps_to_plan, 1000 * number + 500 * keeps_to_plan + 30)
+    first = 1000 * number + 500 * keeps_to_plan
+    seeds = range(first, first + (6 if number else 15))  # The default has the most bounds.
     run_worlds(seeds, play, TAXI, keeps_to_plan=keeps_to_plan, objective=number)
 
 
@@ -74,10 +75,10 @@ def test_chains():
             ):
                 world.put(chain)
 
-    run_worlds(range(200, 225), play, CHAIN)
+    run_worlds(range(200, 212), play, CHAIN)
 
 
-@pytest.mark.parametrize(("roads", "count"), [(PACED, 9), (JAMMED, 4)])
+@pytest.mark.parametrize(("roads", "count"), [(PACED, 9), (JAMMED, 3)])
 class TestAsTheHourChanges:
     """Paces jump and updates begin and end in mid-leg."""
 

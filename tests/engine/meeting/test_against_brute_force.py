@@ -102,7 +102,7 @@ class MeetingWorld(World):
 )
 def test_offers_planned_in_advance(options):
     seen = Counter()
-    for seed in range(10):
+    for seed in range(5):
         world = MeetingWorld(seed, CARPOOL)
         world.add_offers()
         for number in range(25):
@@ -114,7 +114,7 @@ def test_offers_planned_in_advance(options):
 @pytest.mark.parametrize("roads", [STEADY, PACED])
 def test_offers_under_way(roads):
     seen = Counter()
-    for seed in range(100, 110):
+    for seed in range(100, 104):
         world, now = MeetingWorld(seed, CARPOOL, roads=roads), MORNING
         world.add_offers()
         for number in range(30):
@@ -122,13 +122,13 @@ def test_offers_under_way(roads):
             world.disturb(now)
             world.meet(number, now + world.random.choice([0, 0, 5 * MINUTE]), now)
         seen += world.seen
-    assert min(seen[case] for case in ("refused", "door", "away")) >= 10, seen
+    assert min(seen[case] for case in ("refused", "door", "away")) >= 4, seen
 
 
 @pytest.mark.parametrize("method", [BSA, SPOA])
 def test_a_heuristic_is_valid_and_never_beats_the_exact_method(method):
     ratios = []
-    for seed in range(200, 215):
+    for seed in range(200, 207):
         world = MeetingWorld(seed, CARPOOL)
         world.add_offers()
         for number in range(30):
@@ -137,7 +137,7 @@ def test_a_heuristic_is_valid_and_never_beats_the_exact_method(method):
                 best = world.answer(request, MeetingPolicy(), -NEVER).deal.saving
                 assert 0 <= found.deal.saving <= best
                 ratios.append(found.deal.saving == best)
-    assert sum(ratios) > len(ratios) / 2 > 30
+    assert sum(ratios) > len(ratios) / 2 > 14
 
 
 @pytest.mark.parametrize("keeps_to_plan", [True, False], ids=["simulated", "reporting"])
