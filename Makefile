@@ -19,7 +19,7 @@ demo: install
 
 test: install
 	$(BIN)/jitney compile_kernels
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 check: install
 	$(BIN)/ruff check .

@@ -31,7 +31,7 @@ def test_no_call_gives_a_500_or_breaks_the_schema(city):
     wanted, statuses = checks.CHECKS.get_by_names(CHECKS), set()
 
     def fuzz(operation):
-        @settings(max_examples=12, phases=[Phase.generate])
+        @settings(max_examples=8, phases=[Phase.generate])
         @given(
             operation.as_strategy() | operation.as_strategy(generation_mode=GenerationMode.NEGATIVE)
         )

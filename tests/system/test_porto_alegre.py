@@ -25,7 +25,9 @@ def site(tmp_path_factory):
     site = Installation(tmp_path_factory.mktemp("porto-alegre"))
     try:
         site.start("up", "--workers", 2)
-        site.command("import_network", source, "--area", "poa", "--timezone", "America/Sao_Paulo")
+        # On limits, what can be matched does not depend on the hour at which the tests run.
+        options = "--timezone", "America/Sao_Paulo", "--speeds", "limits"
+        site.command("import_network", source, "--area", "poa", *options)
         site.allow_any_bookings()
         site.rider, site.driver, site.operator = (
             site.token(role, role) for role in ("rider", "driver", "operator")
