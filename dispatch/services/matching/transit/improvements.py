@@ -98,7 +98,7 @@ def _propose_best(change: Change, mirror: Mirror, trip_id: int, riders: list[int
     for request in requests:
         asking = Asking(change.area, mirror, request, change.now, excluded[request.pk])
         with suppress(Refusal):
-            if (rest := rest_of(request, change.now)).legs:
+            if (rest := rest_of(request, change.now)).legs and rest.is_whole:
                 option = asking.with_cars(
                     asking.substituter(rest.legs[0].start), rest.start, rest.legs, trip_id
                 )

@@ -40,6 +40,11 @@ class Rest(NamedTuple):
     legs: list[Leg]
     start: int  # From when the rider is at the start of those legs.
 
+    @property
+    def is_whole(self) -> bool:
+        """No car has dropped out of it. If one has, it must be planned afresh."""
+        return not any(is_ride(leg.mode) for leg in self.legs)
+
 
 def book_itinerary(
     change: Change, asking: Asking, request: RideRequest, option: Option, kept: list[Stored]
@@ -166,8 +171,7 @@ def _take_improvement(
 ) -> None:
     """It is booked if it still arrives as proposed. Otherwise the journey stays as it was."""
     improvement.status, rest = Improvement.Status.LAPSED, rest_of(request, change.now)
-    is_whole = not any(is_ride(leg.mode) for leg in rest.legs)
-    if is_whole and rest.legs:
+    if rest.is_whole and rest.legs:
         substituter = asking.substituter(rest.legs[0].start)
         option = asking.with_cars(substituter, rest.start, rest.legs, improvement.trip_id)
         if option.seats and option.legs[-1].arrives <= tenths(improvement.arrives_at) + TOLERANCE:
@@ -176,7 +180,7 @@ def _take_improvement(
             book_itinerary(change, asking, request, option, rest.kept)
     improvement.save(update_fields=["status"])
     change.log(f"improvement.{improvement.status}", request=request)
-    if is_whole and request.status == Status.PENDING:
+    if rest.is_whole and request.status == Status.PENDING:
         change.follow_lifts(request, is_planned=True)
 
 
