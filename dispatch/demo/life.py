@@ -10,7 +10,7 @@ from django.utils import timezone
 from dispatch.demo.commuters import commuters_on
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.replanning import as_of
-from dispatch.engine.plans.trip import END, NOBODY, PICKUP, START
+from dispatch.engine.plans.trip import DROPOFF, END, NOBODY, PICKUP, START
 from dispatch.models import Improvement, Match, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.driving import offers, stop_reports
@@ -40,7 +40,7 @@ RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
 # The chances at each step. Beat takes one every two seconds.
 _NEW_RIDE, _NEW_OFFER = 0.1, 0.08
 _SERVICES = [["carpool", "taxi"], ["taxi"], ["taxi"], ["meeting-points", "taxi"], ["transit"]]
-_HOLD_UP, _TURNS = 8 * MINUTE, 7
+_HOLD_UP, _TURNS = 8 * MINUTE, 5
 _STANDING_OFFERS = 4
 _STANDING_CAR = "Demo car"
 
@@ -138,8 +138,10 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     first, following = plan.stop_list()[:2]
     if trip.shift:
         last = trip.shift.taxi.positions.order_by("time").last()
-        if last and following.request != NOBODY and is_held_up(trip.pk, tenths(now)):
-            record_positions(trip.shift.taxi, [Position(time=now, lat=last.lat, lon=last.lon)])
+        is_empty = (plan.stops["kind"] == PICKUP).sum() == (plan.stops["kind"] == DROPOFF).sum()
+        if last and following.kind == PICKUP and is_empty and is_held_up(trip.pk, tenths(now)):
+            place = _diverted(network, last, following.node, tenths(now))
+            record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
             return
         place = network.place(_taxi_node(network.for_taxis, trip, plan, last, tenths(now)))
         record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
@@ -158,8 +160,17 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
 
 
 def is_held_up(trip_id: int, now: int) -> bool:
-    """Each taxi in turn gets stuck, for long enough that a rider may have to be rescued."""
+    """Each taxi in turn meets a diversion, so long that its rider may have to be rescued."""
     return (now // _HOLD_UP + trip_id) % _TURNS == 0
+
+
+def _diverted(network: RoadNetwork, last: Position, goal: int, now: int) -> Place:
+    """On toward whichever end of the showcase journey is further from the goal."""
+    places = [last.place, *commuters_on(network).showcase()]
+    here, *ends = network.any_road.nearest_to_each(places)[0].tolist()
+    away = max(ends, key=lambda node: network.travel_time(node, goal))
+    driven = now - tenths(last.time)
+    return network.place(next_node(network.hierarchy, network.spaces, here, away, driven)[0])
 
 
 def _taxi_node(
