@@ -9,6 +9,13 @@ from tests.support.shared import need
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _queries_beside_playwright():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        yield
+
+
 @pytest.fixture(scope="module")
 def browser():
     names = os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"

@@ -1,18 +1,10 @@
 from urllib.parse import urlsplit
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from riders.models import Rider
 from tests.support.messaging import last_code
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _queries_beside_playwright():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        yield
 
 
 def test_signing_in_and_the_link_by_keyboard_on_a_small_phone(city, live_server, page):

@@ -1,4 +1,3 @@
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -9,13 +8,6 @@ from tests.support.city import iso, place
 from tests.support.staff import Staff
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _queries_beside_playwright():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        yield
 
 
 def test_a_whole_call_by_keyboard(city, live_server, page):

@@ -75,13 +75,6 @@ class Office:
         self.says(f"day {day} May")
 
 
-@pytest.fixture(scope="module", autouse=True)
-def _queries_beside_playwright():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        yield
-
-
 @pytest.fixture
 def office(live_server, transactional_db, broker, page, monkeypatch, settings):
     office, settings.JITNEY_WAIT_S = Office(page), 30
