@@ -26,10 +26,12 @@ _MAPS = {
     "Porto": "cities/porto/porto_portugal.osm.pbf",
 }
 _STREETS = {"primary", "secondary", "tertiary", "unclassified", "residential", "living_street"}
+_SLIP_ROADS = {"primary_link", "secondary_link", "tertiary_link", "road"}
 _NOT_PLAIN = ("access", "vehicle", "motor_vehicle", "motorcar", "tunnel", "bridge", "area")
 _RIDERS, _OFF_M = 3000, 4.0
 # At a corner a rider is as near to the other street, and a stop there is still at their own.
 _ON_STREET_M = _OFF_M + 0.5
+_AS_NEAR_M = _OFF_M + 0.1  # Between two carriageways, a rider may be 4 m from both.
 
 
 def kerbs() -> Iterator[Row]:
@@ -41,19 +43,14 @@ def kerbs() -> Iterator[Row]:
 def _misses(network: RoadNetwork, path: Path) -> Row:
     nodes = network.roads.nodes
     scale = np.radians(EARTH_RADIUS_M) * np.array([1, np.cos(np.radians(nodes.lat.mean()))])
-    streets = np.array([shapely.LineString(line * scale) for line in _public_streets(path)])
-    own, feet, riders = _riders(streets)
+    kinds, lines = zip(*_public_roads(path), strict=True)
+    public = np.array([shapely.LineString(line * scale) for line in lines])
+    own, feet, riders = _riders(public[np.isin(kinds, [*_STREETS])])
     places = list(map(Place, *(riders / scale).T.tolist()))
-    # An extract's edge cuts some streets off from the rest. No car can come to those.
-    under = network.every_road.nearest(feet / scale).edge
-    ends = network.every_road.tail[under], network.roads.graph.head[under]
-    is_served = nodes.is_connected[ends[0]] & nodes.is_connected[ends[1]]
+    is_served = ~_is_cut_off(network, feet / scale)
 
-    # Where streets meet or bend, 4 m from one stretch may be 1 m from the next.
-    apart = shapely.STRtree(streets).query_nearest(
-        shapely.points(riders), return_distance=True, all_matches=False
-    )[1]
-    is_plain = is_served & (apart > _OFF_M - 0.1)
+    # At a corner, a fork or a bend, 4 m from one street may be 1 m from the next.
+    rider, beside = shapely.STRtree(public).query(shapely.points(riders), "dwithin", _AS_NEAR_M)
 
     network.stopping_places.kerb(places[0])
     began = process_time()
@@ -61,31 +58,47 @@ def _misses(network: RoadNetwork, path: Path) -> Row:
     spent = process_time() - began
     nearest = Snapper(nodes.lat, nodes.lon, nodes.can_stop).nearest_to_each(places)[0]
 
-    def elsewhere(found: list[Place], counted: Any) -> str:
-        metres = shapely.distance(shapely.points(np.array(found) * scale), own)
-        return f"{(metres > _ON_STREET_M)[counted].mean():.2%}"
+    def elsewhere(found: list[Place]) -> list[str]:
+        """The shares sent to any other street, and to one that is further from them."""
+        points = shapely.points(np.array(found) * scale)
+        is_other = shapely.distance(points, own) > _ON_STREET_M
+        as_near = rider[shapely.distance(points[rider], public[beside]) < 0.5]
+        is_further = is_other & ~np.isin(np.arange(_RIDERS), as_near)
+        return [f"{each[is_served].mean():.2%}" for each in (is_other, is_further)]
 
+    other, further = elsewhere(stops)
     return {
         "Cut off": f"{(~is_served).mean():.1%}",
-        "Nearer to some street": f"{(is_served & ~is_plain).mean():.1%}",
-        "Of the rest, sent to another": elsewhere(stops, is_plain),
-        "By the nearest node": elsewhere([*map(network.place, nearest)], is_plain),
-        "Counting the nearer ones too": elsewhere(stops, is_served),
+        "Sent to another street": other,
+        "To one that is further": further,
+        "Both, by the nearest node": " and ".join(elsewhere([*map(network.place, nearest)])),
         "CPU for a place": f"{1000 * spent / _RIDERS:.2f} ms",
     }
 
 
-def _public_streets(path: Path) -> Iterator[Any]:
+def _is_cut_off(network: RoadNetwork, spots: Any) -> Any:
+    """The edge of an extract leaves some streets that no car can both come to and leave.
+
+    A spot lies on an edge each way, and on more of them beside a turn restriction.
+    """
+    roads, under = network.roads, network.every_road.near(spots, 0)
+    ends = np.array([roads.graph.tail[under.edge], roads.graph.head[under.edge]])
+    is_here, is_used = under.metres_off < 0.1, roads.nodes.is_connected[ends].all(axis=0)
+    cut_off = np.setdiff1d(under.place[is_here], under.place[is_here & is_used])
+    return np.isin(np.arange(len(spots)), cut_off)
+
+
+def _public_roads(path: Path) -> Iterator[tuple[str, Any]]:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     osmium.apply(osmium.io.Reader(str(path), osmium.osm.NODE), locations)
     ways: Any = osmium.FileProcessor(str(path), osmium.osm.WAY).with_filter(locations)
     for way in ways:
-        is_public = way.tags.get("highway") in _STREETS and not any(
+        is_public = way.tags.get("highway") in _STREETS | _SLIP_ROADS and not any(
             key in way.tags for key in _NOT_PLAIN
         )
         if is_public and len(way.nodes) > 1 and all(node.location.valid() for node in way.nodes):
-            yield np.array([(node.lat, node.lon) for node in way.nodes])
+            yield way.tags["highway"], np.array([(node.lat, node.lon) for node in way.nodes])
 
 
 def _riders(streets: Any) -> tuple[Any, Any, Any]:

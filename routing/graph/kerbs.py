@@ -14,6 +14,7 @@ from routing.graph.ways_out import WaysOut
 
 _AT_CORNER_M = 20.0  # Walking this far beats a drive round the block.
 _ON_THE_SPOT_M = 0.5
+_PAVEMENT_M = 5.0  # From the middle of a street. It runs on across the mouth of a drive.
 
 
 class Kerb(NamedTuple):
@@ -46,8 +47,8 @@ class RoadSnapper(Snapper):
             second_best |= ~roads.kerbs.along
             if self._is_for_people:  # Beside both an alley and a street, one waits at the street.
                 second_best |= (roads.labels.text == "service")[roads.labels.kind]
-        obstacles = roads.hazards.obstacles if self._is_for_people else None
-        return Lines(graph, roads.nodes[1:3], roads.segments, usable, second_best, obstacles)
+        on_foot = (roads.hazards.obstacles, _PAVEMENT_M) if self._is_for_people else (None, 0.0)
+        return Lines(graph, roads.nodes[1:3], roads.segments, usable, second_best, *on_foot)
 
     def kerb(self, place: Place, is_step_free: bool = False) -> Kerb:
         return self._remembered(place, is_step_free)

@@ -41,7 +41,7 @@ class Feet(NamedTuple):
 class Lines:
     """Some edges of a graph. Places are rows of latitude and longitude.
 
-    An edge that is `second_best` wins only if it is clearly the nearer.
+    An edge that is `second_best` wins only if it is clearly the nearer, by at least `margin_m`.
     """
 
     def __init__(
@@ -52,9 +52,10 @@ class Lines:
         usable: Flags,
         second_best: Flags | None = None,
         obstacles: Floats | None = None,
+        margin_m: float = 0.0,
     ) -> None:
         self.tail, self._nodes, self._shapes = graph.tail, nodes, shapes
-        self._second_best, self._obstacles = second_best, obstacles
+        self._second_best, self._obstacles, self._margin_m = second_best, obstacles, margin_m
         edges, points = np.flatnonzero(usable & (np.diff(shapes.first) > 0)), in_space(*nodes)
         start = points[self.tail[edges]]
         chord = points[graph.head[edges]] - start
@@ -103,7 +104,7 @@ class Lines:
         groups = feet.place if groups is None else groups
         misfit = feet.metres_off.copy()
         if self._second_best is not None:
-            handicap = np.minimum(_HANDICAP_FACTOR * misfit, _HANDICAP_M)
+            handicap = np.clip(_HANDICAP_FACTOR * misfit, self._margin_m, _HANDICAP_M)
             misfit += self._second_best[feet.edge] * handicap
         order = np.lexsort((misfit, groups))
         return feet.only(order[np.flatnonzero(np.diff(groups[order], prepend=-1))])

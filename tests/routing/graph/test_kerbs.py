@@ -154,11 +154,14 @@ def test_the_nearest_road_against_brute_force(tmp_path):
     assert found == pytest.approx(expected, abs=0.3)
 
 
-@pytest.mark.parametrize(("east", "street"), [(97, "Mill Lane"), (99.5, "Back Alley")])
-def test_a_service_road_must_be_clearly_nearer_than_the_street(tmp_path, east, street):
+@pytest.mark.parametrize(
+    ("place", "street"),
+    [((97, 8), "Mill Lane"), ((100, 4), "Mill Lane"), ((99.5, 8), "Back Alley")],
+)
+def test_a_service_road_must_be_clearly_nearer_than_the_street(tmp_path, place, street):
     road = drawn(
         tmp_path,
         ([(0, 0), (100, 0), (200, 0)], {**STREET, "name": "Mill Lane"}),
         ([(100, 0), (100, 90)], {"highway": "service", "name": "Back Alley"}),
     )
-    assert stop_for(road, east, 4)[2] == street
+    assert stop_for(road, *place)[2] == street
