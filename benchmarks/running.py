@@ -36,6 +36,7 @@ BENCHMARKS = COMPARISONS | {
     "jobs": "benchmarks.jobs:each_job",
     "other-days": "benchmarks.jobs:other_days",
     "readers": "benchmarks.readers:growth",
+    "first-start": "benchmarks.first_start:first_start",
     "darp": "benchmarks.darp:darp",
     "places": "benchmarks.places:places",
     "kerbs": "benchmarks.kerbs:kerbs",

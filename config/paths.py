@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
+COMPILING = "JITNEY_COMPILING"
 
 
 def home() -> Path:
@@ -29,6 +30,14 @@ def use_kernel_cache() -> None:
             continue
         os.environ["NUMBA_CACHE_DIR"] = str(folder)
         return
+
+
+def is_compiling() -> bool:
+    """Whether the supervisor started this process while it was still filling the kernel cache.
+
+    The process then waits for the first kernels alone, and loads each other one at its first use.
+    """
+    return bool(os.environ.get(COMPILING))
 
 
 def secret(name: str) -> str:

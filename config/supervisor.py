@@ -1,5 +1,6 @@
 """Run a whole installation on one machine, and restart whatever dies."""
 
+import gc
 import os
 import signal
 import socket
@@ -15,12 +16,14 @@ from django.db import connections
 
 from config.embedded import postgres, valkey
 from config.embedded.folders import run_folder
-from config.paths import PROJECT
-from config.processes import Daemon, StartupError, try_lock
+from config.paths import COMPILING, PROJECT
+from config.processes import Daemon, StartupError, try_lock, wait_until
 from dispatch.management.base import migrate
 from routing.models import Area
 
 _RESTART_GAP_S = 2
+_LOADING_KERNELS_S = 6  # If they take longer, they are being compiled.
+_AFTER_KERNELS = ("optimise", "beat")  # No booking waits for these.
 
 
 class Supervisor:
@@ -88,15 +91,19 @@ class Supervisor:
             raise StartupError(f"Port {self._port} cannot be used: {reason}.") from None
 
     def _start_services(self) -> None:
-        # Once, here, or each child would compile the same kernels.
-        self._say("Starting. The first start compiles the kernels, which takes about a minute.")
+        self._say("Starting. The first start compiles the kernels, which takes half a minute.")
         self._spawn("kernels", ["manage", "compile_kernels", "--no-jobs"])
         if self._broker:
             self._broker.start()
         self._name_servers()
+        gc.freeze()  # Migrating sets off many collections, which need not walk all the modules.
         migrate()
-        while self._children["kernels"].is_running():
-            time.sleep(0.1)
+        patience_s = self._started["kernels"] + _LOADING_KERNELS_S - time.monotonic()
+        wait_until(lambda: not self._is_compiling(), patience_s)
+        self._spawn("web", self._commands()["web"])
+
+    def _is_compiling(self) -> bool:
+        return self._children["kernels"].is_running()
 
     def _name_servers(self) -> None:
         database = settings.EMBEDDED_DATABASE and postgres.server(self._home).program()
@@ -142,13 +149,14 @@ class Supervisor:
                 self._say(f"The process {name} has stopped. Restarting it.")
                 child.stop(patience_s=5)
                 child = None
-            if child is None:
+            if child is None and not (name in _AFTER_KERNELS and self._is_compiling()):
                 self._spawn(name, command)
 
     def _spawn(self, name: str, module_and_arguments: list[str]) -> None:
         child = self._children[name] = Daemon(self._run / f"{name}.child")
+        environment = self._environment | {COMPILING: "1" if self._is_compiling() else ""}
         self._started[name] = time.monotonic()
-        child.start([sys.executable, "-P", "-m", *module_and_arguments], env=self._environment)
+        child.start([sys.executable, "-P", "-m", *module_and_arguments], env=environment)
 
     def _is_healthy(self) -> bool:
         connection = HTTPConnection("127.0.0.1", self._port, timeout=3)

@@ -39,7 +39,8 @@ RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
 
 # The chances at each step. Beat takes one every two seconds.
 _NEW_RIDE, _NEW_OFFER = 0.1, 0.08
-_SERVICES = [["carpool", "taxi"], ["taxi"], ["taxi"], ["meeting-points", "taxi"], ["transit"]]
+DOOR_TO_DOOR = [["carpool", "taxi"], ["taxi"], ["taxi"]]
+_SERVICES = [*DOOR_TO_DOOR, ["meeting-points", "taxi"], ["transit"]]
 _HOLD_UP, _TURNS = 8 * MINUTE, 5
 _STANDING_OFFERS = 4
 _STANDING_CAR = "Demo car"
@@ -68,13 +69,13 @@ def step(area: Area, random: np.random.Generator) -> None:
     if random.random() < _NEW_OFFER:
         post_commute(area, random, timedelta(minutes=random.uniform(2, 15)))
     if random.random() < _NEW_RIDE:
-        new_ride(area, random)
+        new_ride(area, random, _SERVICES if area.feed_id else _SERVICES[:-1])
 
 
-def new_ride(area: Area, random: np.random.Generator) -> None:
+def new_ride(area: Area, random: np.random.Generator, wishes: list[list[str]]) -> None:
     rider = Rider.objects.filter(user__username__startswith=RIDERS).order_by("?")[0]
     with suppress(Refusal, ConflictError):
-        services = _SERVICES[random.integers(len(_SERVICES) - (not area.feed_id))]
+        services = wishes[random.integers(len(wishes))]
         request_ride(rider, *commuters_on(network_of(area)).journey(random), services=services)
 
 

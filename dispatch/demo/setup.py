@@ -186,5 +186,5 @@ def _populate(area: Area, random: np.random.Generator) -> None:
     spare.drivers.add(ensure_account("demo-driver", "driver").driver)
     for _ in range(_FIRST_OFFERS):
         life.post_commute(area, random, timedelta(minutes=random.uniform(1, 60)))
-    for _ in range(_FIRST_RIDES):
-        life.new_ride(area, random)
+    for _ in range(_FIRST_RIDES):  # The other services may still be compiling.
+        life.new_ride(area, random, life.DOOR_TO_DOOR)

@@ -48,11 +48,16 @@ def warm_planning() -> None:
     _warm_traffic(network)
 
 
-def warm_search() -> None:
-    warm_planning()
+def warm_first() -> None:
+    """The kernels that a booking from door to door would wait seconds for."""
     matcher = _matcher()
-    matcher.load(unpack_all([(1, pack(matcher.trip(1), matcher.put(matcher.trip(1))))]))
     deal_for(matcher.network, _RIDE, matcher.best_insertion(_RIDE, Policy()).trip, Pricing())
+    matcher.load(unpack_all([(1, pack(matcher.trip(1), matcher.put(matcher.trip(1))))]))
+
+
+def warm_search() -> None:
+    warm_first()
+    warm_planning()
 
 
 def warm_meeting(method: str = EXACT) -> None:

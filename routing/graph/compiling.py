@@ -1,13 +1,16 @@
-"""How numba compiles a kernel. This and `fingerprints` alone know numba's insides.
+"""How numba compiles a kernel. This, `lowering` and `fingerprints` alone know numba's insides.
 
 Left alone, numba optimises and builds each function by itself, and again inside every caller. Here
 a kernel that another calls is only translated. The one that Python calls is then built as one
 program, which is quicker to do, and lets LLVM drop the arrays that a callee does not use.
 """
 
+import fcntl
+import gc
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
@@ -18,9 +21,10 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from routing.graph import lowering
 from routing.graph.fingerprints import digest, of_type, of_value
 
-_RECIPE = inspect.getsource(sys.modules[__name__])
+_RECIPE = inspect.getsource(sys.modules[__name__]), inspect.getsource(lowering)
 
 
 def compiled(function: Callable[..., Any], allocates: bool) -> Any:
@@ -37,6 +41,18 @@ class _Entry(CPUDispatcher):
         super().__init__(function, targetoptions=targetoptions, pipeline_class=_ProgramCompiler)
         if config.CACHE_DIR:
             self._cache = _Cache(self)
+
+    def compile(self, arguments: tuple[Any, ...]) -> Any:
+        """Of the processes that lack it, one compiles it and the others wait for that."""
+        if arguments in self.overloads:
+            return self.overloads[arguments].entry_point
+        with ExitStack() as stack:
+            if isinstance(self._cache, _Cache):
+                with suppress(OSError):
+                    lock = f"{config.CACHE_DIR}/{self._cache.name(arguments)}.lock"
+                    fcntl.flock(stack.enter_context(open(lock, "a")), fcntl.LOCK_EX)  # noqa: PTH123
+            with _collector_paused():
+                return super().compile(arguments)
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -59,14 +75,24 @@ class _Callee(CPUDispatcher):
             library = _Translation(self.targetctx.codegen(), self.__name__)
             contexts = self.typingctx, self.targetctx
             result = compiler.compile_extra(
-                *contexts, self.py_func, arguments, None, flags, {}, library
+                *contexts, self.py_func, arguments, None, flags, {}, library, lowering.Compiler
             )
             self.overloads[arguments] = result._replace(entry_point=library)
             self.targetctx.insert_user_function(library, result.fndesc, [library])
         return self.overloads[arguments].entry_point
 
 
-class _Translation(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """numba would also set up its passes for each function that is only declared."""
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
+
+
+class _Translation(_Library):
     def finalize(self) -> None:
         for function in self.get_defined_functions():
             if function.linkage == Linkage.external:
@@ -74,7 +100,7 @@ class _Translation(JITCodeLibrary):
         self._finalized = True
 
 
-class _Program(JITCodeLibrary):
+class _Program(_Library):
     _linking_libraries: list[Any]
 
     def finalize(self) -> None:
@@ -96,7 +122,7 @@ class _Program(JITCodeLibrary):
         super()._optimize_final_module()
 
 
-class _ProgramCompiler(compiler.Compiler):
+class _ProgramCompiler(lowering.Compiler):
     def __init__(self, typing: Any, target: Any, _: None, *rest: Any) -> None:
         program = _Program(target.codegen(), "kernel")
         program.enable_object_caching()
@@ -111,18 +137,33 @@ class _Cache(NullCache):
 
     def load_overload(self, arguments: Any, target: Any) -> Any:
         target.refresh()
-        stored = self._file(arguments, target).load(0)
+        stored = self._file(arguments).load(0)
         return stored and compiler.CompileResult._rebuild(target, *stored)
 
     def save_overload(self, arguments: Any, result: Any) -> None:
         assert not result.library.has_dynamic_globals, "It would hold an address of this process."
-        self._file(arguments, result.target_context).save(0, result._reduce())
+        with suppress(OSError):  # The folder may have been deleted.
+            self._file(arguments).save(0, result._reduce())
 
-    def _file(self, arguments: Any, target: Any) -> Any:
-        machine = sys.version, target.codegen().magic_tuple()
+    def name(self, arguments: Any) -> str:
+        machine = sys.version, self._entry.targetctx.codegen().magic_tuple()
         facts = _RECIPE, machine, of_value(self._entry), [*map(of_type, arguments)]
-        name = f"{self._entry.__name__}-{digest(facts)}"
-        return IndexDataCacheFile(config.CACHE_DIR, name, source_stamp=None)
+        return f"{self._entry.__name__}-{digest(facts)}"
+
+    def _file(self, arguments: Any) -> Any:
+        return IndexDataCacheFile(config.CACHE_DIR, self.name(arguments), source_stamp=None)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes millions of objects, and looking through them took a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _general(kind: Any) -> Any:

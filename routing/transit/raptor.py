@@ -89,7 +89,8 @@ def earliest_arrival(
                 _scan_days(patterns, calendar, labels, pattern, first_marked[pattern], start)
                 first_marked[pattern] = NOT_REACHED
         grown = np.empty(size + count, RIDE)
-        grown[:size] = rides[:size]
+        for at in range(size):  # To assign a slice would take two seconds more to compile.
+            grown[at] = rides[at]
         rides, has_improved = grown, False
         for stop in range(count):
             if labels.new_ride[stop].run >= 0:
@@ -117,13 +118,12 @@ def earliest_arrival(
 
 @allocating_kernel
 def _traced(rides: Records, last: int) -> Records:
-    order = [0][:0]
-    while last >= 0:
-        order.append(last)
-        last = rides[last].before
-    journey = np.empty(len(order), RIDE)
-    for at in range(len(order)):
-        journey[at] = rides[order[-1 - at]]
+    count, ride = 0, last
+    while ride >= 0:
+        count, ride = count + 1, rides[ride].before
+    journey = np.empty(count, RIDE)
+    for at in range(count - 1, -1, -1):
+        journey[at], last = rides[last], rides[last].before
     return journey
 
 

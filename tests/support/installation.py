@@ -18,6 +18,7 @@ from config.processes import wait_until
 from tests.support.openapi import check_answer
 
 MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
+BOOKED = "matched", "on_board"  # The demo has a car that waits at the very spot.
 
 
 class Installation:

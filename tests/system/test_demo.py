@@ -4,8 +4,8 @@ import socket
 
 import pytest
 
-from config.processes import Daemon
-from tests.support.installation import Installation
+from config.processes import Daemon, wait_until
+from tests.support.installation import BOOKED, Installation
 from tests.support.shared import shared
 
 
@@ -30,8 +30,9 @@ def test_the_demo_runs_stops_and_keeps_its_data(site):
     if os.environ.get("CI"):
         assert "the copy in the Python package" not in welcome
     ride = site.follow_curl_line(welcome)
-    assert ride["status"] == "matched"
-    assert running(site) == ["beat", "matching1", "optimise", "postgres", "upkeep", "valkey", "web"]
+    assert ride["status"] in BOOKED
+    everything = ["beat", "matching1", "optimise", "postgres", "upkeep", "valkey", "web"]
+    assert wait_until(lambda: running(site) == everything, 60), running(site)
     assert "already running" in site.command("up", expect=1)
     assert site.stop(signal.SIGINT) == 0
     assert running(site) == []
@@ -45,7 +46,7 @@ def test_the_demo_runs_stops_and_keeps_its_data(site):
     # After a SIGKILL of the supervisor, the next start clears up what it has left.
     os.kill(site.process.pid, signal.SIGKILL)
     site.process.wait()
-    assert site.follow_curl_line(site.start("demo"))["status"] == "matched"
+    assert site.follow_curl_line(site.start("demo"))["status"] in BOOKED
     site.stop()
     assert running(site) == []
 

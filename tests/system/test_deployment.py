@@ -12,7 +12,7 @@ import pytest
 
 from config.embedded import postgres, valkey
 from config.paths import PROJECT
-from tests.support.installation import Installation
+from tests.support.installation import BOOKED, Installation
 from tests.support.scenarios import journeys, scenario_in
 
 _LEFT_OUT = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "tests")
@@ -69,7 +69,7 @@ def test_an_installed_copy_runs_and_its_backup_restores(installed, external, tmp
     try:
         welcome = site.start("demo")
         ride = site.follow_curl_line(welcome)
-        assert ride["status"] == "matched"
+        assert ride["status"] in BOOKED
         assert not list((site.home / "run").glob("*.pid"))
         for path in ("login/", "static/jitney/live.js", "static/maplibre/maplibre-gl.js"):
             assert urlopen(f"{site.address}/{path}").status == 200

@@ -1,18 +1,17 @@
 """The best match over all slots and all pairs of spots. Only what a bound rules out is skipped."""
 
-import numpy as np
-
 from dispatch.engine.index.layout import Index
 from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.meeting.pairs import is_timely, try_pair
 from dispatch.engine.meeting.passings import list_alightings, list_boardings, loss_limit, open_slot
 from dispatch.engine.meeting.state import Meeting
+from routing.graph.heap import pop, push
 from routing.graph.hub_tables import gather, probe, wipe
-from routing.graph.kernel import Record, Records, allocating_kernel, kernel
+from routing.graph.kernel import Record, Records, kernel
 from routing.graph.units import BY_TIME, BY_WEIGHT, NO_WEIGHT, Rates, cost_of, time_of
 
 
-@allocating_kernel
+@kernel
 def search_slots(
     index: Index,
     search: Search,
@@ -22,7 +21,7 @@ def search_slots(
     doors: tuple[int, int],
 ) -> None:
     """The slots are in order of their bounds. A door that is not ANY ties that end down."""
-    outcome = search.outcome[0]
+    outcome, queue = search.outcome[0], meeting.queue
     for number in range(len(slots)):
         slot = slots[number]
         if slot.bound > outcome.cost:
@@ -34,19 +33,17 @@ def search_slots(
         ons = list_boardings(search, query, meeting, slot, limit, doors[0])
         offs = list_alightings(search, meeting, slot, limit, doors[1]) if ons else 0
         offs = _bound_alightings(search, meeting, slot, ons, offs, limit) if offs else 0
-        for each in np.argsort(meeting.alighting[:offs]["bound"]):
-            if meeting.alighting[each].bound > loss_limit(meeting, slot, outcome.cost):
-                break
-            _try_alighting(
-                index, search, query, meeting, slots, number, count, ons, meeting.alighting[each]
-            )
+        while offs and queue[0].key <= loss_limit(meeting, slot, outcome.cost):
+            off = meeting.alighting[queue[0].node]
+            offs = pop(queue, offs)
+            _try_alighting(index, search, query, meeting, slots, number, count, ons, off)
 
 
 @kernel
 def _bound_alightings(
     search: Search, meeting: Meeting, slot: Record, ons: int, offs: int, limit: int
 ) -> int:
-    """Give each its least loss with any boarding, and keep those that may do."""
+    """Give each its least loss with any boarding, and queue those that may do."""
     spaces, rates = search.spaces, Rates(slot.per_tenth, slot.per_metre)
     is_one_leg, least, size = slot.boarding == slot.alighting, NO_WEIGHT, 0
     for each in range(ons):
@@ -64,8 +61,7 @@ def _bound_alightings(
             off.bound <= limit
             and probe(meeting.other_table, spaces.backward, rank, BY_TIME) <= off.time
         ):
-            meeting.alighting[size] = off
-            size += 1
+            size = push(meeting.queue, size, off.bound, each)
     wipe(meeting.table)
     wipe(meeting.other_table)
     return size

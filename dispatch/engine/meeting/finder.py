@@ -30,6 +30,7 @@ from dispatch.engine.plans.journey import Journey, limits_of, wished_departure
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import NEVER
 from routing.graph.dijkstra import new_frontier
+from routing.graph.heap import HEAP_ITEM
 from routing.graph.hub_tables import new_hub_table
 from routing.graph.kernel import Flags, Records
 from routing.graph.modes import CAR, FOOT
@@ -171,6 +172,7 @@ class MeetingFinder:
             dropoffs,
             np.empty(len(pickups), PASSING),
             np.empty(len(dropoffs), PASSING),
+            np.empty(len(dropoffs), HEAP_ITEM),
             np.empty(len(search.present), LEG),
             *self._tables,
             np.zeros(1, CHOICE),

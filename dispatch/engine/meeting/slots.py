@@ -11,7 +11,7 @@ from dispatch.engine.meeting.state import SLOT, Meeting
 from dispatch.engine.plans.trip import VIA
 from routing.graph.clock import road_time
 from routing.graph.hub_tables import least_costs, merged_space
-from routing.graph.kernel import Ints, Records, allocating_kernel, frozen, kernel
+from routing.graph.kernel import Ints, Records, frozen, kernel
 from routing.graph.queries import meet
 from routing.graph.search_spaces import SearchSpaces, Spaces
 from routing.graph.units import Rates
@@ -41,7 +41,9 @@ def slots_near(index: Index, search: Search, query: Query, meeting: Meeting) -> 
     )
     pickup, dropoff = (Visit(end, opens - spread, closes[end] + spread) for end in range(2))
     trips = list_trips(index, both, search.clock, query, pickup, dropoff)
-    return _list_slots(index, search, query, trips)
+    stops = index.owners["count"][index.touched[:trips]].astype(np.int64)
+    slots, weights = np.zeros(stops @ (stops - 1) // 2, SLOT), np.zeros(len(search.present), int)
+    return slots[: _list_slots(index, search, query, trips, weights, slots)]
 
 
 def bound_slots(spaces: SearchSpaces, meeting: Meeting, slots: Records, is_global: bool) -> None:
@@ -94,17 +96,14 @@ def _least_cost(
     )
 
 
-@allocating_kernel
-def _list_slots(index: Index, search: Search, query: Query, trips: int) -> Records:
-    room = 0
-    for at in range(trips):
-        count = index.owners[index.touched[at]].count
-        room += count * (count - 1) // 2
-    slots, size = np.zeros(room, SLOT), 0
-    weights = np.zeros(len(search.present), np.int64)
+@kernel
+def _list_slots(
+    index: Index, search: Search, query: Query, trips: int, weights: Ints, slots: Records
+) -> int:
+    size = 0
     for at in range(trips):
         size = _add_slots(index, search, query, index.touched[at], weights, slots, size)
-    return slots[:size]
+    return size
 
 
 @kernel

@@ -66,6 +66,7 @@ class Meeting(NamedTuple):
     # The rest is scratch.
     boarding: Records  # The passings of the slot that is being tried.
     alighting: Records
+    queue: Records  # A heap of the alightings, by bound.
     legs: Records
     table: HubTable
     other_table: HubTable
