@@ -132,9 +132,9 @@ def area_by_name(**options: Any) -> "serializers.SlugRelatedField[Area]":
     )
 
 
-def override_field() -> serializers.BooleanField:
+def override_field(**options: Any) -> serializers.BooleanField:
     return serializers.BooleanField(
-        required=False, help_text="For operators: go ahead despite `double_booked`."
+        required=False, help_text="For operators: go ahead despite `double_booked`.", **options
     )
 
 

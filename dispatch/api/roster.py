@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from dispatch.api.base import IsOperator, Resource
 from dispatch.api.effects import PREVIEW, EffectSerializer, WithEffect, previewable, with_effect
-from dispatch.api.fields import Clock, Day, PlaceSerializer, RowId
+from dispatch.api.fields import Clock, Day, PlaceSerializer, RowId, override_field
 from dispatch.api.taxis import DriverByAccount
 from dispatch.services.fleet import roster, withdrawals
 from drivers.models import Duty, Taxi, Withdrawal
@@ -54,6 +54,7 @@ class DutySerializer(serializers.Serializer[Any]):
     keep_rides = serializers.BooleanField(
         write_only=True, required=False, help_text="With false, its rides are dispatched again."
     )
+    override = override_field(write_only=True)
 
 
 class DutyChangeForm(DutySerializer):
@@ -95,12 +96,12 @@ class Duties(Resource[Duty]):
         return previewable(request, lambda: _answer(roster.remove_duty(duty, self.user)))
 
     def _save(self, duty: Duty, given: dict[str, Any], status: int) -> Response:
-        keep_rides = given.pop("keep_rides", True)
+        keep_rides, override = given.pop("keep_rides", True), given.pop("override", False)
         for name, value in given.items():
             setattr(duty, name, value)
 
         def answer() -> Response:
-            effect = roster.save_duty(duty, keep_rides, self.user)
+            effect = roster.save_duty(duty, keep_rides, self.user, override)
             return with_effect(self.show(duty.pk, status), effect)
 
         return previewable(self.request, answer)

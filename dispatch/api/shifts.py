@@ -80,6 +80,7 @@ class ShiftChangeForm(serializers.Serializer[Any]):
     exchange = serializers.BooleanField(
         default=False, help_text="The shift that has the new taxi or driver gets the old one."
     )
+    override = override_field()
 
     def validate_breaks(self, breaks: list[dict[str, Any]]) -> tuple[tuple[Any, Any], ...]:
         return tuple(sorted((each["starts_at"], each["ends_at"]) for each in breaks))

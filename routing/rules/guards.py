@@ -29,6 +29,12 @@ class Guards(models.Model):
         Bounds(1, 1000),
         "A rider's or driver's costs per km and minute may be so many times the area's.",
     )
+    max_own_way_factor = real_or_off(
+        "greatest own way",
+        3,
+        Bounds(1, 1000),
+        "A rider may ask to walk, cycle or drive so many times as far and as fast as is usual.",
+    )
     no_show_wait_s = whole_or_off(
         "wait before a no-show (s)",
         300,

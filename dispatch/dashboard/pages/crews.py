@@ -53,6 +53,10 @@ class CrewForm(PlacesForm):
         initial="yes",
         widget=forms.RadioSelect,
     )
+    # It is shown once the driver has turned out to be double-booked.
+    override = forms.BooleanField(
+        label="Go ahead anyway, and log that I did", required=False, widget=forms.HiddenInput
+    )
 
     def __init__(self, area: Area, request: HttpRequest, is_new: bool, **options: Any) -> None:
         super().__init__(area, request, **options)

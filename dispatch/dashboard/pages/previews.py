@@ -11,6 +11,7 @@ from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import show
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.fleet.effects import Effect, only_if
+from dispatch.services.guards.holdings import DOUBLE_BOOKED
 from dispatch.services.store.errors import ConflictError, FieldError
 from drivers.models import Taxi
 
@@ -40,6 +41,8 @@ def confirmed(
         return None
     except (ConflictError, Refusal) as error:
         form.add_error(None, error.sentence)
+        if error.code == DOUBLE_BOOKED:
+            form.fields["override"].widget = forms.CheckboxInput()
         return None
     if is_agreed(effect):
         log_action(request, taxi, title)

@@ -77,7 +77,7 @@ def duty(request: HttpRequest, area: Area, pk: int | None = None) -> HttpRespons
         answer = confirmed(request, form, "Take off the roster", row.taxi, act, reverse("roster"))
     elif form.is_valid():
         given = dict(form.cleaned_data)
-        act = partial(save_duty, row, given.pop("keep_rides", True), actor)
+        act = partial(save_duty, row, given.pop("keep_rides", True), actor, given.pop("override"))
         for name, value in given.items():
             setattr(row, name, value)
         answer = confirmed(request, form, title, row.taxi, act, reverse("roster"))

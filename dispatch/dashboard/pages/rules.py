@@ -28,7 +28,7 @@ _USED_BY = {
     **dict.fromkeys(("Carpools", "Carpool prices", "max_early_s", "max_own_cost_factor"), _PRIVATE),
     **dict.fromkeys(("driver_wait_s", "transfer_s", "max_transit_wait_s"), _TRANSIT),
     **dict.fromkeys(("Meeting points", "access_cost_per_minute"), _MEETING),
-    **dict.fromkeys(("max_walk_m", "walk_kmh"), _MEETING | _TRANSIT),
+    **dict.fromkeys(("max_walk_m", "walk_kmh", "max_own_way_factor"), _MEETING | _TRANSIT),
     "currency": set(Service),
 }
 _OWN_CAR = "Of driving one's own car."

@@ -44,7 +44,7 @@ def new_shift(request: HttpRequest, area: Area) -> HttpResponse:
     form, title = CrewForm(area, request, True), f"Add a shift on {_named(day)}"
     if form.is_valid():
         terms = terms_on(form.as_duty(), day, area.zone)
-        act = partial(add_shift, terms, staff_of(request))
+        act = partial(add_shift, terms, staff_of(request), form.cleaned_data["override"])
         if answer := confirmed(request, form, title, terms.taxi, act, path_of(day)):
             return answer
     return show(request, "crew", title, form=form, map=map_of(area))
@@ -65,7 +65,8 @@ def change_shift(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
     elif form.is_valid():
         given = form.cleaned_data
         changes = _changes(form, old, terms_on(form.as_duty(), day, area.zone))
-        act = partial(edit_shift, shift, given["keep_rides"], given["exchange"], actor, **changes)
+        choices = {name: given[name] for name in ("keep_rides", "exchange", "override")}
+        act = partial(edit_shift, shift, actor=actor, **choices, **changes)
         answer = confirmed(request, form, title, shift.taxi, act, path_of(day))
     removal = "Cancel the shift"
     return answer or show(request, "crew", title, form=form, map=map_of(area), removal=removal)

@@ -49,14 +49,18 @@ def terms_of(shift: Shift) -> ShiftTerms:
     return ShiftTerms(shift.taxi, shift.driver, shift.start_place, *times, shift.end_place, breaks)
 
 
-def store_terms(shift: Shift, terms: ShiftTerms) -> None:
-    if shift.pk:
-        shift.breaks.all().delete()
+def with_terms(shift: Shift, terms: ShiftTerms) -> Shift:
     shift.taxi, shift.driver = terms.taxi, terms.driver
     shift.starts_at, shift.ends_at = terms.starts_at, terms.ends_at
     shift.start_lat, shift.start_lon = terms.place
     shift.end_lat, shift.end_lon = terms.end_place or (None, None)
-    shift.save()
+    return shift
+
+
+def store_terms(shift: Shift, terms: ShiftTerms) -> None:
+    if shift.pk:
+        shift.breaks.all().delete()
+    with_terms(shift, terms).save()
     Break.objects.bulk_create(
         Break(shift=shift, starts_at=begin, ends_at=end) for begin, end in terms.breaks
     )

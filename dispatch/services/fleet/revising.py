@@ -30,10 +30,10 @@ from dispatch.services.store.plan_rows import Plan
 from drivers.models import Shift
 
 
-def add_shift(terms: ShiftTerms, actor: User | None = None) -> Effect:
-    with reworking(terms.taxi.area_id, actor) as rework:
+def add_shift(terms: ShiftTerms, actor: User | None = None, override: bool = False) -> Effect:
+    with reworking(terms.taxi.area_id, actor, override) as rework:
         terms.check()
-        open_shift(rework.change, terms)
+        rework.open(terms)
     return Effect(shifts_made=1)
 
 
@@ -42,21 +42,24 @@ def edit_shift(
     keep_rides: bool = True,
     exchange: bool = False,
     actor: User | None = None,
+    override: bool = False,
     **changes: Any,
 ) -> Effect:
     """`changes` are fields of ShiftTerms. The roster leaves the shift alone from now on.
 
     With `exchange`, the shift that has the new van or driver at that time gets the old one.
     """
-    with reworking(shift.taxi.area_id, actor) as rework:
+    with reworking(shift.taxi.area_id, actor, override) as rework:
         shift = Shift.objects.get(pk=shift.pk)
         (terms := replace(terms_of(shift), **changes)).check()
         if terms.taxi.area_id != shift.taxi.area_id:
             raise FieldError("taxi", "That van belongs to another area.")
         edits = {shift: terms} | (_exchanges(shift, terms) if exchange else {})
+        before = [terms_of(each) for each in edits]
         revised = [revise(rework, *edit, keep_rides) for edit in edits.items()]
-        for each in revised:
+        for each, was in zip(revised, before, strict=True):
             require_free(terms_of(each), but=each)
+            rework.admit(each, was)
         Shift.objects.filter(pk__in=[each.pk for each in edits]).update(is_edited=True)
         rework.effect.handed_to = None if revised[0] == shift else revised[0].pk
     return rework.effect

@@ -13,7 +13,11 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.trip import DROPOFF, PICKUP, TAXI, Stop
 from dispatch.models import Alert, Match, Trip
 from dispatch.services.driving.shift_ends import settle_ends
+from dispatch.services.driving.shift_terms import ShiftTerms, with_terms
+from dispatch.services.driving.shifts import open_shift
 from dispatch.services.fleet.effects import KEPT, MOVED, UNSERVED, Effect, RideEffect
+from dispatch.services.guards.admission import admit_shift
+from dispatch.services.guards.overrides import log_overrides
 from dispatch.services.matching.booking import move_match
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.mirror import Mirror
@@ -35,10 +39,22 @@ class Passenger(NamedTuple):
 
 
 class Rework:
-    def __init__(self, change: Change) -> None:
-        self.change, self.effect = change, Effect()
+    def __init__(self, change: Change, override: bool = False) -> None:
+        self.change, self.effect, self._override = change, Effect(), override
         self.revised: list[Shift] = []
         self._displaced: list[Passenger] = []
+
+    def open(self, terms: ShiftTerms) -> Shift:
+        """The guard comes first, so that a refusal leaves nothing in the change."""
+        codes = self._admitted(with_terms(Shift(), terms))
+        log_overrides(self.change, codes, (shift := open_shift(self.change, terms)).trip)
+        return shift
+
+    def admit(self, revised: Shift, was: ShiftTerms) -> None:
+        """Its driver must be free for it, unless it asks of them just what it did."""
+        hours = revised.starts_at, revised.ends_at
+        if revised.driver != was.driver or hours != (was.starts_at, was.ends_at):
+            log_overrides(self.change, self._admitted(revised), revised.trip)
 
     def passengers(self, trip: Trip, matches: list[Match]) -> list[Passenger]:
         """Those who are locked to it first, and then by pickup."""
@@ -67,6 +83,9 @@ class Rework:
             for each in sorted(self._displaced, key=lambda each: not each.match.request.needs):
                 self._reseat(each, matcher, shunned[each.match.request_id])
         self.effect.rides.sort(key=lambda each: each.old_pickup)
+
+    def _admitted(self, shift: Shift) -> list[str]:
+        return admit_shift(shift, self.change.area, self.change.actor, self._override)
 
     def _matcher(self) -> Matcher:
         mirror = Mirror(self.change.area)
@@ -120,9 +139,9 @@ class Rework:
 
 
 @contextmanager
-def reworking(area_id: int, actor: User | None = None) -> Iterator[Rework]:
+def reworking(area_id: int, actor: User | None = None, override: bool = False) -> Iterator[Rework]:
     with changing(area_id, actor) as change:
-        rework = Rework(change)
+        rework = Rework(change, override)
         yield rework
         rework.finish()
 

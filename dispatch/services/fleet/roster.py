@@ -16,7 +16,6 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Alert, Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.driving.shift_terms import ShiftTerms, require_free, terms_of
-from dispatch.services.driving.shifts import open_shift
 from dispatch.services.fleet.effects import Effect
 from dispatch.services.fleet.revising import cancel, revise
 from dispatch.services.fleet.rework import Rework, reworking
@@ -30,9 +29,11 @@ _DAY, _WEEK = timedelta(days=1), timedelta(weeks=1)
 _A_MONDAY = date(2024, 1, 1)
 
 
-def save_duty(duty: Duty, keep_rides: bool = True, actor: User | None = None) -> Effect:
+def save_duty(
+    duty: Duty, keep_rides: bool = True, actor: User | None = None, override: bool = False
+) -> Effect:
     """Its shifts follow, unless they have started or were edited for their day."""
-    with reworking(duty.taxi.area_id, actor) as rework:
+    with reworking(duty.taxi.area_id, actor, override) as rework:
         area = rework.change.area
         duty.weekdays, duty.skipped_days = sorted(set(duty.weekdays)), []
         duty.breaks = sorted(duty.breaks, key=lambda each: _since(duty.starts, each[0]))
@@ -44,9 +45,9 @@ def save_duty(duty: Duty, keep_rides: bool = True, actor: User | None = None) ->
             day = shift.day or date.min
             terms = terms_on(duty, day, area.zone)
             if _works_on(duty, day, withdrawals, area.zone):
-                if terms != terms_of(shift):
+                if terms != (was := terms_of(shift)):
                     require_free(terms, but=shift)
-                    revise(rework, shift, terms, keep_rides)
+                    rework.admit(revise(rework, shift, terms, keep_rides), was)
             else:
                 unroster(rework, shift)
         for _, day in _missing(area, [duty]):
@@ -118,7 +119,7 @@ def check_hours(duty: Duty) -> None:
 
 
 def _make(rework: Rework, duty: Duty, day: date) -> None:
-    shift = open_shift(rework.change, terms_on(duty, day, rework.change.area.zone))
+    shift = rework.open(terms_on(duty, day, rework.change.area.zone))
     Shift.objects.filter(pk=shift.pk).update(duty=duty, day=day)
     rework.effect.shifts_made += 1
 

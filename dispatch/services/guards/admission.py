@@ -14,6 +14,7 @@ from dispatch.services.guards.overrides import OVERRIDDEN, insisted, overridden
 from dispatch.services.guards.own_rules import out_of_bounds
 from dispatch.services.guards.spans import shift_span, wished_span
 from dispatch.services.people.profiles import ineligible
+from dispatch.services.store.errors import ConflictError
 from drivers.models import Shift
 from riders.models import RideRequest
 from routing.models import Area
@@ -45,16 +46,19 @@ def admit_journey(journey: Journey, user_id: int, actor: User | None, override: 
     """An offer or a pool entry that is not yet stored."""
     codes, held = overridden(out_of_bounds(journey), actor), Holdings(user_id)
     codes += overridden(held.too_many(journey.area), actor)
-    span = wished_span(journey, timezone.now())
-    clashes = held.clashes(journey.area, (span.begins, span.ends), lambda: span)
+    clashes = held.clashes_with(journey.area, wished_span(journey, timezone.now()))
     return codes + insisted(clashes, actor, override)
 
 
 def admit_shift(shift: Shift, area: Area, actor: User | None, override: bool) -> list[str]:
-    """Against its driver's rides and offers. No override lets two shifts overlap."""
-    (held := Holdings(shift.driver.user_id)).leave_out(shifts=True)
-    span = shift_span(shift, area, timezone.now())
-    return insisted(held.clashes(area, (span.begins, span.ends), lambda: span), actor, override)
+    return insisted(shift_clashes(shift, area), actor, override)
+
+
+def shift_clashes(shift: Shift, area: Area) -> Iterator[ConflictError]:
+    """With its driver's rides and offers. No override lets two shifts overlap."""
+    if area.refuses_clashes:
+        (held := Holdings(shift.driver.user_id)).leave_out(shifts=True)
+        yield from held.clashes_with(area, shift_span(shift, area, timezone.now()))
 
 
 def _admit_ride(

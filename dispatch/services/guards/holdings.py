@@ -76,6 +76,9 @@ class Holdings:
                     "another time.",
                 )
 
+    def clashes_with(self, area: Area, span: Span) -> Iterator[ConflictError]:
+        return self.clashes(area, (span.begins, span.ends), lambda: span)
+
     def _near(self, opens: datetime, closes: datetime) -> Iterator[Span]:
         now, opens, closes = timezone.now(), opens - _NEAR, closes + _NEAR
         if near := [

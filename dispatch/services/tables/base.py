@@ -7,10 +7,13 @@ from typing import Any, TypeVar
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
+from dispatch.models import Trip
+from dispatch.services.guards.holdings import DOUBLE_BOOKED
+from dispatch.services.guards.overrides import log_overrides
 from dispatch.services.store.change import Change
 from dispatch.services.tables.addresses import Addresses
 from drivers.models import Driver
-from riders.models import Rider
+from riders.models import Rider, RideRequest
 from routing.models import Area
 from routing.readers.cells import NOTHING, require_unrounded
 from routing.readers.columns.layout import Layout
@@ -55,11 +58,21 @@ class Importer:
         """NEW, CHANGED or UNCHANGED. Raises an error that says what is wrong with it."""
         raise NotImplementedError
 
+    def compare(self, rows: list[Values]) -> None:
+        """Look at the rows that are to be stored together, before any lock is taken."""
+
     def store_unlocked(self, rows: list[Values], actor: User | None) -> None:
         """What needs no lock is stored first, in the same transaction, so that dispatch goes on."""
 
     def store(self, change: Change, rows: list[Values]) -> None:
         raise NotImplementedError
+
+    def override_clash(
+        self, change: Change, row: Values, trip: Trip | None, request: RideRequest | None = None
+    ) -> None:
+        """A table is staff's word, and its review or dry run has told them."""
+        self.report.note("Rows that double-book a person, and are taken all the same", row["id"])
+        log_overrides(change, [DOUBLE_BOOKED], trip, request)
 
 
 def text(longest: int) -> Callable[[str], str]:

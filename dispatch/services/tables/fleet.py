@@ -14,6 +14,7 @@ from dispatch.services.driving.shift_terms import ShiftTerms
 from dispatch.services.driving.shifts import open_shift
 from dispatch.services.fleet.rework import Rework
 from dispatch.services.fleet.vans import change_van
+from dispatch.services.guards.admission import shift_clashes
 from dispatch.services.people.addresses import is_email
 from dispatch.services.store.change import Change
 from dispatch.services.tables.addresses import address
@@ -132,7 +133,9 @@ class Taxis(Importer):
                 taxi.drivers.add(drivers[row["driver"]])
             if row.get("starts"):
                 times = row.get("shift_start", change.moment), row.get("shift_end")
-                open_shift(change, ShiftTerms(taxi, drivers[row["driver"]], row["place"], *times))
+                terms = ShiftTerms(taxi, drivers[row["driver"]], row["place"], *times)
+                if any(shift_clashes(shift := open_shift(change, terms), self.area)):
+                    self.override_clash(change, row, shift.trip)
         rework.finish()
         for each in rework.effect.displaced:
             fate = "move to another van" if each.vehicle else "are left without a van"

@@ -54,6 +54,7 @@ def import_table(
         rows, states = _checked(importer, progress, preview)
         progress("Storing", 0, 0)
         due = [row for row, state in zip(rows, states, strict=True) if state != UNCHANGED]
+        importer.compare(due)
         # A dry run stores them too, and rolls back, so that it finds whatever the real one would.
         try:
             with transaction.atomic():

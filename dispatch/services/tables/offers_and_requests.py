@@ -29,6 +29,7 @@ from dispatch.services.tables.base import (
     people,
     text,
 )
+from dispatch.services.tables.clashes import clashing
 from drivers.models import Driver, Offer
 from riders.models import AccessMode, Rider, RideRequest, Service
 from routing.errors import InputError
@@ -108,6 +109,10 @@ class _Journeys(Importer):
         row.setdefault(self.person, f"{self.person}-{row['id']}")
         return NEW
 
+    def compare(self, rows: list[Values]) -> None:
+        ids = clashing(self.area, rows, self.person)
+        self.clashing = [row for row in rows if row["id"] in ids]
+
     def _is_same(self, stored: Any, values: Values, row: Values) -> bool:
         account = getattr(stored, self.person).user.username
         if self.is_live(stored) and row.get(self.person, account) != account:
@@ -161,6 +166,8 @@ class Offers(_Journeys):
 
     def store(self, change: Change, rows: list[Values]) -> None:
         open_offers(change, [row["new"] for row in rows])
+        for row in self.clashing:
+            self.override_clash(change, row, row["new"].trip)
 
 
 class Requests(_Journeys):
@@ -205,6 +212,8 @@ class Requests(_Journeys):
         Event.objects.bulk_create(events, 1000)
 
     def store(self, change: Change, rows: list[Values]) -> None:
+        for row in self.clashing:
+            self.override_clash(change, row, None, row["new"])
         queue_matching(self.area)
 
 

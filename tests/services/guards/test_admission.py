@@ -132,6 +132,29 @@ def test_own_rules_have_bounds(city, overrides):
     assert overrides() == [("olga", "own_rule_out_of_bounds")]
 
 
+@pytest.mark.parametrize(
+    ("name", "most", "more"),
+    [
+        ("transfer_s", 600, {}),
+        ("driver_wait_s", 600, {}),
+        # Three times the area's.
+        ("max_walk_m", 3000, {}),
+        ("max_walk_m", 9000, {"access": "car"}),
+        ("walk_kmh", 13.5, {}),
+        ("cycle_kmh", 45, {}),
+    ],
+)
+def test_so_have_waits_and_ways(city, overrides, name, most, more):
+    role, resource, status = (
+        ("driver", "offers", 201) if "driver" in name else ("rider", "rides", 202)
+    )
+    person, beyond = city.person("ann", role), body("A", "H", "9:00", **more, **{name: most + 1})
+    assert f"{name} may be at most {most} " in person.send(resource, beyond, 422)["detail"]
+    person.send(resource, body("A", "H", **more, **{name: most}), status)
+    city.operator.send(resource, beyond | {role: "ann"}, status)
+    assert overrides() == [("olga", "own_rule_out_of_bounds")]
+
+
 @pytest.mark.parametrize("whose", ["area", "profile"])
 def test_what_staff_have_set_is_in_bounds(city, whose):
     ann = city.person("ann", "rider")
