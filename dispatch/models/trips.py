@@ -51,6 +51,9 @@ class Trip(models.Model):
         default=False, help_text="Waiting requests have yet to be tried."
     )
     tracked_at = models.DateTimeField(null=True, help_text="Older fixes are already accounted for.")
+    standstill = models.JSONField(
+        null=True, help_text="The engine's, while its taxi may be standing when it should move."
+    )
     is_off_map = models.BooleanField(
         default=False, help_text="No drive can be planned from its last fix, so it takes no riders."
     )

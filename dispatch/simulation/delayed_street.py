@@ -3,16 +3,20 @@
 import heapq
 from dataclasses import dataclass
 
+import numpy as np
+
 from dispatch.engine.plans.drives import reaches
 from dispatch.engine.plans.margins import overrun
 from dispatch.engine.plans.moves import has_move, with_move, without_move
 from dispatch.engine.plans.replanning import TOLERANCE, after_stop, as_of, seen_at
+from dispatch.engine.plans.standstills import Standstill, begun, watched
 from dispatch.engine.plans.trip import BREAK, END, NEVER, NOBODY, PICKUP, START, VIA, Stop, Trip
 from dispatch.simulation.demand import Vehicles
 from dispatch.simulation.run import Run, Visit
 from dispatch.simulation.slowdowns import Luck
 from dispatch.simulation.street import Street
 from routing.graph.clock import after
+from routing.graph.geometry import Place
 from routing.graph.units import SECOND
 
 REPORTS_EVERY = 15 * SECOND
@@ -31,6 +35,18 @@ class _Taxi:
     leaves: int = NEVER
     drive: int = 0  # By the network.
     due: int = NEVER  # When it makes the target.
+    given_up: tuple[int, int, int] = (0, 0, 0)  # The road that it is still on until it can turn.
+    standstill: Standstill | None = None  # What dispatch has made of its reports.
+
+    @property
+    def stands_until(self) -> int:
+        return self.standstill.until if self.standstill else 0
+
+    def road(self, now: int) -> tuple[int, int, int]:
+        """From where to where it drives, and since when."""
+        if now < self.there or not self.target:
+            return self.given_up
+        return self.node, self.target.node, self.leaves
 
 
 class DelayedStreet(Street):
@@ -91,6 +107,7 @@ class DelayedStreet(Street):
         assert stop
         taxi.free = now if stop.request == NOBODY else max(taxi.free, now + stop.service)
         taxi.node, taxi.there, taxi.target, taxi.due = stop.node, now, None, NEVER
+        taxi.standstill = None
         if stop.request == NOBODY:
             plan = self._seen(plan, stop.node, now, now)
         else:
@@ -106,17 +123,39 @@ class DelayedStreet(Street):
         """A plan that is still good enough is left alone."""
         for number, taxi in self._taxis.items():
             plan, stop = self._plans[number], taxi.target
-            if not stop or now <= taxi.leaves:
-                if now >= taxi.there and plan.stops["node"][0] != taxi.node and not taxi.drive:
-                    self._keep(self._seen(plan, taxi.node, now, now), now)
-                continue
-            done = taxi.luck.progress(now) - taxi.luck.progress(taxi.leaves)
-            expected = now + max(0, taxi.drive - done)
-            if abs(expected - stop.time) > TOLERANCE and taxi.node != stop.node:
-                node, driven = self._node_ahead(taxi, done)
-                seen = self._seen(plan, node, now + max(0, round(driven - done)), now)
-                is_moving = has_move(plan) and node != stop.node
-                self._keep((is_moving and with_move(self._network, seen, stop.node)) or seen, now)
+            if now < taxi.there or (stop and now > taxi.leaves):
+                self._report_driving(taxi, plan, now)
+            elif taxi.stands_until > now or (plan.stops["node"][0] != taxi.node and not taxi.drive):
+                taxi.standstill = None
+                self._keep(self._seen(plan, taxi.node, now, now), now)
+
+    def _report_driving(self, taxi: _Taxi, plan: Trip, now: int) -> None:
+        network, stop, is_turning = self._network, taxi.target, now < taxi.there
+        done = taxi.luck.progress(now) - taxi.luck.progress(
+            taxi.there if is_turning else taxi.leaves
+        )
+        planned = stop.time if stop else plan.stops["time"][0]
+        expected, place = now + max(0, taxi.drive - done), None
+        if taxi.standstill:
+            place = self._place(taxi, now)
+            taxi.standstill = watched(network, plan, taxi.standstill, place, now)
+        if abs(expected - planned) <= TOLERANCE and taxi.stands_until <= now:
+            return
+        node, driven = (taxi.node, 0) if is_turning else self._node_ahead(taxi, done)
+        time = max(now, taxi.stands_until) + max(0, round(driven - done))
+        if abs(time + taxi.drive - driven - planned) > TOLERANCE:
+            seen = self._seen(plan, node, time, now)
+            if stop and has_move(plan) and node != stop.node:
+                seen = with_move(network, seen, stop.node) or seen
+            if not taxi.standstill:
+                taxi.standstill = begun(network, seen, place or self._place(taxi, now), now)
+            self._keep(seen, now)
+
+    def _place(self, taxi: _Taxi, now: int) -> Place:
+        network, (source, target, leaves) = self._network, taxi.road(now)
+        done = taxi.luck.progress(now) - taxi.luck.progress(leaves)
+        ticks = network.tick(leaves + int(done)) - network.tick(leaves)
+        return Place(*network.places_along(*np.array([[source], [target], [ticks]]))[:2, 0])
 
     def _seen(self, plan: Trip, node: int, time: int, now: int) -> Trip:
         plan = as_of(self._network, without_move(self._network, plan), now)
@@ -142,6 +181,7 @@ class DelayedStreet(Street):
         if is_under_way and not _is_same(taxi.target, target):
             done = taxi.luck.progress(now) - taxi.luck.progress(taxi.leaves)
             node, driven = self._node_ahead(taxi, done)
+            taxi.given_up = taxi.road(now)
             taxi.there = taxi.free = max(now, taxi.luck.arrival(taxi.leaves, driven))
             taxi.node, is_under_way = node, False
         taxi.target, taxi.opens, due = target, opens, NEVER

@@ -52,6 +52,17 @@ def test_a_rider_is_rescued_once_the_delay_shows_and_not_before(tmp_path):
     assert "t2 08:06:00 5 pickup r1" in output.stops()
 
 
+@pytest.mark.parametrize(("until", "pickup"), [("8:02", "t1 08:02:59"), ("9:00", "t2 08:10:00")])
+def test_a_taxi_that_stands_for_long_loses_its_rider(tmp_path, until, pickup):
+    # t1 is a minute from B, and t2 four. By 8:06 t1 has stood so long that t2 is clearly sooner.
+    tables = {"taxis": taxis("A", "F"), "requests": journeys("r1 B C 8:00")}
+    rules = "max_wait_s = 300\ndetour = 0.5\n[policy]\nrebalance = false"
+    slow = slowdowns(("t1", "8:00", until, 1000))
+    scenario = scenario_in(tmp_path, "taxi", rules, **tables, slowdowns=slow)
+    output = simulate(scenario, tmp_path / "out")
+    assert f"{pickup} 2 pickup r1" in output.stops()
+
+
 def test_breaks_bookings_and_an_end_place_with_no_delay(tmp_path):
     shift = [iso(each) for each in ("7:00", "8:00", "8:30", "9:30")] + [*place("A").values()]
     header, row = taxis("A").splitlines()

@@ -20,6 +20,7 @@ from dispatch.dashboard.pages.first_steps import first_steps
 from dispatch.dashboard.pages.geojson import Feature, collection, line, point
 from dispatch.dashboard.pages.vehicles import (
     listed,
+    rescues,
     route_features,
     stop_features,
     vehicle_features,
@@ -44,6 +45,7 @@ _MAX_LISTED, _MAX_DRAWN = 8, 3000
 STATES = {
     "idle": "Empty",
     "fetching": "On its way to a rider",
+    "rescuing": "Taking over a late pickup",
     "carrying": "Carrying",
     "late": "Late",
     "resting": "On a break",
@@ -143,6 +145,7 @@ def _attention(area: Area) -> dict[str, Any]:
         "late": late.select_related("request__rider", "request__area", "trip__driver").order_by(
             "pk"
         ),
+        "rescued": rescues(area).select_related("request__rider", "trip").order_by("-pk"),
         "silent": area.trips.filter(status=Trip.Status.SILENT).order_by("pk"),
         "waiting": waiting.select_related("rider", "area").order_by("closes_at"),
         "runs": area.runs.filter(status=OptimisationRun.Status.IN_REVIEW).order_by("pk"),
@@ -153,4 +156,5 @@ def _attention(area: Area) -> dict[str, Any]:
         for name, rows in groups.items()
     }
     seen = hashlib.sha256(repr(found).encode()).hexdigest()[:12]
-    return {**found, "seen": seen, "is_calm": not any(each["count"] for each in found.values())}
+    is_calm = not any(each["count"] for each in found.values())
+    return {**found, "seen": seen, "is_calm": is_calm}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from django.contrib.postgres.aggregates import BoolOr
-from django.db.models import F, Q, Sum
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
 
 from dispatch.dashboard.pages.geojson import Feature, line, point
@@ -48,6 +48,7 @@ def vehicle_features(area: Area) -> list[Feature]:
     matches = Match.objects.filter(status__in=ACTIVE, **on_road).values_list("trip")
     aboard = Sum("request__seats", filter=Q(picked_up_at__isnull=False), default=0)
     loads = {trip: rest for trip, *rest in matches.annotate(aboard=aboard, late=BoolOr("is_late"))}
+    rescuing = set(rescues(area).values_list("trip", flat=True))
     fixes = Position.objects.filter(
         taxi__area=area,
         time=F("taxi__fixed_at"),
@@ -77,9 +78,8 @@ def vehicle_features(area: Area) -> list[Feature]:
     ):
         _, time, _, name, service, status, is_resting = first
         load, is_late = loads.get(trip, (0, False))
-        state = (
-            "late" if is_late else "carrying" if load else "fetching" if trip in loads else "idle"
-        )
+        state = "carrying" if load else "fetching" if trip in loads else "idle"
+        state = "rescuing" if trip in rescuing else "late" if is_late else state
         state = (
             "silent"
             if status == Trip.Status.SILENT
@@ -104,6 +104,16 @@ def vehicle_features(area: Area) -> list[Feature]:
             )
         )
     return features
+
+
+def rescues(area: Area) -> QuerySet[Match]:
+    """The seats of rescued riders who still wait, with the trip and the taxi that they left."""
+    left = Match.objects.filter(request=OuterRef("request"), was_rescued=True).order_by("-pk")
+    waiting = Match.objects.filter(trip__area=area, status__in=ACTIVE, picked_up_at=None)
+    return waiting.annotate(
+        left_trip=Subquery(left.values("trip")[:1]),
+        left_vehicle=Subquery(left.values("trip__vehicle")[:1]),
+    ).filter(left_trip__isnull=False)
 
 
 def route_features(

@@ -159,7 +159,8 @@ def _note_on_the_road(change: Change, trip: Trip) -> None:
         return
     Taxi.objects.filter(shifts=trip.shift_id).update(heard_at=timezone.now())
     trip.tracked_at = change.moment  # Any newer fix is followed again.
-    trip.save(update_fields=["tracked_at"])
+    trip.standstill = None
+    trip.save(update_fields=["tracked_at", "standstill"])
     mark_working(change, trip)
 
 

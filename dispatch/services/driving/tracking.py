@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from dispatch.engine.plans.prediction import Fix, off_map, tracked
 from dispatch.engine.plans.replanning import TOLERANCE, as_of, retime
+from dispatch.engine.plans.standstills import Standstill, begun, watched
 from dispatch.models import Alert, Stop, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.store.alerts import resolve
@@ -13,6 +14,7 @@ from dispatch.services.store.plan_rows import Plan, read_plans
 from dispatch.services.store.seats import release_waiting_riders
 from drivers.models import Position
 from riders.models import Service
+from routing.graph.network import RoadNetwork
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import TENTH, tenths
@@ -43,7 +45,7 @@ def follow_fixes(area: Area) -> None:
             fix = Fix(
                 position.place, min(tenths(position.time), now), position.speed, position.heading
             )
-            if not faults[trip.pk] and (new := tracked(network, plan, fix, now, TOLERANCE)):
+            if not faults[trip.pk] and (new := _followed(network, trip, plan, fix, now)):
                 moved[trip.pk] = new
         trip.tracked_at = position.time if position else trip.tracked_at
 
@@ -51,12 +53,26 @@ def follow_fixes(area: Area) -> None:
         current = Trip.objects.in_bulk([trip.pk for trip in trips])
         unchanged = [trip for trip in trips if current[trip.pk].revision == trip.revision]
         Trip.objects.bulk_update(unchanged, ["tracked_at"], batch_size=200)
+        standing = [trip for trip in unchanged if trip.standstill != current[trip.pk].standstill]
+        Trip.objects.bulk_update(standing, ["standstill"], batch_size=200)
         for trip in unchanged:
             if trip.pk in moved:
                 change.replan(current[trip.pk], moved[trip.pk], has_room=True)
                 change.log("trip.retimed", current[trip.pk], cause="position")
             if trip.pk in faults and bool(faults[trip.pk]) != trip.is_off_map:
                 _mark_off_map(change, current[trip.pk], faults[trip.pk])
+
+
+def _followed(network: RoadNetwork, trip: Trip, plan: Plan, fix: Fix, now: int) -> Plan | None:
+    """The new plan, if one is needed. The trip gets its standstill, which is not yet stored."""
+    known = Standstill(*trip.standstill) if trip.standstill else None
+    standstill = watched(network, plan, known, fix.place, fix.time)
+    leaves = max(fix.time, standstill.until if standstill else 0)
+    new = tracked(network, plan, fix._replace(time=leaves), now, TOLERANCE)
+    if new and not standstill:
+        standstill = begun(network, new, fix.place, fix.time)
+    trip.standstill = list(standstill) if standstill else None
+    return new
 
 
 def _mark_off_map(change: Change, trip: Trip, fault: str) -> None:

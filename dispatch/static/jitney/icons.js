@@ -9,6 +9,7 @@ const SQUARE = "M4 4h18v18H4Z";
 const SHAPES = {
   "vehicle:idle": [ARROW, PAPER, INK],
   "vehicle:fetching": ["M13 2 22 23 13 12 4 23Z", GREEN, PAPER],
+  "vehicle:rescuing": ["M13 1 23 13 17 12 23 24 13 19 3 24 9 12 3 13Z", "#a21caf", PAPER],
   "vehicle:carrying": [ARROW, BLUE, PAPER],
   "vehicle:late": ["M13 1 24 15 13 24 2 15Z", RED, PAPER],
   "vehicle:resting": ["M6 6h5v14H6ZM15 6h5v14h-5Z", "#6b7280", PAPER],
