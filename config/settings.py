@@ -47,9 +47,7 @@ if _public_hosts:  # Behind a proxy with TLS.
     ALLAUTH_TRUSTED_PROXY_COUNT = 1
 # Where the links in messages lead. `up` names its own port.
 _own_url = env.str("JITNEY_OWN_URL", "http://127.0.0.1:8000")
-JITNEY_URL = env.str("JITNEY_URL", "").rstrip("/") or (
-    f"https://{_public_hosts[0].lstrip('.')}" if _public_hosts else _own_url
-)
+JITNEY_URL = f"https://{_public_hosts[0].lstrip('.')}" if _public_hosts else _own_url
 SILENCED_SYSTEM_CHECKS = [
     *("security.W005", "security.W021"),  # HSTS for the operator's other hosts is not ours to set.
     "axes.W006",  # Behind a proxy, every login comes from one address.

@@ -7,7 +7,8 @@ from django.db import models
 from django.utils import timezone
 
 from routing.graph.geometry import Place
-from routing.models.journey import SEAT_RANGE, Journey, feature_list
+from routing.models.journey import SEAT_RANGE, Ends, Journey, feature_list
+from routing.models.place_columns import place_in
 
 
 class Driver(models.Model):
@@ -22,15 +23,10 @@ class Driver(models.Model):
         return self.name
 
 
-class WeeklyOffer(models.Model):
+class WeeklyOffer(Ends):
     """A journey that is offered every week, by the area's clock."""
 
     driver = models.ForeignKey(Driver, models.PROTECT, related_name="weekly_offers")
-    area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
-    origin_lat = models.FloatField()
-    origin_lon = models.FloatField()
-    destination_lat = models.FloatField()
-    destination_lon = models.FloatField()
     weekdays = ArrayField(models.PositiveSmallIntegerField(), help_text="Monday is 0.")
     time = models.TimeField()
     is_arrival = models.BooleanField(default=False, help_text="Or else the time is a departure.")
@@ -40,14 +36,6 @@ class WeeklyOffer(models.Model):
 
     def __str__(self) -> str:
         return f"{self.driver}'s weekly journey"
-
-    @property
-    def origin(self) -> Place:
-        return Place(self.origin_lat, self.origin_lon)
-
-    @property
-    def destination(self) -> Place:
-        return Place(self.destination_lat, self.destination_lon)
 
 
 class Offer(Journey):
@@ -154,6 +142,7 @@ class Duty(models.Model):
     break_times = ArrayField(models.TimeField(), default=list, help_text="Each start and end.")
     depot_lat = models.FloatField()
     depot_lon = models.FloatField()
+    depot: Place = place_in("depot_lat", "depot_lon")
     skipped_days = ArrayField(
         models.DateField(), default=list, help_text="Those for which no shift could be made."
     )
@@ -164,14 +153,6 @@ class Duty(models.Model):
 
     def __str__(self) -> str:
         return f"{self.taxi}, {self.starts:%H:%M} to {self.ends:%H:%M}"
-
-    @property
-    def depot(self) -> Place:
-        return Place(self.depot_lat, self.depot_lon)
-
-    @depot.setter
-    def depot(self, place: Place) -> None:
-        self.depot_lat, self.depot_lon = place
 
     @property
     def breaks(self) -> list[tuple[time, time]]:
@@ -189,8 +170,10 @@ class Shift(models.Model):
     ends_at = models.DateTimeField(null=True)
     start_lat = models.FloatField()
     start_lon = models.FloatField()
+    start_place: Place = place_in("start_lat", "start_lon")
     end_lat = models.FloatField(null=True)
     end_lon = models.FloatField(null=True)
+    end_place: Place | None = place_in("end_lat", "end_lon")
     duty = models.ForeignKey(Duty, models.SET_NULL, null=True, related_name="shifts")
     day = models.DateField(null=True, help_text="The one for which the roster made it.")
     is_edited = models.BooleanField(default=False, help_text="The roster no longer changes it.")
@@ -201,16 +184,6 @@ class Shift(models.Model):
 
     def __str__(self) -> str:
         return f"{self.taxi} on {timezone.localtime(self.starts_at):%a %-d %b from %H:%M}"
-
-    @property
-    def start_place(self) -> Place:
-        return Place(self.start_lat, self.start_lon)
-
-    @property
-    def end_place(self) -> Place | None:
-        if self.end_lat is None or self.end_lon is None:
-            return None
-        return Place(self.end_lat, self.end_lon)
 
 
 class Break(models.Model):
@@ -232,6 +205,7 @@ class Position(models.Model):
     time = models.DateTimeField()
     lat = models.FloatField()
     lon = models.FloatField()
+    place: Place = place_in("lat", "lon")
     speed = models.FloatField(null=True, help_text="Metres a second.")
     heading = models.FloatField(null=True, help_text="Degrees clockwise from north.")
 
@@ -243,7 +217,3 @@ class Position(models.Model):
 
     def __str__(self) -> str:
         return f"{self.lat:.5f}, {self.lon:.5f}"
-
-    @property
-    def place(self) -> Place:
-        return Place(self.lat, self.lon)

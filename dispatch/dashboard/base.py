@@ -10,7 +10,7 @@ from django.contrib.admin.models import CHANGE, LogEntry
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from unfold.admin import ModelAdmin, TabularInline
+from unfold.admin import ModelAdmin
 
 from dispatch.dashboard.scope import current_area, switch_to
 from dispatch.services.store.errors import ConflictError
@@ -88,8 +88,10 @@ class EditableAdmin(AreaAdmin):
         obj.save(update_fields=columns.intersection(form.changed_data) if change else None)
 
 
-class _ReadOnly:
+class ReadOnlyAdmin(AreaAdmin):
     """Only the services write these rows, so no form can change a trip behind the engine's back."""
+
+    ordering = ["-pk"]
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -99,10 +101,6 @@ class _ReadOnly:
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
-
-
-class ReadOnlyAdmin(_ReadOnly, AreaAdmin):
-    ordering = ["-pk"]
 
     def has_act_permission(self, request: HttpRequest) -> bool:
         return bool(ModelAdmin.has_change_permission(self, request))
@@ -121,8 +119,3 @@ class HasOwnPage(ReadOnlyAdmin):
 
     def open(self, row: Any) -> HttpResponse:
         return redirect(self.page, row.pk)
-
-
-class ReadOnlyInline(_ReadOnly, TabularInline):
-    extra = 0
-    hide_title = True

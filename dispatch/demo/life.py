@@ -10,7 +10,7 @@ from django.utils import timezone
 from dispatch.demo.commuters import commuters_on
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.replanning import as_of
-from dispatch.engine.plans.trip import DROPOFF, END, NOBODY, PICKUP, START
+from dispatch.engine.plans.trip import END, NOBODY, PICKUP, START, aboard_before
 from dispatch.models import Improvement, Match, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.driving import offers, stop_reports
@@ -139,7 +139,7 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     first, following = plan.stop_list()[:2]
     if trip.shift:
         last = trip.shift.taxi.positions.order_by("time").last()
-        is_empty = (plan.stops["kind"] == PICKUP).sum() == (plan.stops["kind"] == DROPOFF).sum()
+        is_empty = not aboard_before(plan.stops, 1, len(plan.stops))
         if last and following.kind == PICKUP and is_empty and is_held_up(trip.pk, tenths(now)):
             place = _diverted(network, last, following.node, tenths(now))
             record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])

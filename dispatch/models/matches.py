@@ -10,6 +10,7 @@ from routing.graph.units import MINUTE
 
 ACTIVE = ("proposed", "confirmed")
 STANDING = (*ACTIVE, "completed")
+ON_THE_RUN = ("confirmed", "completed", "no_show")  # What a run sheet lists.
 LATE_AFTER = MINUTE  # A rider is flagged once a stop is this far past its promise.
 
 

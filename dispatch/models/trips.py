@@ -5,6 +5,7 @@ from drivers.models import Driver
 from riders.models import Service
 from routing.graph.geometry import Place
 from routing.models.journey import feature_list
+from routing.models.place_columns import place_in
 from routing.places.naming import Name
 
 LIVE = ("planned", "under_way", "silent")
@@ -121,6 +122,7 @@ class Stop(models.Model):
     node = models.IntegerField()
     lat = models.FloatField()
     lon = models.FloatField()
+    place: Place = place_in("lat", "lon")
     street = models.CharField(max_length=100, blank=True)
     time = models.DateTimeField()
     earliest = models.DateTimeField(null=True)
@@ -151,10 +153,6 @@ class Stop(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of trip {self.trip_id}"
-
-    @property
-    def place(self) -> Place:
-        return Place(self.lat, self.lon)
 
     @property
     def is_done(self) -> bool:

@@ -26,6 +26,7 @@ from routing.graph.roads import CYCLE_KMH, WALK_KMH
 from routing.graph.units import Rates
 from routing.readers.cells import flag, latitude, longitude, one_of, some_of, time_in, whole_number
 from routing.readers.columns.layout import Layout
+from routing.readers.columns.vocabulary import ENDS, FITTINGS
 from routing.readers.report import Report
 from routing.readers.tables import Table, read_table
 from routing.rules.subjects import RULES
@@ -34,19 +35,17 @@ from routing.times import duration, tenths
 DEFAULT_TAXI_SEATS = 4
 _feature_names = some_of(*FEATURES)
 _ACCESS_RULES = ("access", "max_walk_m", "access_cost_per_minute", "walk_kmh", "cycle_kmh")
-_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
-_JOURNEY = ("id", *_PLACES, "depart_after", "depart_before", "arrive_by", *JOURNEY_RULES, "sharing")
+_JOURNEY = ("id", *ENDS, "depart_after", "depart_before", "arrive_by", *JOURNEY_RULES, "sharing")
 _SHIFT = ("shift_start", "break_start", "break_end", "shift_end")
-_FITTINGS = ("seats", "wheelchair_places", "features")
 _LAYOUTS = {
     each.kind: each
     for each in (
-        Layout("requests", (*_JOURNEY, "needs", "announced_at"), _PLACES),
-        Layout("offers", (*_JOURNEY, "features"), _PLACES),
-        Layout("users", (*_JOURNEY, "needs", "features", "role", "announced_at"), _PLACES),
+        Layout("requests", (*_JOURNEY, "needs", "announced_at"), ENDS),
+        Layout("offers", (*_JOURNEY, "features"), ENDS),
+        Layout("users", (*_JOURNEY, "needs", "features", "role", "announced_at"), ENDS),
         Layout(
             "taxis",
-            ("id", "lat", "lon", *_FITTINGS, *_SHIFT, "end_lat", "end_lon"),
+            ("id", "lat", "lon", *FITTINGS, *_SHIFT, "end_lat", "end_lon"),
             ("id", "lat", "lon"),
         ),
         Layout("meeting_points", ("lat", "lon", "id", "name"), ("lat", "lon")),

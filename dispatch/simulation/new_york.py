@@ -4,13 +4,12 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from routing.readers.cells import latitude, longitude, time_in, whole_number
-from routing.readers.columns.vocabulary import plain
+from routing.readers.columns.vocabulary import ENDS, plain
 from routing.readers.report import Report
 from routing.readers.tables import Table
 
 ZONE = ZoneInfo("America/New_York")
 
-_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _TIMES = ("tpep_pickup_datetime", "lpep_pickup_datetime", "pickup_datetime")
 _MADE = ["id", "depart_after", "seats"]
 
@@ -19,13 +18,13 @@ def is_trip_record(table: Table) -> bool:
     """A table that names its rows is an operator's own, whatever it calls its times."""
     headings = {plain(each.heading) for each in table.columns}
     is_own = "id" in table.header and "depart_after" in table.header
-    return set(_PLACES) <= set(table.header) and not headings.isdisjoint(_TIMES) and not is_own
+    return set(ENDS) <= set(table.header) and not headings.isdisjoint(_TIMES) and not is_own
 
 
 def as_requests(records: Table, report: Report) -> Table:
     """A request is named after its line. The records are raw, so a bad one is skipped."""
     time = next(name for name in (*_TIMES, "depart_after") if name in records.header)
-    parsers = list(zip(_PLACES, (latitude, longitude) * 2, strict=True))
+    parsers = list(zip(ENDS, (latitude, longitude) * 2, strict=True))
     in_new_york, party_size, made = time_in(ZONE), whole_number(0, 1000), {}
     for row, line in enumerate(records.lines):
         try:

@@ -7,8 +7,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from routing.graph.geometry import Place
+from routing.models.place_columns import place_in
 
 HORIZON = timedelta(days=400)  # How far ahead a journey may be.
+TIMES = ("depart_after", "depart_before", "arrive_by")
 MAX_SEATS = 100
 SEAT_RANGE = [MinValueValidator(1), MaxValueValidator(MAX_SEATS)]
 
@@ -24,14 +26,24 @@ def feature_list() -> "ArrayField[list[str], list[str]]":
     return ArrayField(models.CharField(max_length=20, choices=Feature), default=list, blank=True)
 
 
-class Journey(models.Model):
-    """The area's rules are copied in when it is made, so changing them breaks no promise."""
+class Ends(models.Model):
+    """From one place to another, in an area."""
 
     area = models.ForeignKey("routing.Area", models.PROTECT, related_name="+")
     origin_lat = models.FloatField()
     origin_lon = models.FloatField()
+    origin: Place = place_in("origin_lat", "origin_lon")
     destination_lat = models.FloatField()
     destination_lon = models.FloatField()
+    destination: Place = place_in("destination_lat", "destination_lon")
+
+    class Meta:
+        abstract = True
+
+
+class Journey(Ends):
+    """The area's rules are copied in when it is made, so changing them breaks no promise."""
+
     depart_after = models.DateTimeField(null=True)
     depart_before = models.DateTimeField(null=True)
     arrive_by = models.DateTimeField(null=True)
@@ -47,11 +59,3 @@ class Journey(models.Model):
 
     class Meta:
         abstract = True
-
-    @property
-    def origin(self) -> Place:
-        return Place(self.origin_lat, self.origin_lon)
-
-    @property
-    def destination(self) -> Place:
-        return Place(self.destination_lat, self.destination_lon)

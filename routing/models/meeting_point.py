@@ -2,6 +2,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from routing.graph.geometry import Place
+from routing.models.place_columns import place_in
 
 
 class MeetingPoint(models.Model):
@@ -11,17 +12,10 @@ class MeetingPoint(models.Model):
     name = models.CharField(max_length=100)
     lat = models.FloatField(validators=[MinValueValidator(-90), MaxValueValidator(90)])
     lon = models.FloatField(validators=[MinValueValidator(-180), MaxValueValidator(180)])
+    place: Place = place_in("lat", "lon")
 
     class Meta:
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def place(self) -> Place:
-        return Place(self.lat, self.lon)
-
-    @place.setter
-    def place(self, place: Place) -> None:
-        self.lat, self.lon = place

@@ -2,6 +2,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from routing.graph.geometry import Place
+from routing.models.place_columns import place_in
 
 _LATITUDES = [MinValueValidator(-90), MaxValueValidator(90)]
 _LONGITUDES = [MinValueValidator(-180), MaxValueValidator(180)]
@@ -29,8 +30,11 @@ class OwnPlace(models.Model):
     name = models.CharField(max_length=100, help_text="Riders can search for it too.")
     lat = models.FloatField(validators=_LATITUDES)
     lon = models.FloatField(validators=_LONGITUDES)
+    place: Place = place_in("lat", "lon")
+    # Where riders get in and out, if not at the place itself.
     entrance_lat = models.FloatField(null=True, blank=True, validators=_LATITUDES)
     entrance_lon = models.FloatField(null=True, blank=True, validators=_LONGITUDES)
+    entrance: Place | None = place_in("entrance_lat", "entrance_lon")
     note = models.CharField(
         max_length=500, blank=True, help_text="For the driver. Riders do not see it."
     )
@@ -41,22 +45,3 @@ class OwnPlace(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def place(self) -> Place:
-        return Place(self.lat, self.lon)
-
-    @place.setter
-    def place(self, place: Place) -> None:
-        self.lat, self.lon = place
-
-    @property
-    def entrance(self) -> Place | None:
-        """Where riders get in and out, if not at the place itself."""
-        if self.entrance_lat is None or self.entrance_lon is None:
-            return None
-        return Place(self.entrance_lat, self.entrance_lon)
-
-    @entrance.setter
-    def entrance(self, place: Place | None) -> None:
-        self.entrance_lat, self.entrance_lon = place or (None, None)

@@ -53,7 +53,6 @@ class Offering(models.Model):
         validators=[URLValidator(["http", "https"])],
         help_text="Where riders learn how to book.",
     )
-    phone = models.CharField("booking line", max_length=30, blank=True)
 
     class Meta:
         abstract = True

@@ -57,7 +57,7 @@ def test_bad_definitions_are_refused_with_the_cause_and_change_nothing(city, cha
         ({"min_notice_s": 3 * 86_400, "max_days_ahead": 1}, "no day could be booked"),
         ({"is_published": True}, "need a website"),
     ]:
-        assert words in change(400, phone="1", **body)["detail"], body
+        assert words in change(400, **{"max_days_ahead": 9} | body)["detail"], body
     assert change() == before
     for time in ("17:00", None):
         assert change(bookings_close_at=time)["bookings_close_at"] == time

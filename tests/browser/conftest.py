@@ -11,6 +11,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 @pytest.fixture(scope="module", autouse=True)
 def _queries_beside_playwright():
+    """Playwright keeps an event loop running, in which Django would refuse to query."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
         yield

@@ -29,13 +29,7 @@ _WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"
 
 
 @pytest.fixture
-def unguarded(monkeypatch):
-    """Playwright keeps an event loop running, in which Django would refuse to query."""
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-
-
-@pytest.fixture
-def address(unguarded, city, settings):
+def address(city, settings):
     """A web server on the test's database."""
     with ThreadedWSGIServer(("127.0.0.1", 0), QuietWSGIRequestHandler) as server:
         server.set_app(WSGIHandler())

@@ -10,8 +10,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 
+from dispatch.dashboard.pages.dates import Clock, Day
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
-from dispatch.services.matching.wishes import TIMES
 from dispatch.services.people.profiles import HOME, places_of
 from dispatch.services.riding.returns import return_of
 from dispatch.services.riding.standing_days import times_on
@@ -19,7 +19,7 @@ from dispatch.services.roads.places import name_of
 from riders.models import MAX_NOTE, Rider, RideRequest, StandingRide
 from routing.graph.geometry import Place, metres_between
 from routing.models import Area
-from routing.models.journey import HORIZON, MAX_SEATS, Feature
+from routing.models.journey import HORIZON, MAX_SEATS, TIMES, Feature
 from routing.places.gazetteer import pinned
 from routing.service.notice import soonest_pickup
 from routing.service.recurrence import DAY_CODES
@@ -30,35 +30,27 @@ _WAY_BACK, _REPEATS = ("way_back", "return_time"), ("weekdays", "until", "rrule"
 _PLAIN = ("needs", "attendants", "purpose", "funder", "note")
 
 
-class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
-
-
-class ClockField(forms.TimeField):
-    widget = forms.TimeInput({"type": "time"}, "%H:%M")
-
-
 class CallForm(PlacesForm):
     origin = PlaceField(label="From")
     destination = PlaceField(label="To")
-    day = DayField()
+    day = Day()
     when = forms.ChoiceField(
         label="Book by", choices={"depart_after": "Pickup", "arrive_by": "Appointment"}
     )
-    time = ClockField(required=False)
+    time = Clock(required=False)
     way_back = forms.ChoiceField(
         label="Return",
         choices={"": "None", TIMED: "At a set time", WILL_CALL: "Will call"},
         required=False,
     )
-    return_time = ClockField(required=False)
+    return_time = Clock(required=False)
     weekdays = forms.MultipleChoiceField(
         label="Repeat every",
         choices=list(zip(DAY_CODES, WEEKDAYS_ABBR.values(), strict=True)),
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
-    until = DayField(label="Repeat until", required=False)
+    until = Day(label="Repeat until", required=False)
     rrule = forms.CharField(
         label="Or by a rule",
         max_length=280,

@@ -9,6 +9,7 @@ from django import forms
 from django.db.models import Q
 from django.http import HttpRequest
 
+from dispatch.dashboard.pages.dates import Clock
 from dispatch.dashboard.pages.places import PlaceField, PlacesForm
 from dispatch.services.fleet.roster import check_hours
 from dispatch.services.roads.places import name_of
@@ -20,10 +21,6 @@ from routing.places.gazetteer import pinned
 
 _CLOCK = r"([01]?\d|2[0-3])[:.]([0-5]\d)"
 _BREAK = re.compile(rf"\s*{_CLOCK}\s*(?:-|\u2013|to)\s*{_CLOCK}\s*", re.ASCII)
-
-
-class Clock(forms.TimeField):
-    widget = forms.TimeInput({"type": "time"}, "%H:%M")
 
 
 class BreaksField(forms.CharField):

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, refresh_if, show, staff_of
-from dispatch.dashboard.pages.figures import Day
+from dispatch.dashboard.pages.dates import Day
 from dispatch.models import Job, RunChange
 from dispatch.services.fleet import locks
 from dispatch.services.jobs.runs import start_run

@@ -1,16 +1,16 @@
 """Charts over a period, and their export."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import FilteredRelation, Q
 from django.http import HttpRequest
 from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, show
+from dispatch.dashboard.pages.dates import Day
 from dispatch.dashboard.pages.spreadsheets import spreadsheet
 from dispatch.services.oversight.figures import FIGURES, requests_in, sums_by_period
 from riders.models import Service
@@ -25,11 +25,6 @@ _RIDE_COLUMNS = {
     **{name: f"ridden__{name}" for name in ("picked_up_at", "dropped_off_at", "fare", "currency")},
     **{"collected": "ridden__collected", "funder": "funder", "purpose": "purpose"},
 }
-
-
-class Day(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
-    default_validators = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2400, 1, 1))]
 
 
 class PeriodForm(forms.Form):

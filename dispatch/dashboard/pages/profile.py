@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import map_of, page, show
-from dispatch.dashboard.pages.call_form import DayField
+from dispatch.dashboard.pages.dates import Day
 from dispatch.dashboard.pages.places import PlaceField, look_in
 from dispatch.services.people import profiles
 from dispatch.services.people.accounts import ACT
@@ -45,8 +45,8 @@ class ProfileForm(forms.ModelForm[Rider]):
     attendants = forms.IntegerField(
         required=False, min_value=0, max_value=9, help_text="Who come along on every ride."
     )
-    eligible_from = DayField(required=False)
-    eligible_until = DayField(required=False)
+    eligible_from = Day(required=False)
+    eligible_until = Day(required=False)
 
     class Meta:
         model = Rider

@@ -14,7 +14,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import map_of, page, show, staff_of
 from dispatch.dashboard.pages.crews import CrewForm, written_breaks, written_place
-from dispatch.dashboard.pages.figures import Day
+from dispatch.dashboard.pages.dates import Day
 from dispatch.dashboard.pages.previews import confirmed
 from dispatch.dashboard.scope import switch_to
 from dispatch.services.fleet.roster import duties_in, remove_duty, save_duty

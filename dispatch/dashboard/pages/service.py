@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, show, staff_of
-from dispatch.dashboard.pages.figures import Day
+from dispatch.dashboard.pages.dates import Clock, Day
 from dispatch.dashboard.pages.rule_forms import AreaForm, area_form
 from dispatch.services.delivery.feeds.addresses import feed_paths
 from dispatch.services.oversight.uncovered import uncovered_rides
@@ -25,7 +25,7 @@ from routing.models import Area
 from routing.service.hours import WEEKDAYS, parse_period
 
 _NOTICE = ("min_notice_s", "bookings_close_at", "max_days_ahead")
-_PUBLISHING = ("is_published", "website", "phone")
+_PUBLISHING = ("is_published", "website")
 _SERVICES = {
     Service.TAXI.value: "Taxis and vans",
     Service.CARPOOL.value: "Carpools",
@@ -58,7 +58,7 @@ class ServiceForm(AreaForm):
             widget = forms.TextInput({"placeholder": empty})
             self.fields[day] = _HoursField(required=False, max_length=200, widget=widget)
             self.initial[day] = ", ".join(area.hours.get(day, ()))
-        self.fields["bookings_close_at"].widget = forms.TimeInput({"type": "time"}, "%H:%M")
+        self.fields["bookings_close_at"].widget = Clock().widget
 
     def changes(self) -> dict[str, Any]:
         hours = {day: self.cleaned_data[day] for day in WEEKDAYS if self.cleaned_data[day]}

@@ -10,8 +10,9 @@ from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, refresh_if, show, staff_of
-from dispatch.dashboard.pages.call_form import DayField, place_name
+from dispatch.dashboard.pages.call_form import place_name
 from dispatch.dashboard.pages.calls import ride_rows
+from dispatch.dashboard.pages.dates import Day
 from dispatch.dashboard.scope import switch_to
 from dispatch.services.people.profiles import places_of
 from dispatch.services.riding import standing as services
@@ -24,8 +25,8 @@ from routing.service.hours import is_holiday
 class ActionForm(forms.Form):
     """Each button fills in its own field."""
 
-    first = DayField(label="First day away", required=False)
-    last = DayField(label="Last day away", required=False)
+    first = Day(label="First day away", required=False)
+    last = Day(label="Last day away", required=False)
     skip = forms.DateField(required=False)
     resume = forms.IntegerField(required=False, min_value=1, max_value=2**62)
     end = forms.BooleanField(required=False)

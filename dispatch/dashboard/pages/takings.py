@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import page, show, staff_of
-from dispatch.dashboard.pages.figures import Day
+from dispatch.dashboard.pages.dates import Day
 from dispatch.dashboard.pages.rule_forms import AmountField
 from dispatch.engine.money.currencies import in_whole_units
 from dispatch.models import Match

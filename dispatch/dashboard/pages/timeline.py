@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from dispatch.dashboard.pages.base import page, show
-from dispatch.dashboard.pages.figures import Day
+from dispatch.dashboard.pages.dates import Day
 from dispatch.models import Stop, Trip
 from dispatch.models.trips import LIVE
 from drivers.models import Break

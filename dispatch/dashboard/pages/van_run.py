@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, show, staff_of
-from dispatch.dashboard.pages.crews import Clock
+from dispatch.dashboard.pages.dates import Clock
 from dispatch.dashboard.pages.day import asked_in, path_of
 from dispatch.dashboard.scope import switch_to
 from dispatch.engine.money.currencies import MAX_AMOUNT, in_minor_units, in_whole_units

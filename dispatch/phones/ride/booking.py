@@ -20,14 +20,13 @@ from dispatch.phones.ride.shown import coming_rides
 from dispatch.services.matching import quotes
 from dispatch.services.matching.availability import possible_pickups
 from dispatch.services.matching.other_times import nearest_times
-from dispatch.services.matching.wishes import TIMES
 from dispatch.services.riding import rides
 from dispatch.services.riding.standing import make_standing
 from dispatch.services.roads.places import name_ends
 from dispatch.services.store.errors import FieldError
 from dispatch.services.store.repeats import once
 from riders.models import Quote, Rider, Service
-from routing.models.journey import MAX_SEATS
+from routing.models.journey import MAX_SEATS, TIMES
 from routing.service.notice import soonest_pickup
 from routing.service.recurrence import DAY_CODES
 

@@ -14,11 +14,11 @@ from dispatch.phones.pages import own_page, show
 from dispatch.phones.ride.booking import RideForm
 from dispatch.phones.ride.rides import own_ride
 from dispatch.services.matching.other_times import nearest_times
-from dispatch.services.matching.wishes import TIMES
 from dispatch.services.riding.changes import UnservedError, change_ride
 from dispatch.services.riding.standing import change_standing
 from riders.models import Rider, RideRequest
 from routing.graph.geometry import metres_between
+from routing.models.journey import TIMES
 
 
 class ChangeForm(RideForm):

@@ -52,8 +52,8 @@ def terms_of(shift: Shift) -> ShiftTerms:
 def with_terms(shift: Shift, terms: ShiftTerms) -> Shift:
     shift.taxi, shift.driver = terms.taxi, terms.driver
     shift.starts_at, shift.ends_at = terms.starts_at, terms.ends_at
-    shift.start_lat, shift.start_lon = terms.place
-    shift.end_lat, shift.end_lon = terms.end_place or (None, None)
+    shift.start_place = terms.place
+    shift.end_place = terms.end_place
     return shift
 
 

@@ -40,8 +40,8 @@ def post_weekly(
     area, is_arrival = area_of(origin, destination), "arrive_by" in given
     first = given.pop("arrive_by" if is_arrival else "depart_after").astimezone(area.zone)
     weekly = WeeklyOffer(driver=driver, area=area, weekdays=sorted(weekdays), details=given)
-    weekly.origin_lat, weekly.origin_lon = origin
-    weekly.destination_lat, weekly.destination_lon = destination
+    weekly.origin = origin
+    weekly.destination = destination
     weekly.time, weekly.is_arrival = first.time(), is_arrival
     day = max(first.date(), _today(area))
     while not _is_due(weekly, day):

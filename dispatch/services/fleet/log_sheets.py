@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from dispatch.models import Match
+from dispatch.models.matches import ON_THE_RUN
 from dispatch.services.driving import stop_reports
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
@@ -22,7 +23,6 @@ REPORTS: dict[str, Callable[..., None]] = {
     ALIGHTING: stop_reports.report_dropoff,
 }
 _COLUMNS = {ARRIVAL: "arrived_at", BOARDING: "picked_up_at", ALIGHTING: "dropped_off_at"}
-_ON_THE_RUN = (Match.Status.CONFIRMED, Match.Status.COMPLETED, Match.Status.NO_SHOW)
 
 
 class Entry(NamedTuple):
@@ -34,7 +34,7 @@ class Entry(NamedTuple):
 @transaction.atomic
 def enter_times(shift: Shift, entries: Iterable[Entry], actor: User | None = None) -> None:
     """All of them, or none. A time that was reported before is corrected."""
-    matches = Match.objects.filter(trip__shift=shift, status__in=_ON_THE_RUN)
+    matches = Match.objects.filter(trip__shift=shift, status__in=ON_THE_RUN)
     entries = _in_order(list(entries))
     for entry in entries:
         if not (match := matches.filter(request=entry.ride).last()):

@@ -18,7 +18,7 @@ from dispatch.services.store.errors import ConflictError
 from drivers.models import Shift
 from riders.models import RideRequest
 from routing.models import Area
-from routing.models.journey import Journey
+from routing.models.journey import TIMES, Journey
 
 
 @contextmanager
@@ -80,5 +80,5 @@ def _admit_ride(
 
 
 def _is_as(ride: RideRequest, before: RideRequest) -> bool:
-    names = ("origin", "destination", "depart_after", "depart_before", "arrive_by")
+    names = ("origin", "destination", *TIMES)
     return all(getattr(ride, name) == getattr(before, name) for name in names)

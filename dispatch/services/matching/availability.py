@@ -9,12 +9,12 @@ from dispatch.engine.plans.refusals import Refusal
 from riders.models import RideRequest, Service, Wish
 from routing.graph.geometry import Place
 from routing.models import Area
+from routing.models.journey import TIMES
 from routing.models.zoning import zones_of
 from routing.service.hours import first_running, is_holiday, last_running, periods_on, runs_at
 from routing.service.notice import furthest_pickup, notice_in_words, soonest_pickup
 
 _MAX_LISTED = 5
-_TIMES = ("depart_after", "depart_before", "arrive_by")
 
 
 def require_offered(wish: Wish, pickup: datetime, now: datetime, was: Wish | None = None) -> None:
@@ -22,7 +22,7 @@ def require_offered(wish: Wish, pickup: datetime, now: datetime, was: Wish | Non
     area, pickup = wish.area, max(pickup, now)
     if not was or (wish.origin, wish.destination) != (was.origin, was.destination):
         require_zones(area, wish.origin, wish.destination)
-    if was and all(getattr(wish, name) == getattr(was, name) for name in _TIMES):
+    if was and all(getattr(wish, name) == getattr(was, name) for name in TIMES):
         return
     require_hours(area, pickup, now)
     ride = wish if isinstance(wish, RideRequest) else None

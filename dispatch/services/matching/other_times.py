@@ -11,10 +11,11 @@ from dispatch.models.matches import ACTIVE
 from dispatch.services.matching.at_once import mirror_around
 from dispatch.services.matching.options import Asking
 from dispatch.services.matching.pending import first_option
-from dispatch.services.matching.wishes import TIMES, remade
+from dispatch.services.matching.wishes import remade
 from dispatch.services.store.mirror import Mirror
 from dispatch.services.store.sql.reads import excluded_trips
 from riders.models import RideRequest
+from routing.models.journey import TIMES
 from routing.network_files import network_of
 from routing.times import moment, tenths
 

@@ -27,7 +27,6 @@ from routing.models import Area
 from routing.network_files import network_of
 from routing.times import TENTH, duration, moment, tenths
 
-TIMES = ("depart_after", "depart_before", "arrive_by")
 _RULES = ("max_wait_s", "detour", "cost_per_minute", "cost_per_km", "min_saving")
 _WISH_RULES = (
     *("stop_s", "max_ride_s", "max_early_s", "sharing", "access_cost_per_minute"),

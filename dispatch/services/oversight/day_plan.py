@@ -9,13 +9,13 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from dispatch.models import Match, Stop, Trip
+from dispatch.models.matches import ON_THE_RUN
 from dispatch.services.roads.places import name_stops
 from drivers.models import Shift
 from riders.models import DECLINED, RideRequest, Service
 from routing.models import Area
 
 _OVERDUE_AFTER = timedelta(minutes=5)
-_ON_THE_RUN = (Match.Status.CONFIRMED, Match.Status.COMPLETED, Match.Status.NO_SHOW)
 _UNSERVED = (RideRequest.Status.PENDING, RideRequest.Status.WAITING, RideRequest.Status.UNMATCHED)
 
 
@@ -71,7 +71,7 @@ def runs_of(area: Area, shifts: QuerySet[Shift], day: date) -> list[Run]:
     runs = {shift.trip.pk: Run(shift) for shift in shifts}
     start, end = bounds_of(area, day)
     whole = [number for number, run in runs.items() if _is_short(run.shift)]
-    matches = Match.objects.filter(trip__in=list(runs), status__in=_ON_THE_RUN)
+    matches = Match.objects.filter(trip__in=list(runs), status__in=ON_THE_RUN)
     matches = matches.filter(Q(trip__in=whole) | Q(pickup_by__gte=start, pickup_from__lt=end))
     rides: dict[int, dict[int | None, Ride]] = defaultdict(dict)
     for match in matches.select_related("request__rider"):

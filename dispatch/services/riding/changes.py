@@ -12,7 +12,7 @@ from dispatch.models import Alert, Match
 from dispatch.models.matches import ACTIVE
 from dispatch.services.guards.admission import admitting
 from dispatch.services.matching.at_once import serve
-from dispatch.services.matching.wishes import TIMES, remade
+from dispatch.services.matching.wishes import remade
 from dispatch.services.riding.returns import await_call, new_return, require_after, return_of
 from dispatch.services.riding.rides import store_return
 from dispatch.services.store.alerts import resolve
@@ -20,6 +20,7 @@ from dispatch.services.store.change import Change, changing
 from dispatch.services.store.errors import ConflictError, FieldError
 from dispatch.services.store.seats import cancel_seat
 from riders.models import RideRequest
+from routing.models.journey import TIMES
 
 Status = RideRequest.Status
 CHANGED = "request.changed"

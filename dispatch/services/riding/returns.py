@@ -6,9 +6,10 @@ from django.utils import timezone
 
 from dispatch.services.guards.spans import wished_span
 from dispatch.services.matching.availability import require_zones
-from dispatch.services.matching.wishes import TIMES, copied_wish, remade
+from dispatch.services.matching.wishes import copied_wish, remade
 from dispatch.services.store.errors import FieldError
 from riders.models import OVER, RideRequest
+from routing.models.journey import TIMES
 
 Status = RideRequest.Status
 _LONGEST_EVENING = timedelta(hours=6)
@@ -33,8 +34,8 @@ def new_return(outward: RideRequest, at: datetime | None) -> RideRequest:
         is_return=True,
     )
     back.area = outward.area
-    back.origin_lat, back.origin_lon = outward.destination
-    back.destination_lat, back.destination_lon = outward.origin
+    back.origin = outward.destination
+    back.destination = outward.origin
     if at is None:
         require_zones(back.area, back.origin, back.destination)
         back.status, back.answer_s = Status.WILL_CALL, 0

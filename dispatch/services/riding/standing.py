@@ -14,7 +14,7 @@ from dispatch.models import Event
 from dispatch.services.guards.overrides import OVERRIDDEN, overridden
 from dispatch.services.guards.own_rules import out_of_bounds
 from dispatch.services.matching.overlaps import with_area
-from dispatch.services.matching.wishes import TIMES, journey_fields
+from dispatch.services.matching.wishes import journey_fields
 from dispatch.services.people.profiles import with_profile
 from dispatch.services.riding.changes import change_ride
 from dispatch.services.riding.rides import DEFAULT_SERVICES, cancel_ride
@@ -25,7 +25,7 @@ from dispatch.services.store.errors import ConflictError, FieldError
 from riders.models import OVER, Pause, Rider, RideRequest, StandingRide
 from routing.errors import InputError
 from routing.graph.geometry import Place
-from routing.models.journey import HORIZON
+from routing.models.journey import HORIZON, TIMES
 from routing.rules.subjects import RULES
 from routing.service.recurrence import Recurrence
 

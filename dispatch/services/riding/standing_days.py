@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from dispatch.engine.plans.refusals import Refusal
 from dispatch.models import Alert, Match
-from dispatch.services.matching.wishes import TIMES
 from dispatch.services.riding.changes import change_ride
 from dispatch.services.riding.rides import request_ride
 from dispatch.services.store.alerts import resolve
@@ -18,6 +17,7 @@ from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
 from riders.models import DENIED, OVER, RideRequest, StandingRide
 from routing.models import Area
+from routing.models.journey import TIMES
 from routing.service.hours import is_holiday, periods_on, runs_at
 
 Status = RideRequest.Status

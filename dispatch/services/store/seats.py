@@ -68,7 +68,7 @@ def release_waiting_riders(change: Change, trip: Trip) -> None:
 def restart(change: Change, request: RideRequest, place: Place | None = None) -> None:
     """Count a rider's wait from now, because the old window was spent on a taxi that failed."""
     if place is not None:
-        request.restart_lat, request.restart_lon = place
+        request.restart_place = place
     request.restarted_at = request.opens_at = change.moment
     request.closes_at = change.moment + timedelta(seconds=request.max_wait_s)
     request.save(

@@ -35,10 +35,9 @@ from routing.graph.geometry import Place
 from routing.models.journey import MAX_SEATS
 from routing.network_files import network_of
 from routing.readers.cells import latitude, longitude, some_of, time_in, whole_number
+from routing.readers.columns.vocabulary import FITTINGS
 from routing.readers.phones import phone
 from routing.readers.tables import Table
-
-_FITTINGS = ("seats", "wheelchair_places", "features")
 
 
 class Drivers(Importer):
@@ -119,7 +118,7 @@ class Taxis(Importer):
         elif "shift_start" in row or "shift_end" in row:
             remark = "Rows for which no shift was started, because they have no lat and lon"
             self.report.note(remark, row["id"])
-        state = _state(taxi, row, _FITTINGS)
+        state = _state(taxi, row, FITTINGS)
         has_new_driver = "driver" in row and (row["id"], row["driver"]) not in self._drivers
         return CHANGED if state == UNCHANGED and (has_new_driver or row.get("starts")) else state
 
@@ -155,7 +154,7 @@ class Taxis(Importer):
             kept = [each for each in taxi.features if each in features]
             row["features"] = list(dict.fromkeys([*kept, *row["features"]]))
         described = self._described.setdefault(row["id"], {})
-        for name in row.keys() & _FITTINGS:
+        for name in row.keys() & FITTINGS:
             if described.setdefault(name, row[name]) != row[name]:
                 raise InputError(f"an earlier row gives {row['id']} other {name}.")
 

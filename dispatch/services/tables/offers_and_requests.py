@@ -35,6 +35,7 @@ from riders.models import AccessMode, Rider, RideRequest, Service
 from routing.errors import InputError
 from routing.graph.geometry import Place
 from routing.models import journey as limits
+from routing.models.journey import TIMES
 from routing.network_files import network_of
 from routing.readers.cells import (
     flag,
@@ -45,17 +46,16 @@ from routing.readers.cells import (
     time_in,
     whole_number,
 )
+from routing.readers.columns.vocabulary import ENDS
 from routing.rules.parsers import table_parsers
 from routing.rules.subjects import RULES
 from routing.times import tenths
 
-_PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _ADDRESSES = ("origin_address", "destination_address")
-_TIMES = ("depart_after", "depart_before", "arrive_by")
 
 
 class _Journeys(Importer):
-    required = ("id", *_PLACES)
+    required = ("id", *ENDS)
     model: Any
     related: tuple[str, ...]
     person = ""  # The column with the account. Without it, each row gets an account of its own.
@@ -64,8 +64,8 @@ class _Journeys(Importer):
         return {
             **{"id": text(100), self.person: text(150), "seats": whole_number(1, limits.MAX_SEATS)},
             **dict.fromkeys(_ADDRESSES, address),
-            **dict(zip(_PLACES, (latitude, longitude) * 2, strict=True)),
-            **dict.fromkeys(_TIMES, time_in(self.zone)),
+            **dict(zip(ENDS, (latitude, longitude) * 2, strict=True)),
+            **dict.fromkeys(TIMES, time_in(self.zone)),
             **table_parsers("max_wait_s", "max_ride_s", "detour", "stop_s"),
             **table_parsers("cost_per_minute", "cost_per_km", "min_saving"),
         }
@@ -84,7 +84,7 @@ class _Journeys(Importer):
         self.addresses.fill_in(row, *_ADDRESSES)
         if not (row.get("depart_after") or row.get("arrive_by")):
             raise InputError("depart_after is empty, and there is no arrive_by.")
-        for name in _TIMES:
+        for name in TIMES:
             if name in row and row[name] < row.get("depart_after", row[name]):
                 raise InputError(f"{name} is before depart_after.")
             if name in row and row[name] > timezone.now() + limits.HORIZON:
@@ -103,7 +103,7 @@ class _Journeys(Importer):
             raise InputError(
                 f"id {row['id']!r} is {live}, which differs. Cancel that, or use a new id."
             )
-        ends = Place(*map(given.pop, _PLACES[:2])), Place(*map(given.pop, _PLACES[2:]))
+        ends = Place(*map(given.pop, ENDS[:2])), Place(*map(given.pop, ENDS[2:]))
         row["new"] = self.made(ends, given | {"area": self.area})
         row["new"].import_id = row["id"]
         row.setdefault(self.person, f"{self.person}-{row['id']}")

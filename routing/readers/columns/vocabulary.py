@@ -14,12 +14,14 @@ PLACES = {
     "end_place": ("end_lat", "end_lon"),
     "home": ("home_lat", "home_lon"),
 }
+ENDS = (*PLACES["origin"], *PLACES["destination"])
 ADDRESSES = {
     "origin_address": PLACES["origin"],
     "destination_address": PLACES["destination"],
     "address": PLACES["place"],
     "home_address": PLACES["home"],
 }
+FITTINGS = ("seats", "wheelchair_places", "features")  # What a taxi carries.
 FEATURE_LISTS = ("needs", "features")
 TICKED = ("wheelchair", "child_seat", "pets", "no_smoking")  # Each may have a column of its own.
 FLAGS = ("sharing", "auto_accept", "concession")
@@ -149,7 +151,7 @@ _PATTERNS["depart_before"] += ["time(to|until)|(to|until)time"]
 _PATTERNS["shift_start"] += ["times?"]
 
 USUAL = (
-    *("id", "lat", "lon", *PLACES["origin"], *PLACES["destination"], "seats", "name", "phone"),
+    *("id", "lat", "lon", *ENDS, "seats", "name", "phone"),
     *("depart_after", "depart_before", "arrive_by", "departed_at", "arrived_at"),
     *("from", "to", "seconds", "metres"),
 )

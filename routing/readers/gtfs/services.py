@@ -7,8 +7,8 @@ from routing.readers.cells import flag, whole_number
 from routing.readers.gtfs.files import FeedFiles
 from routing.readers.limits import too_many
 from routing.readers.tables import Table
+from routing.service.hours import WEEKDAYS
 
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Feeds say 2099 when they mean "until further notice".
 _MAX_DAYS = 5 * 366
 _MAX_SERVICE_DAYS = 20_000_000
@@ -30,7 +30,7 @@ def read_services(files: FeedFiles, today: date) -> dict[str, set[int]]:
 
     services: dict[str, set[int]] = defaultdict(set)
     for row, span in enumerate(spans):
-        week = [weeks.cell(row, name, flag) for name in _WEEK]
+        week = [weeks.cell(row, name, flag) for name in WEEKDAYS]
         days = (day for day in span if week[(day - 1) % 7])
         services[weeks.cell(row, "service_id", str)].update(days)
     for row, day in enumerate(single_days):

@@ -11,6 +11,7 @@ from django.core.management import call_command
 from django.test import Client
 from gtfs_validator.cli import main as validate
 
+from dispatch.models import Operator
 from dispatch.services.roads.definition import put_zones, set_links, set_rules
 from routing.errors import InputError
 from routing.models.zoning import zones_of
@@ -46,12 +47,14 @@ def feeds(city):
     put_zones(city.area, read_shapes(centre, "Centre"))
     set_links(city.area, {("East", "West"): {"is_allowed": False}})
     set_rules(city.area, is_published=True, website="https://example.org/rides", **RULES)
+    Operator.objects.update_or_create(pk=1, defaults={"phone": "+44 1632 960123"})
     return path
 
 
 def test_the_flex_feed_is_valid_and_imports_as_it_was(city, feeds):
     feed = Client().get(f"{feeds}/gtfs-flex.zip").content
     (path := city.folder / "flex.zip").write_bytes(feed)
+    assert b"+44 1632 960123" in ZipFile(path).read("booking_rules.txt")
     validate(["-i", str(path), "-o", str(city.folder / "out"), "-d", "2030-05-14"])
     report = json.loads((city.folder / "out" / "report.json").read_text())
     assert "Zone-Based Demand Responsive Services" in report["summary"]["gtfsFeatures"]

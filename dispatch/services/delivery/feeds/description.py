@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import shapely
 from django.utils import timezone
 
+from dispatch.models import Operator
 from routing.models import Area, Network
 from routing.models.zoning import zones_of
 from routing.service.hours import Period, week_of
@@ -82,7 +83,11 @@ def booking_rule(area: Area) -> dict[str, Any]:
             "prior_notice_start_day": area.max_days_ahead,
             "prior_notice_start_time": "00:00:00",
         }
-    words = {"message": notice_in_words(area), "phone_number": area.phone, "info_url": area.website}
+    words = {
+        "message": notice_in_words(area),
+        "phone_number": booking_line(),
+        "info_url": area.website,
+    }
     return rule | {name: text for name, text in words.items() if text}
 
 
@@ -105,3 +110,7 @@ def _calendars(area: Area, today: date) -> list[Calendar]:
         Calendar(str(period), period, days, [day for day in coming if day.weekday() in days])
         for period, days in sorted(weekdays.items())
     ]
+
+
+def booking_line() -> str:
+    return Operator.objects.values_list("phone", flat=True).first() or ""

@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from dispatch.services.delivery.feeds.description import (
     LANGUAGE,
     Description,
+    booking_line,
     booking_rule,
     describe,
 )
@@ -52,7 +53,7 @@ def _agency(area: Area, service: Description) -> dict[str, Rows]:
         "agency_name": area.name,
         "agency_url": area.website,
         "agency_timezone": area.timezone,
-        "agency_phone": area.phone,
+        "agency_phone": booking_line(),
     }
     feed = {
         "feed_publisher_name": area.name,

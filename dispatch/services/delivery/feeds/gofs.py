@@ -10,6 +10,7 @@ from dispatch.models.trips import LIVE
 from dispatch.services.delivery.feeds.description import (
     LANGUAGE,
     REAL_TIME,
+    booking_line,
     booking_rule,
     describe,
     whole_map,
@@ -50,7 +51,7 @@ def wait_times(area: Area, places: list[Place]) -> Data:
 
 
 def _system_information(area: Area) -> Data:
-    contact = {"url": area.website, "phone_number": area.phone}
+    contact = {"url": area.website, "phone_number": booking_line()}
     return {"language": LANGUAGE, "timezone": area.timezone, "name": area.name} | {
         name: text for name, text in contact.items() if text
     }

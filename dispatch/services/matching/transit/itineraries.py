@@ -191,8 +191,8 @@ def _book_lift(change: Change, mirror: Mirror, parent: RideRequest, seat: Seat) 
     lift = RideRequest(
         **copied_wish(parent), rider_id=parent.rider_id, parent=parent, service=Service.TRANSIT
     )
-    lift.origin_lat, lift.origin_lon = change.network.place(pickup.node)
-    lift.destination_lat, lift.destination_lon = change.network.place(dropoff.node)
+    lift.origin = change.network.place(pickup.node)
+    lift.destination = change.network.place(dropoff.node)
     lift.depart_after = lift.opens_at = moment(pickup.earliest)
     lift.depart_before, lift.closes_at, lift.arrive_by = (
         None,
