@@ -142,11 +142,14 @@ def read_users(scenario: Scenario, network: RoadNetwork, requests: Requests) -> 
 def read_taxis(
     scenario: Scenario, network: RoadNetwork, run_starts: int, report: Report
 ) -> Vehicles:
-    table = _table(scenario, "taxis", report)
-    vehicles = Vehicles(table.ids(), [])
-    for row in range(len(table.rows)):
+    """A `fleet` that is larger than the table goes through its rows again."""
+    table, vehicles = _table(scenario, "taxis", report), Vehicles([], [])
+    ids = table.ids()
+    for number in range(scenario.policy.get("fleet", len(ids)) if ids else 0):
+        copy, row = divmod(number, len(ids))
+        vehicles.names.append(f"{ids[row]} ({copy + 1})" if copy else ids[row])
         try:
-            vehicles.trips.append(_shift(scenario, network, table, row, run_starts))
+            vehicles.trips.append(_shift(scenario, network, table, row, number, run_starts))
         except Refusal as refusal:
             report.note(f"Taxis skipped as {refusal.code}", f"line {table.lines[row]}")
     return vehicles
@@ -243,7 +246,7 @@ def _access(
 
 
 def _shift(
-    scenario: Scenario, network: RoadNetwork, table: Table, row: int, run_starts: int
+    scenario: Scenario, network: RoadNetwork, table: Table, row: int, number: int, run_starts: int
 ) -> Trip:
     times = {name: table.optional_cell(row, name, time_in(scenario.zone or UTC)) for name in _SHIFT}
     for position, first in enumerate(_SHIFT):
@@ -267,7 +270,7 @@ def _shift(
     features = table.optional_cell(row, "features", _features) or 0
     return shift_trip(
         network,
-        row,
+        number,
         node(""),
         seats=seats,
         features=features | feature_bits(["wheelchair"] if places else []),

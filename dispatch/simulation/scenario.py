@@ -46,6 +46,7 @@ _POLICY: dict[str, Parser] = {
     "reoptimise": flag,
     "ration": flag,
     "delays": flag,
+    "fleet": whole_number(1, 100_000),
     "every_s": number(1, 86_400),
     "steps": number(0.01, 1e6),
     "seed": whole_number(0, 2**31),
@@ -116,6 +117,8 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
         raise InputError(f"A {service} scenario needs {' and '.join(missing)}.")
     if service != "taxi" and ("slowdowns" in top or "delays" in sections["policy"]):
         raise InputError("Only a taxi scenario can have slowdowns or delays.")
+    if service != "taxi" and "fleet" in sections["policy"]:
+        raise InputError("Only a taxi scenario can have policy.fleet.")
 
     def source(name: object) -> str:
         return str(name) if is_url(str(name)) else str(path.parent / str(name))

@@ -1,10 +1,10 @@
 """Scenarios on the map of `tests/support/city.py`, where A is node 1, B is node 2, and so on."""
 
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 
 from tests.support.city import iso, place
-from tests.support.scenarios import journeys, scenario_in, simulate
+from tests.support.scenarios import Output, journeys, scenario_in, simulate
 
 
 def taxi_at(name, more="", values=""):
@@ -140,3 +140,18 @@ def test_a_taxi_takes_as_many_wheelchairs_as_it_has_places(tmp_path, places):
     tables = {"taxis": taxis, "requests": journeys(*riders, more=",needs")}
     scenario = scenario_in(tmp_path, "taxi", "max_wait_s = 120", **tables)
     assert simulate(scenario, tmp_path / "out").summary["served"] == places
+
+
+def test_a_run_for_each_size_of_the_fleet(tmp_path, capsys):
+    # Two parties of four set out at once, so each needs a copy of the table's one taxi.
+    requests = journeys("r1 A H 8:00 4", "r2 A H 8:00 4", more=",seats")
+    scenario = scenario_in(tmp_path, "taxi", taxis=taxi_at("A"), requests=requests)
+    call_command("simulate", scenario, out=tmp_path / "out", each="policy.fleet=1,2")
+    rows = [line.split()[:2] for line in capsys.readouterr().out.splitlines()[:3]]
+    assert rows == [["policy.fleet", "served_pct"], ["1", "50.0"], ["2", "100.0"]]
+    vehicles = {row["vehicle"] for row in Output(tmp_path / "out/2").requests.values()}
+    assert vehicles == {"t1", "t1 (2)"}
+    for each, cause in ("network=a,b", "must be rules.KEY"), ("policy.fleet=1,0", "from 1 to"):
+        with pytest.raises(CommandError, match=cause):
+            call_command("simulate", scenario, out=tmp_path / "other", each=each)
+    assert not (tmp_path / "other").exists()
