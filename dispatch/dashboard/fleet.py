@@ -23,7 +23,7 @@ from dispatch.services.driving import offers, shifts
 from dispatch.services.fleet.effects import RideEffect, preview
 from dispatch.services.fleet.vans import FITTINGS, save_van
 from dispatch.services.people.accounts import ACT
-from dispatch.services.roads.places import name_of
+from dispatch.services.roads.places import name_ends
 from dispatch.services.store.errors import ConflictError, FieldError
 from drivers.models import Offer, Position, Shift, Taxi
 from routing.models.journey import Feature
@@ -162,8 +162,7 @@ class OfferAdmin(HasOwnPage):
     actions = ["withdraw"]
 
     def journey(self, offer: Offer) -> str:
-        ends = (name_of(offer.area_id, place).text for place in (offer.origin, offer.destination))
-        return " to ".join(name or "an unnamed road" for name in ends)
+        return " to ".join(name or "an unnamed road" for name in name_ends(offer))
 
     @admin.action(description="Withdraw", permissions=["act"])
     def withdraw(self, request: HttpRequest, rows: QuerySet[Offer]) -> None:

@@ -1,15 +1,18 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
+from unfold.widgets import INPUT_CLASSES
 
-from dispatch.dashboard.base import EditableAdmin, HasOwnPage, ReadOnlyAdmin
+from dispatch.dashboard.base import EditableAdmin, FreshForm, HasOwnPage, ReadOnlyAdmin
 from dispatch.models import OptimisationRun, Pool, PoolEntry, Schedule, Upload
 from dispatch.services.people.accounts import ACT
 from dispatch.services.riding.pools import withdraw_entry
+from dispatch.services.roads.places import name_ends
 
 
 @admin.register(Schedule)
@@ -44,8 +47,19 @@ class UploadAdmin(HasOwnPage):
     list_select_related = ["actor"]
 
 
+class PoolForm(FreshForm):
+    cutoff_at = forms.DateTimeField(
+        label="Cut-off",
+        help_text="Entries are taken until then, by the area's clock.",
+        widget=forms.DateTimeInput(
+            {"type": "datetime-local", "class": " ".join(INPUT_CLASSES)}, "%Y-%m-%dT%H:%M"
+        ),
+    )
+
+
 @admin.register(Pool)
 class PoolAdmin(EditableAdmin):
+    form = PoolForm
     list_display = ["name", "cutoff_at", "entered", "planned_at"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Pool]:
@@ -63,9 +77,16 @@ class PoolAdmin(EditableAdmin):
 
 @admin.register(PoolEntry)
 class EntryAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "pool", "user", "role", "status", "depart_after"]
+    list_display = ["person", "pool", "role", "journey", "depart_after", "arrive_by", "status"]
+    list_select_related = ["pool", "user__rider", "user__driver"]
     list_filter = ["pool", "status", "role"]
     actions = ["withdraw"]
+
+    def person(self, entry: PoolEntry) -> str:
+        return str(entry.user.rider if entry.role == PoolEntry.Role.RIDER else entry.user.driver)
+
+    def journey(self, entry: PoolEntry) -> str:
+        return " to ".join(name_ends(entry))
 
     @admin.action(description="Withdraw", permissions=["act"])
     def withdraw(self, request: HttpRequest, rows: QuerySet[PoolEntry]) -> None:

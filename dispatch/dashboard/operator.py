@@ -41,7 +41,10 @@ class OperatorForm(FreshForm):
     )
 
     class Meta:
-        widgets = {"colour": widgets.UnfoldAdminColorInputWidget}
+        widgets = {
+            "colour": widgets.UnfoldAdminColorInputWidget,
+            "domains": widgets.UnfoldAdminTextInputWidget,
+        }
 
     def clean_new_logo(self) -> dict[str, Any]:
         if not (file := self.cleaned_data["new_logo"]):

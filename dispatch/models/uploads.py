@@ -12,6 +12,7 @@ class Upload(models.Model):
         TRIPS = "trips", "Past trips, to learn travel times from"
         OFFERS = "offers", "Table of offers"
         REQUESTS = "requests", "Table of requests"
+        ENTRIES = "entries", "Table of pool entries"
         TAXIS = "taxis", "Table of taxis"
         DRIVERS = "drivers", "Table of drivers"
         RIDERS = "riders", "Table of riders"

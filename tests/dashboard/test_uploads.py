@@ -12,7 +12,7 @@ from dispatch.services.people.accounts import ADMINISTRATOR, VIEWER
 from dispatch.services.tables.importing import KINDS
 from dispatch.services.upkeep.uploads import process_upload, queue_lost_uploads
 from riders.models import Rider, RideRequest
-from tests.support.city import place
+from tests.support.city import place, when
 from tests.support.staff import Staff
 
 ENDS = ";".join("{lat}, {lon}".format(**place(name)) for name in "BE")
@@ -70,8 +70,9 @@ def test_what_is_discarded_or_forgotten_leaves_no_details(city, administrator):
     assert not Rider.objects.exists()
 
 
-def test_each_template_can_be_filled_in_and_sent_back(administrator):
-    values = {"id": "007", "depart_after": "2030-05-14 08:30"}
+def test_each_template_can_be_filled_in_and_sent_back(city, administrator):
+    values = {"id": "007", "depart_after": "2030-05-14 08:30", "role": "rider"}
+    city.area.pools.create(name="Works", cutoff_at=when("8:15"))
     for end, name in (("origin", "B"), ("destination", "E")):
         values |= {f"{end}_{axis}": figure for axis, figure in place(name).items()}
     offered = administrator.get("/uploads/new/").content.decode()

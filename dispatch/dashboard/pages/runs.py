@@ -1,15 +1,19 @@
 """Start a job, and review a run."""
 
+from collections.abc import Iterable
+
 from django import forms
 from django.core.paginator import Paginator
 from django.db.models import Count
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.text import get_text_list
 
 from dispatch.dashboard.base import log_action
 from dispatch.dashboard.pages.base import explained, page, refresh_if, show, staff_of
 from dispatch.dashboard.scope import switch_to
-from dispatch.models import Job, OptimisationRun, Pool
+from dispatch.models import Job, OptimisationRun, Pool, RunChange
 from dispatch.services.jobs import runs
 from dispatch.services.people.accounts import ACT
 from routing.models import Area
@@ -62,6 +66,10 @@ def run(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
         return redirect("run", pk)
     if "HX-Request" in request.headers:
         return refresh_if(request.GET.get("seen") != row.status)
+    changes = Paginator(row.changes.all() if row.pool else row.changes.defer("data"), 50)
+    shown = changes.get_page(request.GET.get("page"))
+    if row.pool:
+        _name_people(row.pool, shown)
     return show(
         request,
         "run",
@@ -73,5 +81,14 @@ def run(request: HttpRequest, area: Area, pk: int) -> HttpResponse:
             if name in row.after
         ],
         counts=row.changes.values_list("status").annotate(Count("pk")).order_by("status"),
-        changes=Paginator(row.changes.defer("data"), 50).get_page(request.GET.get("page")),
+        changes=shown,
     )
+
+
+def _name_people(pool: Pool, cars: Iterable[RunChange]) -> None:
+    """What is stored has only the entries' numbers, so that an erased person leaves no name."""
+    entries = pool.entries.values_list("pk", Coalesce("user__rider__name", "user__driver__name"))
+    names = dict(entries)
+    for car in cars:
+        riders = [names[entry] for entry, *_ in car.data["riders"]]
+        car.summary = f"{names[car.data['driver']]} drives {get_text_list(riders, 'and')}."

@@ -14,12 +14,11 @@ from django.utils import timezone
 from dispatch.engine.plans.places import snap
 from dispatch.models import Match, Stop
 from dispatch.services.roads import timetables
-from drivers.models import WeeklyOffer
-from riders.models import RideRequest, StandingRide
+from riders.models import RideRequest
 from routing import atlas_files
 from routing.graph.geometry import Place
 from routing.models import Area, Atlas, Feed, MeetingPoint, OwnPlace
-from routing.models.journey import Journey
+from routing.models.journey import Ends
 from routing.network_files import network_of
 from routing.places.contents import FORMAT_VERSION
 from routing.places.directory import Directory, Entry, Kind
@@ -77,7 +76,7 @@ def name_of(area_id: int, place: Place) -> Name:
     return gazetteer_of(area_id).name(place)
 
 
-def name_ends(journey: Journey | StandingRide | WeeklyOffer) -> tuple[str, str]:
+def name_ends(journey: Ends) -> tuple[str, str]:
     """Of its origin and its destination. Either is empty if nothing with a name is near."""
     if isinstance(journey, RideRequest) and _is_erased(journey):
         return "", ""

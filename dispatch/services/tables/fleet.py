@@ -24,6 +24,7 @@ from dispatch.services.tables.base import (
     UNCHANGED,
     Importer,
     Parsers,
+    Person,
     Values,
     known_people,
     people,
@@ -65,14 +66,7 @@ class Drivers(Importer):
         return _state(known.user, row, ("email",)) if known and state == UNCHANGED else state
 
     def store(self, change: Change, rows: list[Values]) -> None:
-        found = people(self.role, [row["id"] for row in rows])
-        for row in rows:
-            _update(found[row["id"]], row, self.stored)
-            _update(found[row["id"]].user, row, ("email",))
-        if names := [name for name in self.stored if any(name in row for row in rows)]:
-            self.role.objects.bulk_update(found.values(), names, 500)
-        mailed = [found[row["id"]].user for row in rows if "email" in row]
-        User.objects.bulk_update(mailed, ["email"], 500)
+        store_people(self.role, rows, self.stored)
 
 
 class Taxis(Importer):
@@ -178,6 +172,20 @@ class Taxis(Importer):
                 raise InputError(f"{row['id']} has shift {shift.pk} at that time, which differs.")
             return False
         return True
+
+
+def store_people(
+    role: type[Person], rows: list[Values], stored: tuple[str, ...]
+) -> dict[str, Person]:
+    found = people(role, [row["id"] for row in rows])
+    for row in rows:
+        _update(found[row["id"]], row, stored)
+        _update(found[row["id"]].user, row, ("email",))
+    if names := [name for name in stored if any(name in row for row in rows)]:
+        role.objects.bulk_update(found.values(), names, 500)
+    mailed = [found[row["id"]].user for row in rows if "email" in row]
+    User.objects.bulk_update(mailed, ["email"], 500)
+    return found
 
 
 def unmentioned_features(table: Table, listing: str) -> set[str]:

@@ -8,7 +8,7 @@ from dispatch.engine.plans.refusals import Refusal
 from dispatch.services.store.change import changing
 from dispatch.services.store.errors import ConflictError, FieldError
 from dispatch.services.store.signals import named_lock
-from dispatch.services.tables import fleet, offers_and_requests, riders
+from dispatch.services.tables import entries, fleet, offers_and_requests, riders
 from dispatch.services.tables.base import CHANGED, NEW, UNCHANGED, Importer, Values
 from dispatch.services.tables.preview import Preview
 from routing.errors import InputError
@@ -24,6 +24,7 @@ KINDS: dict[str, type[Importer]] = {
     for each in (
         offers_and_requests.Offers,
         offers_and_requests.Requests,
+        entries.Entries,
         fleet.Taxis,
         fleet.Drivers,
         riders.Riders,

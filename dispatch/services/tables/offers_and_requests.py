@@ -1,7 +1,6 @@
 """Tables of offers and requests. A row that was imported before is left as it is."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -18,7 +17,6 @@ from dispatch.services.people.profiles import ineligible, with_profile
 from dispatch.services.riding.rides import DEFAULT_SERVICES
 from dispatch.services.store.change import Change
 from dispatch.services.store.queueing import queue_matching
-from dispatch.services.tables.addresses import address
 from dispatch.services.tables.base import (
     NEW,
     UNCHANGED,
@@ -30,28 +28,27 @@ from dispatch.services.tables.base import (
     text,
 )
 from dispatch.services.tables.clashes import clashing
+from dispatch.services.tables.journey_columns import (
+    END_ADDRESSES,
+    is_equal,
+    journey_parsers,
+    popped_ends,
+    settle_journey,
+)
 from drivers.models import Driver, Offer
 from riders.models import AccessMode, Rider, RideRequest, Service
 from routing.errors import InputError
 from routing.graph.geometry import Place
-from routing.models import journey as limits
-from routing.models.journey import TIMES
 from routing.network_files import network_of
 from routing.readers.cells import (
     flag,
-    latitude,
-    longitude,
     one_of,
     some_of,
-    time_in,
-    whole_number,
 )
 from routing.readers.columns.vocabulary import ENDS
 from routing.rules.parsers import table_parsers
 from routing.rules.subjects import RULES
 from routing.times import tenths
-
-_ADDRESSES = ("origin_address", "destination_address")
 
 
 class _Journeys(Importer):
@@ -61,14 +58,7 @@ class _Journeys(Importer):
     person = ""  # The column with the account. Without it, each row gets an account of its own.
 
     def parsers(self) -> Parsers:
-        return {
-            **{"id": text(100), self.person: text(150), "seats": whole_number(1, limits.MAX_SEATS)},
-            **dict.fromkeys(_ADDRESSES, address),
-            **dict(zip(ENDS, (latitude, longitude) * 2, strict=True)),
-            **dict.fromkeys(TIMES, time_in(self.zone)),
-            **table_parsers("max_wait_s", "max_ride_s", "detour", "stop_s"),
-            **table_parsers("cost_per_minute", "cost_per_km", "min_saving"),
-        }
+        return {"id": text(100), self.person: text(150), **journey_parsers(self.zone)}
 
     def load(self, rows: list[Values]) -> None:
         self._earlier = defaultdict(list)
@@ -77,19 +67,12 @@ class _Journeys(Importer):
         )
         for each in stored.exclude(import_id="").select_related(*self.related):
             self._earlier[each.import_id].append(each)
-        optional = self.parsers().keys() - {*self.required, *_ADDRESSES, self.person}
+        optional = self.parsers().keys() - {*self.required, *END_ADDRESSES, self.person}
         self._if_blank = {name: self.usual(name) for name in optional if name in self.table.header}
 
     def check(self, row: Values) -> str:
-        self.addresses.fill_in(row, *_ADDRESSES)
-        if not (row.get("depart_after") or row.get("arrive_by")):
-            raise InputError("depart_after is empty, and there is no arrive_by.")
-        for name in TIMES:
-            if name in row and row[name] < row.get("depart_after", row[name]):
-                raise InputError(f"{name} is before depart_after.")
-            if name in row and row[name] > timezone.now() + limits.HORIZON:
-                raise InputError(f"{name} is over {limits.HORIZON.days} days ahead.")
-        unstored = ("id", self.person, "new", *_ADDRESSES)
+        settle_journey(row, self.addresses)
+        unstored = ("id", self.person, "new", *END_ADDRESSES)
         given = {name: value for name, value in row.items() if name not in unstored}
         earlier = self._earlier[row["id"]]
         asked, given = given, self.completed(given, row)
@@ -103,7 +86,7 @@ class _Journeys(Importer):
             raise InputError(
                 f"id {row['id']!r} is {live}, which differs. Cancel that, or use a new id."
             )
-        ends = Place(*map(given.pop, ENDS[:2])), Place(*map(given.pop, ENDS[2:]))
+        ends = popped_ends(given)
         row["new"] = self.made(ends, given | {"area": self.area})
         row["new"].import_id = row["id"]
         row.setdefault(self.person, f"{self.person}-{row['id']}")
@@ -117,7 +100,7 @@ class _Journeys(Importer):
         account = getattr(stored, self.person).user.username
         if self.is_live(stored) and row.get(self.person, account) != account:
             return False
-        return all(_is_equal(getattr(stored, name), value) for name, value in values.items())
+        return all(is_equal(getattr(stored, name), value) for name, value in values.items())
 
     def completed(self, given: Values, row: Values) -> Values:
         """With what is known of the row's person."""
@@ -215,10 +198,3 @@ class Requests(_Journeys):
         for row in self.clashing:
             self.override_clash(change, row, None, row["new"])
         queue_matching(self.area)
-
-
-def _is_equal(stored: Any, given: Any) -> bool:
-    """A time is stored in whole tenths of a second, and a list has no order."""
-    if isinstance(stored, datetime) and given:
-        return bool(abs(stored - given) <= timedelta(seconds=0.1))
-    return set(stored) == set(given) if isinstance(stored, list) else bool(stored == given)

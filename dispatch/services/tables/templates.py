@@ -17,6 +17,8 @@ _HELP = {
     "name": "The person's full name.",
     "phone": "Best with its country code.",
     "email": "With this or their mobile number, they can sign in.",
+    "role": "Driver, rider, or shifter for somebody who will do either.",
+    "pool": "Its name, if several are open.",
     "rider": "The rider's account. It is made if it is new.",
     "driver": "The driver's account. It is made if it is new.",
     "origin_address": "Where the journey starts. Fill in this, or origin_lat and origin_lon.",

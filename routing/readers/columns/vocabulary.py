@@ -63,6 +63,7 @@ _IDS = {
     "users": [f"user{_NUMBER}?"],
     "riders": [f"rider{_NUMBER}|userid", f"{_RIDER}{_NUMBER}|username|login|account"],
     "drivers": [f"driver{_NUMBER}", f"(user|staff|employee|badge){_NUMBER}|username|login|account"],
+    "entries": [f"(user|staff|employee|badge){_NUMBER}|username|login|account"],
     "taxis": [f"{_VEHICLE}{_NUMBER}", f"{_VEHICLE}(name)?|callsign", "reg(istration)?|plate|name"],
     "nodes": [f"node{_NUMBER}?|osmid"],
 }
@@ -161,6 +162,7 @@ _SHEET_TITLES = {
     "taxis": "taxi|vehicle|fleet|car|cab|van|bus|buse|shift|roster",
     "requests": "request|booking|ride|trip|journey|job",
     "offers": "offer|trip|journey",
+    "entries": "entry|entrie|pool|commuter",
 }
 # Remarks in brackets that leave a column's meaning as it is. A unit would not.
 _HINT = re.compile(

@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
-from dispatch.models import Trip
+from dispatch.models import Pool, Trip
 from drivers.models import Driver, Offer, Taxi
 from riders.models import Rider, RideRequest
 from tests.support.city import place, when
@@ -119,3 +119,27 @@ def test_a_speed_file_may_start_later(city, capsys):
     assert period in " ".join(capsys.readouterr().out.split())
     with pytest.raises(CommandError, match="has no time of day"):
         call_command(*command, "2030-05-15")
+
+
+def test_a_table_of_entries_fills_the_open_pool(city, load):
+    table = journeys("dan A H 9:00 driver Dan", "sam B G 9:00 shifter Sam", more=",role,name")
+    with pytest.raises(CommandError, match="no pool is open"):
+        load("entries", table)
+    pool = Pool.objects.create(area=city.area, name="Works", cutoff_at=when("8:30"))
+    with pytest.raises(CommandError, match="before the cut-off"):
+        load("entries", journeys("eve A H 8:05 rider", more=",role"))
+    assert "2 new" in load("entries", table)
+    assert "2 unchanged" in load("entries", table)
+    assert list(Rider.objects.values_list("name", flat=True)) == ["Sam"]
+    assert sorted(pool.entries.values_list("user__driver__name", "role")) == [
+        ("Dan", "driver"),
+        ("Sam", "shifter"),
+    ]
+    with pytest.raises(CommandError, match="sam has another entry in Works"):
+        load("entries", table.replace("shifter", "rider"))
+    other = Pool.objects.create(area=city.area, name="Concert", cutoff_at=when("8:30"))
+    with pytest.raises(CommandError, match="pool must name one that is open"):
+        load("entries", table)
+    said = load("entries", journeys("sam H A 9:00 rider concert", more=",role,pool"))
+    assert "double-book a person" in said
+    assert other.entries.get().user.username == "sam"
