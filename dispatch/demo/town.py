@@ -45,6 +45,7 @@ _PLACES = {
     "Market Hall": (2.5, -0.7, "amenity", "marketplace"),
     "General Hospital": (7.5, 0.3, "amenity", "hospital"),
     "Riverside Clinic": (-7.5, -3.7, "amenity", "clinic"),
+    "Fable Works": (11.5, -7.2, "office", "company"),
     "Hazel School": (4.5, 6.3, "amenity", "school"),
     "Southbank Sports Centre": (-0.5, -7.3, "leisure", "sports_centre"),
 }
@@ -100,6 +101,18 @@ def street_name(y: int) -> str:
 
 def avenue_name(x: int) -> str:
     return f"Avenue {x + _HALF_WIDTH + 1}"
+
+
+def address(x: int, y: int) -> str:
+    """That of the first house east of a corner."""
+    return f"{4 * (x + _HALF_WIDTH) + 1} {street_name(y)}"
+
+
+def blocks_between(start: tuple[int, int], end: tuple[int, int]) -> int:
+    """Along the streets, and over the nearest bridge."""
+    (x, y), (to_x, to_y) = start, end
+    crossings = (x,) if (y > _RIVER_ROW) == (to_y > _RIVER_ROW) else _BRIDGES
+    return abs(y - to_y) + min(abs(x - via) + abs(via - to_x) for via in crossings)
 
 
 def _kind(x: int, y: int) -> dict[str, str]:
