@@ -1,9 +1,9 @@
 """Pickup-and-delivery problems with one depot, and the re-optimising search on them."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -22,7 +22,7 @@ from dispatch.engine.plans.trip import (
     stop_array,
 )
 from dispatch.engine.validator import violations
-from dispatch.planning.rerouting.applying import rearranged
+from dispatch.planning.rerouting.applying import order_of, rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import Budget, reroute
 from dispatch.planning.rerouting.state import new_travel_times
@@ -48,25 +48,24 @@ class Instance:
         requests = [[first, last._replace(max_ride=NO_LIMIT)] for first, last in self.requests]
         return replace(self, end=self.end._replace(max_ride=NO_LIMIT), requests=requests)
 
-    def solve(self, budget: Budget) -> Routes:
-        groups = reroute(
-            Problem(self._trips(), self.requests), new_travel_times(self._spaces()), budget
+    def solve(self, budget: Budget, start: Routes | None = None) -> Routes:
+        """From nothing, or from a plan that serves everyone and with its vehicles only."""
+        problem = (
+            Problem(self._plans(start) or []) if start else Problem(self._trips(), self.requests)
         )
-        orders = [order for group in groups for order in group.orders.values()]
+        orders = {trip.id: order_of(trip) for trip in problem.trips}
+        for group in reroute(problem, new_travel_times(self._spaces()), budget):
+            orders |= group.orders
         count = len(self.requests)
-        return [[i + count * (kind == DROPOFF) for i, kind in order] for order in orders]
+        return [
+            [i + count * (kind == DROPOFF) for i, kind in each] for each in orders.values() if each
+        ]
 
     def length_of(self, routes: Routes) -> float | None:
         """None unless the plan serves everyone and passes the validator."""
-        stops = {stop.node: stop for ends in self.requests for stop in ends}
-        if sorted(node for route in routes for node in route) != sorted(stops):
+        if sorted(chain(*routes)) != list(range(1, len(self.times))):
             return None
-        orders = {
-            trip: [(stops[node].request, stops[node].kind) for node in route]
-            for trip, route in enumerate(routes)
-        }
-        plans = rearranged(self._spaces(), self._trips()[: len(routes)], orders, [*stops.values()])
-        if not plans or any(violations(plan, self) for plan in plans):
+        if not (plans := self._plans(routes)) or any(violations(plan, self) for plan in plans):
             return None
         return float(sum(self.lengths[leg] for route in routes for leg in pairwise([0, *route, 0])))
 
@@ -82,6 +81,14 @@ class Instance:
     def _trips(self) -> list[Trip]:
         depot = [self.start, self.end]
         return [Trip(each, TAXI, self.seats, 0, stop_array(depot)) for each in range(self.vehicles)]
+
+    def _plans(self, routes: Routes) -> list[Trip] | None:
+        stops = {stop.node: stop for ends in self.requests for stop in ends}
+        orders = {
+            trip: [(stops[node].request, stops[node].kind) for node in route]
+            for trip, route in enumerate(routes)
+        }
+        return rearranged(self._spaces(), self._trips()[: len(routes)], orders, [*stops.values()])
 
     def _spaces(self) -> SearchSpaces:
         """Each node has every node as a forward hub, and itself as its one backward hub."""
@@ -121,9 +128,29 @@ def read_cordeau(path: Path, scale: int = 100_000) -> Instance:
     return Instance(times, lengths, vehicles, seats, stop(START, 0), end, requests)
 
 
+def read_li_lim(path: Path, scale: int = 100_000) -> Instance:
+    """Distances are rounded up, as for Cordeau's."""
+    (vehicles, seats, _), depot, *rows = (
+        list(map(int, line.split())) for line in path.read_text().splitlines() if line.strip()
+    )
+    pickups = [row for row in rows if row[8]]
+    rows = [depot, *pickups, *(rows[row[8] - 1] for row in pickups)]
+    points, count = [row[1:3] for row in rows], len(pickups)
+    times = np.ceil((lengths := cdist(points, points)) * scale).astype(np.int32)
+
+    def stop(kind: int, number: int, request: int = NOBODY) -> Stop:
+        load, earliest, latest, service = rows[number][3:7]
+        own = Stop(kind, number, request, 0, earliest * scale, latest * scale)
+        return own._replace(service=service * scale, seats=abs(load), patience=MAX_PATIENCE)
+
+    requests = [[stop(PICKUP, i, i), stop(DROPOFF, count + i, i)] for i in range(1, count + 1)]
+    return Instance(times, lengths, vehicles, seats, stop(START, 0), stop(END, 0), requests)
+
+
 def seconds(limit: float) -> Budget:
-    began = perf_counter()
-    return lambda *_: (perf_counter() - began) / limit
+    """Of one core."""
+    began = process_time()
+    return lambda *_: (process_time() - began) / limit
 
 
 def _narrowed(times: Ints, pickup: Stop, dropoff: Stop, ride: int) -> list[Stop]:

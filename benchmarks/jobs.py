@@ -32,6 +32,21 @@ def batch() -> Iterator[Row]:
         }
 
 
+def paratransit() -> Iterator[Row]:
+    """A real day that was booked ahead, with all its vans and with fewer."""
+    header, *vans = data("scenarios/chattanooga-day/taxis.csv").read_text().splitlines()
+    for count in (len(vans), 7):
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "vans").write_text("\n".join([header, *vans[:count]]))
+            summary = measure("chattanooga-day/scenario.toml", f"taxis={folder}/vans").summary
+        yield {
+            "Vans": count,
+            "Served": f"{summary['served']} of {summary['requests']}",
+            "Driven": f"{summary['driven_h']:.1f} h",
+            "Searching": f"{summary['optimise_s']:.0f} s",
+        }
+
+
 def each_job() -> Iterator[Row]:
     yield _day("Insertion alone", *INSERTION_ALONE)
     yield _day("Re-optimising", "policy.rebalance=false")

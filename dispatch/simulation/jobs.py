@@ -18,16 +18,18 @@ from dispatch.planning.jobs import (
     suggest_moves,
 )
 from dispatch.planning.rebalancing import MEMORY
-from dispatch.planning.rerouting.search import steps_for_each
+from dispatch.planning.rerouting.search import Budget, steps_for_each
 from dispatch.planning.rerouting.state import new_travel_times
 from dispatch.planning.snapshots import JobRules, Snapshot
 from dispatch.planning.warming import warm_taxi_jobs
 from dispatch.simulation.run import Run
 from dispatch.simulation.street import Street
-from routing.graph.units import SECOND
+from routing.graph.units import HOUR, SECOND
 from routing.times import duration
 
 EVERY_S, STEPS = 60, 2
+# A lull has so many times the steps for each ride newly booked ahead, and at most so many rides.
+_LULL_TIMES, _LULL_RIDES = 1000, 500
 
 
 class Jobs:
@@ -47,6 +49,7 @@ class Jobs:
         self._unsettled: list[Journey] = []
         self._waiting: dict[int, list[Stop]] = {}
         self._rescued: dict[int, set[int]] = {}
+        self._ahead = 0  # Requests for later, since the last lull.
         self._counts: Counter[str] = Counter()
         self._seconds = 0.0
         if self._reoptimises or self._rebalances:
@@ -57,6 +60,7 @@ class Jobs:
         self._recent.append((now, opens, request))
         if self._reoptimises:
             self._unsettled.append(request)
+            self._ahead += opens > now + HOUR
         if request.features:
             self._needs[request.id] = request.features
 
@@ -68,7 +72,9 @@ class Jobs:
 
     def finish(self) -> None:
         """The requests that still wait get their chances."""
-        while self._unsettled or (self._waiting and self._recent) or self._rescues():
+        while (
+            self._unsettled or (self._recent and (self._waiting or self._ahead)) or self._rescues()
+        ):
             self._run_once(rebalances=False)
         if self._reoptimises or self._rebalances:
             self._run.counts |= {**self._counts, "optimise_s": round(self._seconds, 1)}
@@ -107,13 +113,20 @@ class Jobs:
             each: ends for each, ends in self._waiting.items() if ends[0].latest >= now
         }
 
+    def _budget(self, fleet: Snapshot) -> Budget:
+        """When calls have ceased and nobody is due for an hour, one long search stands for many."""
+        steps = self._run.scenario.policy.get("steps", STEPS)
+        firsts = (trip.stops["time"][1] for trip in fleet.trips.values() if len(trip.stops) > 2)
+        if self._recent or not self._ahead or min(firsts, default=0) < fleet.now + HOUR:
+            return steps_for_each(steps)
+        total, self._ahead = steps * _LULL_TIMES * min(self._ahead, _LULL_RIDES), 0
+        return lambda taken, _: taken / total
+
     def _reoptimise(self, fleet: Snapshot) -> dict[int, Trip]:
         """Returns the trips that have changed."""
         policy, changed = self._run.scenario.policy, {}
         seed = policy.get("seed", 0) * 2**32 + (fleet.now - self._starts) // SECOND
-        for each in reoptimise(
-            fleet, self._times, steps_for_each(policy.get("steps", STEPS)), seed
-        ):
+        for each in reoptimise(fleet, self._times, self._budget(fleet), seed):
             try:
                 plans = plans_after(each, fleet)
             except OutdatedError:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.graph.kernel import Ints, allocating_kernel, call_back, frozen, kernel
+from routing.graph.kernel import Ints, allocating_kernel, call_back, frozen, kernel, out_of_line
 from routing.graph.rhythm import SPEED_BITS, WEEK_HOURS
 from routing.graph.units import HOUR, UNREACHABLE
 
@@ -63,7 +63,7 @@ def after(clock: Clock, time: int, ticks: int) -> int:
     """When a drive ends that meets no traffic."""
     if not (len(clock.covered) and 0 < ticks < UNREACHABLE and abs(time) < FOREVER):
         return time + ticks
-    return real_time(clock, road_time(clock, time) + ticks, time)
+    return _shifted(clock, time, ticks)
 
 
 @kernel
@@ -71,7 +71,7 @@ def before(clock: Clock, time: int, ticks: int) -> int:
     """The latest start of a drive that meets no traffic, and ends by a time."""
     if not (len(clock.covered) and 0 < ticks < UNREACHABLE and abs(time) < FOREVER):
         return time - ticks
-    return real_time(clock, road_time(clock, time) - ticks + 1, time) - 1
+    return _shifted(clock, time, 1 - ticks) - 1
 
 
 @kernel
@@ -124,6 +124,12 @@ def real_times(clock: Clock, ticks: Ints, near: Ints) -> Ints:
     for at in range(len(ticks)):
         times[at] = real_time(clock, ticks[at], near[at])
     return times
+
+
+@kernel
+def _shifted(clock: Clock, time: int, ticks: int) -> int:
+    out_of_line()
+    return real_time(clock, road_time(clock, time) + ticks, time)
 
 
 @kernel

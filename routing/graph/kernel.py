@@ -92,6 +92,21 @@ prefetch = cast(
 )
 
 
+def _out_of_line(context: Any) -> Any:
+    def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.function.attributes.add("noinline")
+
+    return numba.types.void(), emit
+
+
+# For kernels: this one is to stay a call. A caller with a quick way round it is then small enough
+# to be inlined itself.
+out_of_line = cast(
+    Callable[[], None],
+    (lambda: None) if numba.config.DISABLE_JIT else intrinsic(_out_of_line),  # type: ignore[attr-defined]
+)
+
+
 # A Python function of five integers, as kernels can call it.
 Callback = CFUNCTYPE(c_int64, *[c_int64] * 5)
 

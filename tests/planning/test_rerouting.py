@@ -1,11 +1,12 @@
 from collections import Counter
-from itertools import pairwise, permutations, product
+from dataclasses import replace
+from itertools import chain, combinations, pairwise, permutations, product
 from random import Random
 
 import numpy as np
 import pytest
 
-from benchmarks.instances import read_cordeau
+from benchmarks.instances import read_cordeau, read_li_lim
 from dispatch.engine.insertion.objectives import LEAST_DETOUR
 from dispatch.engine.insertion.outlook import NO_SHORTAGE, Shortage, outlook_of
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
@@ -23,7 +24,7 @@ from tests.support.brute_force import BruteForce
 from tests.support.networks import random_network, scipy_times
 from tests.support.shared import shared
 from tests.support.street import clock, show
-from tests.support.world import JAMMED, MORNING, PACED, World
+from tests.support.world import JAMMED, MORNING, PACED, STEADY, World
 
 
 def improved(network, problem, steps=300, seed=0):
@@ -95,6 +96,61 @@ def test_it_finds_the_optimum_of_small_problems():
         unserved = 3 - sum(len(group.served) for group, *_ in found)
         best = min(each for each in options if each[1] < NEVER)
         assert (unserved, sum(driving(new) for *_, new in found)) == best
+
+
+@pytest.mark.parametrize("roads", [STEADY, PACED])
+@pytest.mark.parametrize("mode", [TAXI, CARPOOL])
+def test_no_bound_hides_the_best_position(mode, roads):
+    seated = 0
+    for seed in range(8):
+        world = World(seed, mode, objective=LEAST_DETOUR, roads=roads)
+        world.add_taxis() if mode == TAXI else world.add_offers()
+        network, times = world.network, new_travel_times(world.network.spaces, world.network.clock)
+        for number in range(25):
+            world.ask(number, MORNING + world.random.randrange(30 * MINUTE), MORNING)
+        trips = [as_of(network, trip, MORNING) for trip in world.trips.values()]
+        for number in range(30, 36):
+            leaves = MORNING + world.random.randrange(30 * MINUTE)
+            journey = Journey(number, *world.random.sample(range(world.size), 2), leaves)
+            journey = replace(journey, depart_before=leaves + 9 * MINUTE, detour=1, stop_time=300)
+            ends, costs = ends_of(network, journey, mode), []
+            for trip in trips:
+                for on, off in combinations(range(len(trip.stops)), 2):
+                    order = order_of(trip)
+                    order.insert(on, (number, PICKUP))
+                    order.insert(off, (number, DROPOFF))
+                    new = rearranged(network.spaces, [trip], {trip.id: order}, ends, network.clock)
+                    costs += [driving(new) - driving([trip])] if new else []
+            # Each try passes a position over now and then.
+            tries = (
+                reroute(Problem(trips, [ends]), times, lambda *_: 1, each) for each in (0, 1, 2)
+            )
+            found = [-group.gain for groups in tries for group in groups]
+            assert min(found, default=None) == min(costs, default=None)
+            seated += bool(found)
+    assert seated >= 20
+
+
+def test_a_fleet_is_cut_to_the_fewest_vehicles_known():
+    instance = replace(read_li_lim(shared("data/li-lim/lrc105.txt")), vehicles=13)
+    assert instance.length_of(instance.solve(steps_for_each(500)))
+
+
+def test_no_booked_rider_is_lost_to_fit_others_in():
+    fitted = 0
+    for seed in range(6):
+        world = World(seed, TAXI, objective=LEAST_DETOUR)
+        world.add_taxis()
+        asked = (MORNING + world.random.randrange(20 * MINUTE) for _ in range(50))
+        refused = [world.ask(number, leaves, MORNING) for number, leaves in enumerate(asked)]
+        waiting = [ends_of(world.network, each, TAXI) for each in refused if each]
+        trips = [as_of(world.network, trip, MORNING) for trip in world.trips.values()]
+        for group, old, new in improved(world.network, Problem(trips, waiting), steps=200):
+            before, after = (Counter(chain(*map(order_of, each))) for each in (old, new))
+            assert after == before + Counter(product(group.served, (PICKUP, DROPOFF)))
+            assert all(violations(trip, world.network) == [] for trip in new)
+            fitted += len(group.served)
+    assert fitted >= 10
 
 
 @pytest.mark.parametrize(("mode", "is_short"), [(TAXI, False), (TAXI, True), (CARPOOL, False)])

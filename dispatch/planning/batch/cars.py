@@ -10,7 +10,7 @@ from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
 from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.trip import CARPOOL, NEVER, NO_LIMIT, PICKUP, Stop, Trip
 from dispatch.planning.batch.pairs import Pool
-from dispatch.planning.rerouting.placing import is_feasible
+from dispatch.planning.rerouting.routes import is_feasible
 from routing.graph.kernel import Ints
 from routing.graph.network import RoadNetwork
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.trip import BREAK, Stop, Trip
-from dispatch.planning.rerouting.placing import is_feasible
+from dispatch.planning.rerouting.routes import is_feasible
 from dispatch.planning.rerouting.search import Order
 from routing.graph.clock import PLAIN, Clock
 from routing.graph.search_spaces import SearchSpaces

@@ -2,17 +2,13 @@
 
 from typing import NamedTuple
 
-from dispatch.engine.index.leg_bounds import bound_legs
-from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return, return_time
-from dispatch.engine.plans.drives import all_held_up
-from dispatch.engine.plans.margins import is_safe
-from dispatch.engine.plans.schedule import is_well_ordered, schedule
-from dispatch.engine.plans.seating import fits
-from dispatch.engine.plans.trip import BREAK, NEVER, NOBODY
+from dispatch.engine.insertion.outlook import return_time
+from dispatch.engine.plans.trip import BREAK
 from dispatch.planning.chance import uniform
-from dispatch.planning.rerouting.state import NOWHERE, Fleet, cost_in, time_between
-from routing.graph.clock import Clock, after
-from routing.graph.kernel import Record, Records, kernel
+from dispatch.planning.rerouting.bounds import bound_route, gap, last_start, next_start
+from dispatch.planning.rerouting.routes import delay_cost, drive, is_allowed
+from dispatch.planning.rerouting.state import NOWHERE, Fleet, copy_route, cost_in, time_between
+from routing.graph.kernel import kernel
 
 _BLINK = 0.02  # The chance of passing a position over, so that not every repair is the same.
 _NO_PICKUP = -1
@@ -27,175 +23,126 @@ class Position(NamedTuple):
 
 @kernel
 def best_position(fleet: Fleet, rider: int, limit: int) -> Position:
-    """Its vehicle is NOWHERE if each costs `limit` or more."""
+    """Its vehicle is NOWHERE if each costs `limit` or more. Its route is in `fleet.chosen`.
+
+    The cheapest that passes the bounds of the legs mostly holds, and then no other is scheduled.
+    """
     best, own = Position(limit, NOWHERE, 0, 0), fleet.riders[rider]
     if not own.is_free:
         vehicle = fleet.now.vehicles[own.home]
         for leg in range(vehicle.frozen, vehicle.count - 1):
             best = _tried(fleet, rider, Position(0, own.home, _NO_PICKUP, leg), best)
         return best
-    for at in range(fleet.first_candidate[rider], fleet.first_candidate[rider + 1]):
-        best = _best_in(fleet, rider, fleet.candidates[at], best)
+    for hopes in (True, False):
+        found, first = best, fleet.first_candidate[rider]
+        # Where the rider was, there is likely a good position, which rules out most others.
+        for at in range(first - (own.last != NOWHERE), fleet.first_candidate[rider + 1]):
+            if at < first or fleet.candidates[at] != own.last:
+                number = own.last if at < first else fleet.candidates[at]
+                found = _best_in(fleet, rider, number, found, hopes)
+        if not hopes or found.vehicle == NOWHERE:
+            return found
+        best = _tried(fleet, rider, found, best)
+        if best.cost <= found.cost:
+            break
     return best
 
 
 @kernel
-def take_position(fleet: Fleet, rider: int, position: Position) -> None:
-    vehicle, stops = fleet.now.vehicles[position.vehicle], fleet.now.stops[position.vehicle]
-    vehicle.count = _splice(fleet, rider, position)
-    for at in range(vehicle.count):
-        stops[at] = fleet.trial[at]
-    reckon(fleet, position.vehicle)
-
-
-@kernel
-def reckon(fleet: Fleet, number: int) -> None:
-    """Bring a route's times, cost and bounds up to date."""
-    vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
-    vehicle.cost = _drive(fleet, stops, vehicle.count)
-    vehicle.is_feasible = _is_allowed(fleet, vehicle, stops, vehicle.count)
-    vehicle.delay_cost = _delay_cost(fleet, stops, vehicle.count)
-    vehicle.cost += vehicle.delay_cost
+def take_position(fleet: Fleet, number: int) -> None:
+    """That which `best_position` has just found."""
+    copy_route(fleet.chosen, 0, fleet.now, number)
+    fleet.now.vehicles[number].is_feasible = True
     bound_route(fleet, number)
 
 
 @kernel
-def bound_route(fleet: Fleet, vehicle: int) -> None:
-    bound_legs(
-        fleet.roads.clock,
-        fleet.now.stops[vehicle][: fleet.now.vehicles[vehicle].count],
-        fleet.legs[vehicle],
-    )
-
-
-@kernel
-def _drive(fleet: Fleet, stops: Records, count: int) -> int:
-    """Set each stop's travel time. Returns their sum, with the way back to demand."""
-    driving = 0
-    for at in range(1, count):
-        before, stop = stops[at - 1], stops[at]
-        if stop.floats:
-            stop.node = before.node
-        stop.travel = time_between(fleet.roads, before.node, stop.node)
-        driving += stop.travel
-    return driving + final_return(fleet.roads.spaces, fleet.returns, stops, count)
-
-
-@kernel
-def _delay_cost(fleet: Fleet, stops: Records, count: int) -> int:
-    delay = 0
-    for at in range(1, count - 1 if len(fleet.returns) else 0):
-        if stops[at].weight:
-            delay += max(
-                0, stops[at].weight * stops[at].time - fleet.riders[stops[at].request].ideal
-            )
-    return delay * DELAY_PERCENT // 100 + all_held_up(fleet.roads.clock, stops, count)
-
-
-@kernel
-def is_feasible(
-    clock: Clock, stops: Records, count: int, seats: int, layouts: int, mode: int
-) -> bool:
-    return (
-        fits(stops, count, seats, layouts, mode)
-        and is_well_ordered(stops, count)
-        and schedule(clock, stops, count, mode)
-    )
-
-
-@kernel
-def _is_allowed(fleet: Fleet, vehicle: Record, stops: Records, count: int) -> bool:
-    clock = fleet.roads.clock
-    if not is_feasible(clock, stops, count, vehicle.seats, vehicle.layouts, fleet.mode):
-        return False
-    return is_safe(clock, fleet.margin, stops, count, NOBODY)
-
-
-@kernel
-def _best_in(fleet: Fleet, rider: int, number: int, best: Position) -> Position:
-    """Only what passes the bounds of the legs, and could be the best, is scheduled."""
-    vehicle, stops, legs = fleet.now.vehicles[number], fleet.now.stops[number], fleet.legs[number]
+def _best_in(fleet: Fleet, rider: int, number: int, best: Position, hopes: bool) -> Position:
+    """One that `hopes` takes the bounds on trust, and counts only the driving."""
+    vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
     roads, pickup, dropoff = fleet.roads, fleet.ends[rider, 0], fleet.ends[rider, 1]
-    clock = roads.clock
+    bounds, clock, room = fleet.now.bounds[number], roads.clock, vehicle.places - pickup.seats
     fixed_cost, direct = cost_in(fleet, rider, number), fleet.riders[rider].direct
-    if vehicle.count + 2 > len(stops):
-        return best
-    for boarding in range(vehicle.frozen, vehicle.count - 1):
-        before, following = stops[boarding], stops[boarding + 1]
-        if legs[boarding].opens > pickup.latest + pickup.excused:
-            break
-        if legs[boarding].closes < pickup.earliest:
+    last_pickup, longest = pickup.latest + pickup.excused, dropoff.max_ride + dropoff.excused
+    legs = vehicle.count - 1 if vehicle.count + 2 <= len(stops) else 0
+    for boarding in range(vehicle.frozen, legs):
+        if bounds[boarding + 1].closes < pickup.earliest:
             continue
-        to_pickup = time_between(roads, before.node, pickup.node)
-        picked_up = max(_next(clock, legs[boarding].opens, before, to_pickup), pickup.earliest)
-        if picked_up > pickup.latest + pickup.excused:
+        if bounds[boarding].opens > last_pickup:
             break
+        before, following = stops[boarding], stops[boarding + 1]
+        to_pickup = time_between(roads, before.node, pickup.node)
+        from_pickup = 0 if following.floats else time_between(roads, pickup.node, following.node)
         added = fixed_cost + to_pickup - following.travel
-        last, reached, aboard = pickup, picked_up, 0
-        for alighting in range(boarding, vehicle.count - 1):
-            to_dropoff, replaced = direct, 0
-            if alighting > boarding:
-                stop = stops[alighting]
-                if stop.kind == BREAK:
-                    break
-                drive = stop.travel
-                if alighting == boarding + 1:
-                    drive = time_between(roads, pickup.node, stop.node)
-                    added += drive
-                aboard += _gap(last, drive)
-                last, reached = stop, max(_next(clock, reached, last, drive), legs[alighting].opens)
-                if reached > legs[alighting - 1].closes:
-                    break
-                to_dropoff = time_between(roads, stop.node, dropoff.node)
-                replaced = stops[alighting + 1].travel
-            dropped_off = max(_next(clock, reached, last, to_dropoff), dropoff.earliest)
-            ride = aboard + _gap(last, to_dropoff)
-            if max(dropped_off - dropoff.latest, ride - dropoff.max_ride) > dropoff.excused:
+        if added + from_pickup >= best.cost and not following.floats:
+            continue
+        reached = max(next_start(clock, bounds[boarding].opens, before, to_pickup), pickup.earliest)
+        closes = min(
+            last_pickup, last_start(clock, bounds[boarding + 1].closes, pickup, from_pickup)
+        )
+        longer = gap(before, to_pickup) - gap(before, following.travel)
+        if reached > closes or longer + gap(pickup, from_pickup) > bounds[boarding].slack:
+            continue
+        last, aboard, due = pickup, 0, min(dropoff.latest + dropoff.excused, closes + longest)
+        for alighting in range(boarding, legs):
+            to_dropoff, replaced, then = direct, 0, stops[alighting + 1]
+            if bounds[alighting].people > room:
                 break
-            then = stops[alighting + 1]
+            if alighting > boarding:
+                stop, leg = stops[alighting], stops[alighting].travel
+                if alighting == boarding + 1:
+                    leg, added = from_pickup, added + from_pickup
+                aboard += gap(last, leg)
+                reached = max(next_start(clock, reached, last, leg), bounds[alighting].opens)
+                if reached > bounds[alighting].closes or stop.kind == BREAK:
+                    break
+                last, replaced, longer = stop, then.travel, -gap(stop, then.travel)
+                to_dropoff = time_between(roads, stop.node, dropoff.node)
+            dropped_off = max(next_start(clock, reached, last, to_dropoff), dropoff.earliest)
+            if dropped_off > due or aboard + gap(last, to_dropoff) > longest:
+                break
             onward = 0 if then.floats else time_between(roads, dropoff.node, then.node)
-            # A drop-off before a break moves the break, and may shorten the leg after it.
-            cost = -NEVER if then.kind == BREAK else added + to_dropoff + onward - replaced
-            if then.floats and len(fleet.returns):
-                cost += return_time(roads.spaces, fleet.returns, dropoff.node)
-                cost -= return_time(roads.spaces, fleet.returns, then.node)
+            cost = added + to_dropoff + onward - replaced
+            if then.floats:
+                cost += _float_change(fleet, number, alighting + 1, dropoff.node)
             if (
                 cost < best.cost
-                and _next(clock, dropped_off, dropoff, onward) <= legs[alighting].closes
+                and longer + gap(last, to_dropoff) + gap(dropoff, onward) <= bounds[alighting].slack
+                and next_start(clock, dropped_off, dropoff, onward) <= bounds[alighting + 1].closes
+                and uniform(fleet.chance) > _BLINK
             ):
-                best = _tried(fleet, rider, Position(fixed_cost, number, boarding, alighting), best)
+                position = Position(cost, number, boarding, alighting)
+                best = position if hopes else _tried(fleet, rider, position, best)
     return best
 
 
 @kernel
-def _gap(stop: Record, drive: int) -> int:
-    """At least this long after a stop, the next one begins."""
-    return int(stop.service + drive) if drive else 0
-
-
-@kernel
-def _next(clock: Clock, time: int, stop: Record, drive: int) -> int:
-    """The earliest start of the next stop, if this one begins at a time."""
-    return after(clock, time + stop.service, drive) if drive else time
+def _float_change(fleet: Fleet, number: int, at: int, node: int) -> int:
+    """What the drive after a stop that floats gains, if that stop moves to a node."""
+    roads, stops = fleet.roads, fleet.now.stops[number]
+    for later in range(at + 1, fleet.now.vehicles[number].count):
+        if not stops[later].floats:
+            return int(time_between(roads, node, stops[later].node) - stops[later].travel)
+    before = return_time(roads.spaces, fleet.returns, stops[at].node)
+    return return_time(roads.spaces, fleet.returns, node) - before
 
 
 @kernel
 def _tried(fleet: Fleet, rider: int, position: Position, best: Position) -> Position:
-    """The better of the two. The cost of `position` is yet without its driving."""
-    if uniform(fleet.chance) < _BLINK:
-        return best
+    """The better of the two, by its true cost."""
     vehicle, count = fleet.now.vehicles[position.vehicle], _splice(fleet, rider, position)
-    cost = position.cost + _drive(fleet, fleet.trial, count) - vehicle.cost
-    if cost + vehicle.delay_cost >= best.cost or not _is_allowed(
-        fleet, vehicle, fleet.trial, count
-    ):
+    driving = drive(fleet, fleet.trial, count)
+    cost = cost_in(fleet, rider, position.vehicle) + driving - vehicle.cost
+    if cost + vehicle.delay_cost >= best.cost or not is_allowed(fleet, vehicle, fleet.trial, count):
         return best
-    cost += _delay_cost(fleet, fleet.trial, count)
-    return (
-        Position(cost, position.vehicle, position.boarding, position.alighting)
-        if cost < best.cost
-        else best
-    )
+    delay = delay_cost(fleet, fleet.trial, count)
+    if cost + delay >= best.cost:
+        return best
+    chosen, stops = fleet.chosen.vehicles[0], fleet.chosen.stops[0]
+    chosen.count, chosen.cost, chosen.delay_cost = count, driving + delay, delay
+    for at in range(count):
+        stops[at] = fleet.trial[at]
+    return Position(cost + delay, position.vehicle, position.boarding, position.alighting)
 
 
 @kernel

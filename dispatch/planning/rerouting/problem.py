@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dispatch.engine.index.leg_bounds import LEG
 from dispatch.engine.insertion.outlook import NO_SHORTAGE, Outlook
 from dispatch.engine.plans.margins import NO_MARGIN, Margin, waive
+from dispatch.engine.plans.seating import MAX_CHAIRS
 from dispatch.engine.plans.trip import (
     DROPOFF,
     NEVER,
@@ -20,8 +20,9 @@ from dispatch.engine.plans.trip import (
     Trip,
 )
 from dispatch.planning.chance import new_chance
-from dispatch.planning.rerouting.placing import reckon
+from dispatch.planning.rerouting.routes import reckon
 from dispatch.planning.rerouting.state import (
+    BOUND,
     NOWHERE,
     RIDER,
     UNSERVED,
@@ -78,7 +79,7 @@ def fleet_of(problem: Problem, roads: TravelTimes, seed: int) -> tuple[Fleet, In
     riders["vehicle"] = riders["home"]
     riders["direct"] = travel_times(roads.spaces, *ends["node"].T.astype(np.int64, order="C"))
     _value(problem, roads.clock, riders, ends, requests)
-    scratch = np.zeros(routes.stops.shape, LEG), riders, ends
+    scratch = Routes(*(each[:1].copy() for each in routes)), riders, ends
     none, trial = np.zeros(0, np.int64), np.zeros(routes.stops.shape[1], STOP)
     mode = problem.trips[0].mode
     fleet = Fleet(
@@ -125,6 +126,7 @@ def _routes(problem: Problem) -> Routes:
     vehicles = np.zeros(len(trips), VEHICLE)
     vehicles["count"] = [len(trip.stops) for trip in trips]
     vehicles["seats"] = [trip.seats for trip in trips]
+    vehicles["places"] = [trip.seats + MAX_CHAIRS * bool(trip.layouts) for trip in trips]
     vehicles["layouts"] = [trip.layouts for trip in trips]
     vehicles["stop_time"] = [trip.stop_time for trip in trips]
     room = vehicles["count"].max() + _SPARE_STOPS + 4 * len(problem.waiting) // len(trips)
@@ -133,7 +135,7 @@ def _routes(problem: Problem) -> Routes:
     # As bytes, because numpy compares the fields of each pair of arrays that it joins.
     joined = np.frombuffer(b"".join(trip.stops.tobytes() for trip in trips), STOP)
     stops[np.arange(room) < vehicles["count"][:, None]] = joined
-    return Routes(vehicles, stops)
+    return Routes(vehicles, stops, np.zeros(stops.shape, BOUND))
 
 
 @kernel

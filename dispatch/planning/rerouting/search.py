@@ -8,16 +8,10 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from dispatch.engine.plans.trip import NOBODY, PICKUP
+from dispatch.planning.rerouting.journal import Journal, new_journal
 from dispatch.planning.rerouting.problem import Problem, fleet_of
 from dispatch.planning.rerouting.state import NOWHERE, Fleet, Routes, TravelTimes
-from dispatch.planning.rerouting.steps import (
-    MAX_REMOVED,
-    REMOVED,
-    TALLY,
-    Journal,
-    seat_waiting,
-    take_steps,
-)
+from dispatch.planning.rerouting.steps import take_steps
 from routing.graph.kernel import Ints
 
 # Told the steps taken and the number of riders who may move, it says what share of it is spent.
@@ -25,10 +19,13 @@ Budget = Callable[[int, int], float]
 Order = list[tuple[int, int]]  # The request and kind of each stop between a trip's first and last.
 
 _STEPS_AT_ONCE = 100
-# The temperature, as a share of the mean direct drive, at the start and at the end.
-_HOT, _COLD = 0.3, 0.01
+# The temperature, as a share of the median direct drive, at the start and at the end.
+_HOT, _COLD = 1.0, 0.05
 # With fewer steps for each rider than this, it starts cooler: there is no time to recover.
 _STEPS_TO_ANNEAL = 300
+_STEPS_TO_CHASE = 100  # With fewer for each rider, no booked rider is ejected.
+_LONGEST_CHASE = 1000
+_CHASING = 0.75  # The share of the budget. The rest is for the driving.
 
 
 class Group(NamedTuple):
@@ -49,20 +46,15 @@ def reroute(problem: Problem, roads: TravelTimes, budget: Budget, seed: int = 0)
     if not problem.trips:
         return []
     fleet, requests = fleet_of(problem, roads, seed)
-    riders, count = fleet.riders, len(problem.trips)
-    original, before, best = (Routes(*(each.copy() for each in fleet.now)) for _ in range(3))
-    touched, stale = np.zeros((2, count), np.int64)
-    journal = Journal(
-        np.zeros(1, TALLY), np.zeros(MAX_REMOVED, REMOVED), touched, before, stale, best
-    )
+    riders, original, journal = fleet.riders, fleet.now.copy(), new_journal(fleet)
     is_hopeless = (riders["home"] == NOWHERE) & (np.diff(fleet.first_candidate) == 0)
     loose = np.flatnonzero(riders["is_loose"] & ~is_hopeless)
     waiting = loose[riders["home"][loose] == NOWHERE]
     waiting = waiting[np.argsort(fleet.ends["latest"][waiting, 0], kind="stable")]
-    seat_waiting(fleet, journal, waiting)
+    take_steps(fleet, journal, loose[:0], waiting, len(waiting), 0, 0)
     if len(loose):
         _anneal(fleet, journal, loose, waiting, budget)
-    groups = _groups(problem, fleet, requests, original, best)
+    groups = _groups(problem, fleet, requests, original, journal.best)
     return [
         group
         for group in groups
@@ -76,7 +68,8 @@ def _anneal(fleet: Fleet, journal: Journal, loose: Ints, waiting: Ints, budget: 
     while (spent := budget(taken, len(loose))) < 1:
         expected = taken / spent / len(loose) if taken and spent else 0
         heat = _HOT * min(1, expected / _STEPS_TO_ANNEAL) * (_COLD / _HOT) ** spent
-        take_steps(fleet, journal, loose, waiting, _STEPS_AT_ONCE, heat * drive)
+        chase = _LONGEST_CHASE if expected >= _STEPS_TO_CHASE and spent < _CHASING else 0
+        take_steps(fleet, journal, loose, waiting, _STEPS_AT_ONCE, int(heat * drive), chase)
         taken += _STEPS_AT_ONCE
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.engine.plans.margins import Margin
 from routing.graph.clock import PLAIN, Clock
-from routing.graph.kernel import Ints, Records, kernel, record, unsigned
+from routing.graph.kernel import Ints, Records, copied, kernel, out_of_line, record, unsigned
 from routing.graph.queries import travel_time
 from routing.graph.search_spaces import SearchSpaces
 
@@ -17,9 +17,11 @@ _MEMO_BITS = 21
 VEHICLE = record(
     count="i8",  # Of stops.
     frozen="i8",  # The stops up to this position stay as they are.
+    gap="i8",  # Where the present step has cut a string out.
     cost="i8",  # Its driving, and whatever the outlook adds.
     delay_cost="i8",  # The part of it that depends on the times.
     seats="i8",
+    places="i8",  # For people, with the layout that takes most.
     layouts="i8",
     stop_time="i8",
     is_touched="?",  # By the present step.
@@ -29,11 +31,21 @@ VEHICLE = record(
 RIDER = record(
     home="i8",  # The vehicle at the start, or NOWHERE for a waiting request.
     vehicle="i8",
+    boarding="i8",  # The position of the pickup, while a route is bounded.
+    last="i8",  # The vehicle from which the present step has taken it.
     direct="i8",
     worth="i8",  # What it costs to leave the request waiting.
     ideal="i8",  # The weighted time of its stops if it had no delay.
     is_free="?",  # Both stops may move, and to another vehicle.
     is_loose="?",  # The drop-off may move.
+)
+BOUND = record(
+    opens="i8",  # The earliest and the latest start of a stop.
+    closes="i8",
+    busy="i8",  # The least time from the first stop to it.
+    slack="i4",  # How much longer the leg after it may get, for the limits of rides.
+    people="i2",  # On that leg.
+    boarding="i2",  # Where the ride began that has its limit here.
 )
 _MEMO = record(tag="i4", time="i4")
 
@@ -49,6 +61,10 @@ class TravelTimes(NamedTuple):
 class Routes(NamedTuple):
     vehicles: Records
     stops: Records  # By vehicle and position.
+    bounds: Records
+
+    def copy(self) -> "Routes":
+        return Routes(*(copied(each).reshape(each.shape) for each in self))
 
 
 class Fleet(NamedTuple):
@@ -58,7 +74,7 @@ class Fleet(NamedTuple):
     returns: Ints  # The outlook's.
     roads: TravelTimes
     now: Routes
-    legs: Records  # The bounds of `now`.
+    chosen: Routes  # One route, with the rider who is being placed.
     riders: Records
     ends: Records  # By rider: the pickup and the drop-off.
     first_candidate: Ints  # By rider.
@@ -76,16 +92,25 @@ def time_between(roads: TravelTimes, source: int, target: int) -> int:
     pair = source * len(roads.spaces.rank) + target
     memo, tag = roads.memo[unsigned(pair & (1 << _MEMO_BITS) - 1)], (pair >> _MEMO_BITS) + 1
     if memo.tag != tag:
-        memo.tag, memo.time = tag, travel_time(roads.spaces, source, target)
+        memo.tag, memo.time = tag, _looked_up(roads, source, target)
     return int(memo.time)
 
 
 @kernel
-def copy_route(source: Routes, target: Routes, vehicle: int) -> None:
-    own, other = source.vehicles[vehicle], target.vehicles[vehicle]
+def _looked_up(roads: TravelTimes, source: int, target: int) -> int:
+    out_of_line()
+    return travel_time(roads.spaces, source, target)
+
+
+@kernel
+def copy_route(source: Routes, row: int, target: Routes, number: int) -> None:
+    own, other = source.vehicles[row], target.vehicles[number]
     other.count, other.cost, other.delay_cost = own.count, own.cost, own.delay_cost
     for at in range(own.count):
-        target.stops[vehicle, at] = source.stops[vehicle, at]
+        target.stops[number, at], target.bounds[number, at] = (
+            source.stops[row, at],
+            source.bounds[row, at],
+        )
 
 
 @kernel
