@@ -169,7 +169,7 @@ DATABASES = {
     "default": {
         **_database,
         "HOST": unquote(_database.get("HOST", "")),  # libpq's spelling of a socket's folder.
-        # Django binds its own values in the client, so only `services/statements.py` prepares.
+        # Django binds its own values in the client, so only `services/store/sql` prepares.
         "OPTIONS": {
             "connect_timeout": CONNECT_S,
             "prepare_threshold": 5,

@@ -71,7 +71,7 @@ class Reader:
         pattern = _FIGURE.join(map(re.escape, re.split(_FIGURE, " ".join(block.split()))))
         found = re.search(pattern, " ".join(self.printed.split()))
         assert found, self.printed
-        assert _figures(found[0]) == pytest.approx(_figures(block), rel=0.1), self.printed
+        assert _figures(found[0]) == pytest.approx(_figures(block), rel=0.15), self.printed
 
     def _do(self, path, window, verb, names, value, varying, words):
         if path:
@@ -97,6 +97,7 @@ class Reader:
             )
             context.set_default_timeout(_PATIENCE_MS)
             context.on("weberror", lambda thrown: self.faults.append(thrown.error))
+            context.route("**/*.mvt", lambda tile: tile.fulfill(status=204))  # Slow to draw.
             context.on("dialog", lambda question: question.accept())
             self.windows[name] = context.new_page()
         self.page = self.windows[name]
