@@ -119,7 +119,9 @@ def _sizes(network: RoadNetwork) -> Row:
     both = _bytes([network.roads, network.hierarchy, network.spaces, network.taxi_part])
     for_taxis = _bytes([network.taxi_part])
     for spaces in network.spaces[1:]:
-        for_taxis += 12 * (len(spaces.hub) - int(spaces.bounds[-1]))
+        for_taxis += 12 * (
+            len(spaces.hub) - int((spaces.bounds[1::2] - spaces.bounds[:-1:2]).sum())
+        )
     return {"Network": f"{both / 1e6:.1f} MB", "Taxis add": f"{for_taxis / (both - for_taxis):.0%}"}
 
 

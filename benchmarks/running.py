@@ -37,6 +37,7 @@ BENCHMARKS = COMPARISONS | {
     "other-days": "benchmarks.jobs:other_days",
     "readers": "benchmarks.readers:growth",
     "first-start": "benchmarks.first_start:first_start",
+    "large-maps": "benchmarks.large_maps:large_maps",
     "darp": "benchmarks.darp:darp",
     "darp-2003": "benchmarks.darp:darp_2003",
     "li-lim": "benchmarks.darp:li_lim",

@@ -5,9 +5,11 @@ processes of a host share one copy in memory.
 """
 
 import hashlib
+import mmap
 import os
 import shutil
 import tempfile
+import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -19,12 +21,28 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from routing.graph.kernel import Records, frozen
+from routing.graph.kernel import Ints, Records, frozen
 
 Value = TypeVar("Value")
 
 _NPY_HEADER_BYTES = 128
 _WORTH_MAPPING = 256 * 1024  # A mapped file stays open, and a network has some seventy.
+
+
+class OnDisk:
+    """A column that grows in a nameless file. The folder for temporary files may be in memory."""
+
+    def __init__(self) -> None:
+        Path(settings.JITNEY_HOME).mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._file = tempfile.TemporaryFile(dir=settings.JITNEY_HOME)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+    def extend(self, values: Ints) -> None:
+        self._file.write(values.data)
+
+    def whole(self) -> Ints:
+        self._file.flush()
+        return np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), np.int32)
 
 
 def store_arrays(area_id: int, value: Any) -> dict[str, str]:
@@ -109,6 +127,8 @@ def _store_array(area_id: int, array: Records) -> str:
         with tempfile.TemporaryFile() as file:
             np.save(file, array)
             default_storage.save(name, File(file))
+    if isinstance(array.base, memoryview) and isinstance(array.base.obj, mmap.mmap):
+        array.base.obj.madvise(mmap.MADV_DONTNEED)  # Or a column that was on disk stays in memory.
     return digest
 
 

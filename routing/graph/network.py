@@ -22,6 +22,7 @@ from routing.graph.clock import (
 )
 from routing.graph.courses import NEAR_NODE_M, between
 from routing.graph.csr import offsets, ranges
+from routing.graph.districts import InMemory, NewColumn, build_search_spaces
 from routing.graph.geometry import Place, point_of
 from routing.graph.hierarchy import Hierarchy, contract
 from routing.graph.kerbs import Kerb, RoadSnapper
@@ -30,8 +31,7 @@ from routing.graph.lines import Lines
 from routing.graph.paths import path_edges, points_along
 from routing.graph.rhythm import SPEED_BITS, STEADY, Rhythm, laid_out
 from routing.graph.roads import Roads, open_to
-from routing.graph.search_spaces import SearchSpaces, build_search_spaces
-from routing.graph.sharing import joined
+from routing.graph.search_spaces import SearchSpaces
 from routing.graph.spells import NO_SPELLS, Spells
 from routing.graph.through_traffic import legal_times
 from routing.graph.traffic import Traffic
@@ -291,6 +291,7 @@ def build_network(
     rank: Ints | None = None,
     progress: Progress = no_progress,
     rhythm: Rhythm = STEADY,
+    new_column: NewColumn = InMemory,
 ) -> RoadNetwork:
     """Prepare roads for queries. Their graph has the times that there would be with no rules.
 
@@ -301,20 +302,24 @@ def build_network(
     if (roads.rules.own != roads.rules.taxis).any():
         classes.append(open_to(roads, roads.rules.taxis))
     legal = [each.timed(legal_times(each, each.rules.free_time)) for each in classes]
-    return replace(prepared(legal, rank, progress), rhythm=rhythm)
+    return replace(prepared(legal, rank, progress, new_column), rhythm=rhythm)
 
 
-def prepared(classes: Sequence[Roads], rank: Ints | None, progress: Progress) -> RoadNetwork:
+def prepared(
+    classes: Sequence[Roads],
+    rank: Ints | None,
+    progress: Progress,
+    new_column: NewColumn = InMemory,
+) -> RoadNetwork:
     """From the roads of private cars, and those of taxis if they differ, with their times final."""
     cars, taxis = classes[0], classes[-1]
-    taxi_hierarchy = contract(taxis.graph, rank, progress)
-    taxi_spaces = build_search_spaces(taxi_hierarchy, progress)
+    hierarchies = [contract(taxis.graph, rank, progress)]
+    if len(classes) > 1:
+        hierarchies.insert(0, contract(cars.graph, np.argsort(hierarchies[0].node), progress))
+    places = np.column_stack([cars.nodes.lat, cars.nodes.lon])
+    spaces = build_search_spaces(hierarchies, places, new_column, progress)
     if len(classes) == 1:
-        return RoadNetwork(cars, taxi_hierarchy, taxi_spaces)
-    hierarchy = contract(cars.graph, taxi_spaces.rank, progress)
-    rank, forward, backward = build_search_spaces(hierarchy, progress)
-    forward, forward_bounds = joined(forward, taxi_spaces.forward)
-    backward, backward_bounds = joined(backward, taxi_spaces.backward)
+        return RoadNetwork(cars, hierarchies[0], spaces[0])
     own = taxis.graph.travel_time, taxis.nodes.is_connected, taxis.nodes.can_stop
-    part = TaxiPart(*own, taxi_hierarchy, forward_bounds, backward_bounds)
-    return RoadNetwork(cars, hierarchy, SearchSpaces(rank, forward, backward), taxi_part=part)
+    part = TaxiPart(*own, hierarchies[1], spaces[1].forward.bounds, spaces[1].backward.bounds)
+    return RoadNetwork(cars, hierarchies[0], spaces[0], taxi_part=part)

@@ -6,17 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.graph.hierarchy import Hierarchy, UpwardArcs
-from routing.graph.kernel import Ints, frozen, kernel, signed, unsigned
-from routing.graph.units import (
-    NO_WEIGHT,
-    Progress,
-    metres_of,
-    no_progress,
-    time_of,
-    weight_of,
-)
+from routing.graph.kernel import Ints, kernel, signed, unsigned
+from routing.graph.units import NO_WEIGHT, metres_of, time_of, weight_of
 
-_NODES_PER_REPORT, _SPARE_ENTRIES = 4000, 1 << 20
+_ROOM_FOR_A_RUN = 1 << 21
 
 
 class Spaces(NamedTuple):
@@ -40,42 +33,33 @@ class _Candidates(NamedTuple):
     merged: Ints
 
 
-def build_search_spaces(hierarchy: Hierarchy, progress: Progress = no_progress) -> SearchSpaces:
-    """From the top down, with one direction on each of two threads."""
-    count = len(hierarchy.node)
-    forward, backward = _empty_spaces(count), _empty_spaces(count)
-    up, down = (
-        (
-            arcs,
-            own,
-            opposite,
-            _Candidates(np.full(count, NO_WEIGHT), *np.empty((2, count), np.int32)),
-        )
-        for arcs, own, opposite in (
-            (hierarchy.forward, forward, backward),
-            (hierarchy.backward, backward, forward),
-        )
-    )
-    done = reported = 0
-    with ThreadPoolExecutor(1) as helper:
-        while done < count:
-            goal, room = _next_run(hierarchy, forward, backward, done)
-            for spaces in (forward, backward):
-                if len(spaces.hub) < spaces.bounds[2 * done] + room:
-                    _resize(
-                        spaces,
-                        int(spaces.bounds[2 * done]) + room + min(_SPARE_ENTRIES, 16 * count),
-                    )
-            other = helper.submit(_build_run, *down, done, goal)
-            _build_run(*up, done, goal)
-            other.result()
-            done = goal
-            if done == count or done >= reported + _NODES_PER_REPORT:
-                progress("Search spaces", reported := done, count)
-    for spaces in (forward, backward):
-        _resize(spaces, int(spaces.bounds[2 * count]))
-    rank = frozen(np.argsort(hierarchy.node).astype(np.int32))
-    return SearchSpaces(rank, Spaces(*map(frozen, forward)), Spaces(*map(frozen, backward)))
+class Builder:
+    """Works from the top down, with one direction on each of two threads.
+
+    The last of its spaces' bounds is where the next space goes.
+    """
+
+    def __init__(self, hierarchy: Hierarchy) -> None:
+        count, self._hierarchy = len(hierarchy.node), hierarchy
+        self.forward, self.backward = _empty_spaces(count), _empty_spaces(count)
+        self._up = hierarchy.forward, self.forward, self.backward, _no_candidates(count)
+        self._down = hierarchy.backward, self.backward, self.forward, _no_candidates(count)
+        self._kept = 0, 0
+
+    def build(self, ranks: Ints, is_kept: bool) -> None:
+        """The ranks ascend. All above them are among them, or were kept by an earlier call."""
+        self.forward.bounds[-1], self.backward.bounds[-1] = self._kept
+        with ThreadPoolExecutor(1) as helper:
+            while len(ranks):
+                count, room = _next_run(self._hierarchy, self.forward, self.backward, ranks)
+                _make_room(self.forward, room)
+                _make_room(self.backward, room)
+                other = helper.submit(_build_run, *self._down, ranks[:count])
+                _build_run(*self._up, ranks[:count])
+                other.result()
+                ranks = ranks[count:]
+        if is_kept:
+            self._kept = self.forward.bounds[-1], self.backward.bounds[-1]
 
 
 @kernel
@@ -98,33 +82,39 @@ def _empty_spaces(count: int) -> Spaces:
     return Spaces(np.zeros(2 * count + 1, np.int64), *(np.empty(0, np.int32) for _ in range(3)))
 
 
-def _resize(spaces: Spaces, size: int) -> None:
-    # In place, so that the largest arrays of an import are never held twice.
-    for column in (spaces.hub, spaces.time, spaces.metres):
-        column.resize(size, refcheck=False)
+def _no_candidates(count: int) -> _Candidates:
+    return _Candidates(np.full(count, NO_WEIGHT), *np.empty((2, count), np.int32))
+
+
+def _make_room(spaces: Spaces, room: int) -> None:
+    if len(spaces.hub) < spaces.bounds[-1] + room:
+        for column in (spaces.hub, spaces.time, spaces.metres):
+            column.resize(spaces.bounds[-1] + 2 * room, refcheck=False)
 
 
 @kernel
 def _next_run(
-    hierarchy: Hierarchy, forward: Spaces, backward: Spaces, done: int
+    hierarchy: Hierarchy, forward: Spaces, backward: Spaces, ranks: Ints
 ) -> tuple[int, int]:
-    """The end of the ranks from `done` that need none of each other, and room enough for them."""
+    """How many of the first ranks need none of each other, and room enough for them."""
     room = 0
-    for rank in range(done, len(hierarchy.node)):
+    for at in range(len(ranks)):
+        if room > _ROOM_FOR_A_RUN:
+            return at, room
         for arcs, spaces in ((hierarchy.forward, forward), (hierarchy.backward, backward)):
-            for other in arcs.other[arcs.first[rank] : arcs.first[rank + 1]]:
-                if other >= done:
-                    return rank, room
+            for other in arcs.other[arcs.first[ranks[at]] : arcs.first[ranks[at] + 1]]:
+                if other >= ranks[0]:
+                    return at, room
                 room += size_of(spaces, other)
         room += 1
-    return len(hierarchy.node), room
+    return len(ranks), room
 
 
 @kernel
 def _build_run(
-    arcs: UpwardArcs, own: Spaces, opposite: Spaces, candidates: _Candidates, done: int, goal: int
+    arcs: UpwardArcs, own: Spaces, opposite: Spaces, candidates: _Candidates, ranks: Ints
 ) -> None:
-    for rank in range(done, goal):
+    for rank in ranks:
         _build(arcs, own, opposite, candidates, rank)
 
 
@@ -136,7 +126,7 @@ def _build(
     count = 0
     for arc in range(arcs.first[rank], arcs.first[rank + 1]):
         count = _merge(own, arcs.other[arc], arcs.weight[arc], candidates, count)
-    end = own.bounds[2 * rank]
+    end = own.bounds[2 * rank] = own.bounds[-1]
     for index in range(count):
         hub = candidates.hubs[index]
         if not _is_covered(opposite, candidates.weight, hub):
@@ -146,7 +136,7 @@ def _build(
     for index in range(count):
         candidates.weight[candidates.hubs[index]] = NO_WEIGHT
     own.hub[end], own.time[end], own.metres[end] = rank, 0, 0
-    own.bounds[2 * rank + 1] = own.bounds[2 * rank + 2] = end + 1
+    own.bounds[2 * rank + 1] = own.bounds[-1] = end + 1
 
 
 @kernel

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from routing.graph.districts import InMemory, NewColumn
 from routing.graph.kernel import Floats, Ints, frozen
 from routing.graph.network import RoadNetwork, build_network
 from routing.graph.rhythm import STEADY, WEEK_HOURS
@@ -65,7 +66,11 @@ def chosen_model(roads: Roads, choice: str, learned: SpeedModel | None = None) -
 
 
 def timed_network(
-    roads: Roads, model: SpeedModel, zone: ZoneInfo, progress: Progress = no_progress
+    roads: Roads,
+    model: SpeedModel,
+    zone: ZoneInfo,
+    progress: Progress = no_progress,
+    new_column: NewColumn = InMemory,
 ) -> RoadNetwork:
     """`roads` may have any model's times, but no closures."""
     clock = clock_of(roads, zone)
@@ -73,7 +78,7 @@ def timed_network(
     time = np.rint(_edge_times(roads, model, float(paces.min()))).clip(max=_LONGEST_EDGE)
     graph = roads.graph._replace(travel_time=frozen(time.astype(np.int32)))
     rhythm = rhythm_in(clock, paces / paces.min()) if np.ptp(paces) else STEADY
-    return build_network(roads._replace(graph=graph), progress=progress, rhythm=rhythm)
+    return build_network(roads._replace(graph=graph), None, progress, rhythm, new_column)
 
 
 def _edge_times(roads: Roads, model: SpeedModel, quickest_pace: float) -> Floats:

@@ -14,7 +14,7 @@ from dispatch.services.roads.layering import switching_to
 from dispatch.services.store.schedules import add_schedules
 from dispatch.services.store.signals import named_lock
 from routing import network_files
-from routing.array_files import delete_all_but, store_source
+from routing.array_files import OnDisk, delete_all_but, store_source
 from routing.errors import InputError
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import Roads
@@ -55,6 +55,7 @@ def import_network(
             stored = store_source(area.pk, path, "nodes.csv*", "edges.csv*")
             origin = {"name": path.resolve().name[:255], "source": stored, "report": report.lines()}
             row = network_files.store(area, network, **origin, **timing)
+            del roads, network  # To make room for the places.
             _use_map(area, row, changes, progress)
             progress("Storing", 1, 1)
             progress("Reading places", 0, 0)
@@ -119,7 +120,7 @@ def _timed(
     asked |= changes
     learned = asked["learned_speeds"]
     model = chosen_model(roads, asked["speeds"], learned and learned.model)
-    network = timed_network(roads, model, zone(asked["timezone"]), progress)
+    network = timed_network(roads, model, zone(asked["timezone"]), progress, OnDisk)
     week_in = "" if network.is_steady else asked["timezone"]
     return network, asked | {"timezone": week_in, "is_edge_list": is_edge_list(roads)}
 

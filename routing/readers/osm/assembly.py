@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.errors import InputError
-from routing.graph.csr import build_graph
+from routing.graph.csr import Graph, build_graph
 from routing.graph.kernel import Flags, Ints
 from routing.graph.roads import (
     BARRED,
@@ -64,6 +64,23 @@ def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
     if not is_driven[all_pieces.way].any():
         raise InputError(f"{path.name} has roads, but not the nodes that say where they run.")
     points, all_pieces, node_ids = _with_kerbs(scan, points, all_pieces, is_driven)
+    graph, nodes, segments, labels, survey, rules, kerbs = _driven(
+        scan, points, all_pieces, is_driven, node_ids, report
+    )
+    walkways = walkways_of(scan, points, all_pieces, nodes.id)
+    cycleways = cycleways_of(scan, points, all_pieces, nodes.id)
+    stepped_stops = np.reshape(scan.stepped_stops, (-1, 2))
+    hazards = Hazards(obstacles_of(scan, points, all_pieces), stepped_stops)
+    roads = Roads(
+        graph, nodes, segments, labels, walkways, cycleways, survey, rules, kerbs, hazards
+    )
+    return open_to(roads, rules.own)
+
+
+def _driven(
+    scan: Scan, points: Points, all_pieces: Pieces, is_driven: Flags, node_ids: Ints, report: Report
+) -> tuple[Graph, Nodes, Segments, Labels, Survey, Rules, Kerbs]:
+    """The parts of the roads that are for cars and taxis."""
     shut = [node for node, levels in scan.car_barriers.items() if min(levels) == BARRED]
     points, pieces = cut_at(shut, points, all_pieces.only(is_driven[all_pieces.way]))
     report.note("Barriers that stop cars", count=int(np.isin(shut, pieces.to_id).sum()))
@@ -82,19 +99,15 @@ def read_osm(path: Path, report: Report, progress: Progress) -> Roads:
     segments, end_ids = _segments(points, pieces, links, edges)
     has_signal = np.logical_or.reduceat(np.isin(end_ids, scan.signals), segments.first[:-1])
     kerbs = _kerbs(scan, points, pieces, links, edges, point, split.original_node)
-    roads = Roads(
+    return (
         graph,
         Nodes(points.id[point], points.lat[point], points.lon[point], *[kerbs.may_stop] * 2),
         segments,
         _labels(scan, links.way[edges.link]),
-        walkways_of(scan, points, all_pieces, points.id[point]),
-        cycleways_of(scan, points, all_pieces, points.id[point]),
         Survey(graph.travel_time, has_signal),
         Rules(cars, taxis, graph.travel_time),
         kerbs,
-        Hazards(obstacles_of(scan, points, all_pieces), np.reshape(scan.stepped_stops, (-1, 2))),
     )
-    return open_to(roads, cars)
 
 
 def _via_nodes(scan: Scan) -> list[int]:
@@ -207,7 +220,8 @@ def _segments(points: Points, pieces: Pieces, links: Links, edges: _Edges) -> tu
 
 
 def _labels(scan: Scan, way: Ints) -> Labels:
-    words = np.array([(use.street, use.kind) for use in scan.uses])
-    text, position = np.unique(words, return_inverse=True)
-    street, kind = position.reshape(-1, 2)[way].T.astype(np.int32)
-    return Labels(street, kind, text)
+    text = sorted({word for use in scan.uses for word in (use.street, use.kind)})
+    position = {word: at for at, word in enumerate(text)}
+    street = np.array([position[use.street] for use in scan.uses], np.int32)
+    kind = np.array([position[use.kind] for use in scan.uses], np.int32)
+    return Labels(street[way], kind[way], np.array(text))

@@ -81,5 +81,7 @@ def _joined(node_ids: Ints, road_ids: Ints) -> Ints:
     At a barrier that bears on walkers too, an id has several nodes and joins none.
     """
     ids, node, count = np.unique(node_ids, return_index=True, return_counts=True)
-    node_with = dict(zip(ids[count == 1].tolist(), node[count == 1].tolist(), strict=True))
-    return np.array([node_with.get(each, -1) for each in road_ids.tolist()], np.int32)
+    if not len(ids):
+        return np.full(len(road_ids), -1, np.int32)
+    at = np.minimum(np.searchsorted(ids, road_ids), len(ids) - 1)
+    return np.where((ids[at] == road_ids) & (count[at] == 1), node[at], -1).astype(np.int32)

@@ -48,18 +48,25 @@ class Links(NamedTuple):
 
 
 def pieces_of(scan: Scan, report: Report) -> tuple[Points, Pieces]:
+    """It takes the ways' nodes out of the scan, because they are much of its size."""
+    return _shorten(*_segments_of(scan, report))
+
+
+def _segments_of(scan: Scan, report: Report) -> tuple[Points, Pieces]:
     node_ids, lat, lon = np.array(scan.node_ids), np.array(scan.lat), np.array(scan.lon)
-    way = np.repeat(np.arange(len(scan.sizes)), scan.sizes)
+    del scan.node_ids[:], scan.lat[:], scan.lon[:]
+    way = np.repeat(np.arange(len(scan.sizes), dtype=np.int32), scan.sizes)
     known = ~np.isnan(lat)
     report.note("Ways cut where the file lacks their nodes", count=len(np.unique(way[~known])))
     at = np.flatnonzero(
         (way[:-1] == way[1:]) & known[:-1] & known[1:] & (node_ids[:-1] != node_ids[1:])
     )
     ids, first_seen, point = np.unique(node_ids, return_index=True, return_inverse=True)
+    point = point.astype(np.int32)
     metres = metres_between(lat[at], lon[at], lat[at + 1], lon[at + 1])
     segments = Pieces(point[at], point[at + 1], way[at], metres, node_ids[at], node_ids[at + 1])
     points = Points(ids, lat[first_seen], lon[first_seen])
-    return _shorten(points, _credible(scan, segments, report))
+    return points, _credible(scan, segments, report)
 
 
 def _credible(scan: Scan, segments: Pieces, report: Report) -> Pieces:

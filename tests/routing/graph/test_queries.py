@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from routing.graph import districts
 from routing.graph.network import build_network
 from routing.graph.paths import next_node
 from routing.graph.queries import travel_times
+from routing.graph.roads import BARRED, OPEN
 from routing.graph.speeds import Speeds, Update, with_updates
 from routing.graph.units import UNREACHABLE
 from tests.support.networks import network_from, random_network, scipy_times
@@ -93,3 +95,16 @@ def test_new_speeds_and_closures_with_the_old_order():
     assert np.array_equal(new.spaces.rank, old.spaces.rank)
     assert np.array_equal(all_times(new), scipy_times(roads.graph))
     assert not np.array_equal(all_times(new), all_times(old))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_two_classes_built_in_many_districts(seed, monkeypatch):
+    monkeypatch.setattr(districts, "_DISTRICT_NODES", 10)
+    roads = random_network(Random(seed), 300, True).roads
+    own = np.where(np.random.default_rng(seed).random(len(roads.graph.head)) < 0.02, BARRED, OPEN)
+    network = build_network(roads._replace(rules=roads.rules._replace(own=own.astype(np.int8))))
+    for each in (network, network.for_taxis):
+        assert np.array_equal(all_times(each), scipy_times(each.roads.graph))
+    assert (all_times(network) != all_times(network.for_taxis)).any()
+    bounds = network.spaces.forward.bounds, network.taxi_part.forward_bounds
+    assert 0 < np.mean(bounds[0] == bounds[1]) < 1
