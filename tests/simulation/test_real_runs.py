@@ -38,7 +38,7 @@ def test_a_day_booked_ahead_is_searched_at_night(tmp_path, monkeypatch):
     scenario = shared("data/scenarios/chattanooga-day/scenario.toml")
     settings = "policy.steps=0.2", "policy.every_s=600"
     searched = simulate(scenario, tmp_path / "searched", *settings)
-    assert check_plan(scenario, searched)["served"] >= 232
+    assert searched.summary["served"] >= 232
     monkeypatch.setattr("dispatch.simulation.jobs._LULL_TIMES", 1)
     idle = simulate(scenario, tmp_path / "idle", *settings)
     assert searched.summary["driven_h"] < 0.97 * idle.summary["driven_h"]
