@@ -34,11 +34,8 @@ def batch() -> Iterator[Row]:
 
 def paratransit() -> Iterator[Row]:
     """A real day that was booked ahead, with all its vans and with fewer."""
-    header, *vans = data("scenarios/chattanooga-day/taxis.csv").read_text().splitlines()
-    for count in (len(vans), 7):
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "vans").write_text("\n".join([header, *vans[:count]]))
-            summary = measure("chattanooga-day/scenario.toml", f"taxis={folder}/vans").summary
+    for count in (10, 7):
+        summary = measure("chattanooga-day/scenario.toml", f"policy.fleet={count}").summary
         yield {
             "Vans": count,
             "Served": f"{summary['served']} of {summary['requests']}",

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.measures import Yardstick, in_dijkstras, peak_memory
 from benchmarks.running import Row
 from benchmarks.scenarios import carpool_scenario, network_at, taxi_scenario
-from benchmarks.sources import data
+from benchmarks.sources import data, uses_data
 from dispatch.simulation.figures import figures_of, summary_of
 from dispatch.simulation.replay import replay
 from dispatch.simulation.run import Run
@@ -66,7 +66,16 @@ def carpool() -> Iterator[Row]:
 
 
 def taxi() -> Iterator[Row]:
+    """With the real data, also in the same hour of the other days."""
     yield measure(taxi_scenario(), *INSERTION_ALONE).speed()
+    for path in sorted(data("scenarios/manhattan-history").iterdir()) if uses_data() else ():
+        header, *rows = decode("", path.read_bytes()).splitlines()
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "hour").write_text(
+                "\n".join([header, *(row for row in rows if "T18:" in row)])
+            )
+            other = measure(taxi_scenario(), *INSERTION_ALONE, f"requests={folder}/hour")
+        yield other.speed() | {"Scenario": path.name.split(".")[0]}
 
 
 def day() -> Iterator[Row]:

@@ -73,7 +73,7 @@ class Matcher:
         network = driven_by(network, mode)
         self.network, self.mode, self.modes = network, mode, Modes(network.roads)
         self._keeps_to_plan, self.margin = keeps_to_plan, margin
-        self._find = pinned(find_insertion)
+        self._find, self._file = pinned(find_insertion), pinned(file_trip)
         self._maker = EntryMaker(network)
         self.index = empty_index(slot_width, len(network.spaces.rank), 0, 0, 0)
         self._search = new_search(network, 30)
@@ -101,7 +101,7 @@ class Matcher:
         replaced, spare = self._forget(trip.id), _SPARE_LEGS
         vehicle = trip.id, trip.seats, trip.features, trip.stop_time, trip.patience, trip.layouts
         while (
-            first := file_trip(
+            first := self._file(
                 self.index, self.network.clock, vehicle, trip.stops, entries, replaced
             )
         ) < 0:
@@ -194,7 +194,7 @@ class Matcher:
         excluded: Collection[int],
     ) -> tuple[Search, Query]:
         search = self._search
-        search.ends[:], search.outcome[0] = ends, NOTHING_FOUND
+        (search.ends[0], search.ends[1]), search.outcome[0] = ends, NOTHING_FOUND
         if excluded:
             search = search._replace(excluded=np.array(list(excluded), np.int64))
         rules = self.mode, policy.objective, most_driving, self._keeps_to_plan

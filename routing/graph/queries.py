@@ -66,10 +66,15 @@ def fetch_ahead(spaces: Spaces, rank: Ints, nodes: Ints, index: int) -> None:
     if index + 6 < len(nodes):
         prefetch(rank, nodes[index + 6])
         prefetch(spaces.bounds, 2 * rank[nodes[index + 4]])
-        first, end = entries_of(spaces, rank[nodes[index + 2]])
-        for at in range(signed(first), signed(end) + 15, 16):
-            prefetch(spaces.hub, at)
-            prefetch(spaces.time, at)
+        fetch_space(spaces, rank[nodes[index + 2]])
+
+
+@kernel
+def fetch_space(spaces: Spaces, rank: int) -> None:
+    first, end = entries_of(spaces, rank)
+    for at in range(signed(first), signed(end) + 15, 16):
+        prefetch(spaces.hub, at)
+        prefetch(spaces.time, at)
 
 
 def hub_table(hubs: int) -> Ints:

@@ -6,9 +6,9 @@ from dispatch.engine.index.leg_bounds import LEG, bound_legs
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.trip import Trip
 from routing.graph.clock import Clock
-from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, pinned, record
+from routing.graph.kernel import Ints, Records, allocating_kernel, kernel, pinned, prefetch, record
 from routing.graph.network import RoadNetwork
-from routing.graph.queries import clear, hub_table, spread, time_through
+from routing.graph.queries import clear, fetch_space, hub_table, spread, time_through
 from routing.graph.search_spaces import SearchSpaces, entries_of, size_of
 
 # A forward entry is at a hub of the stop that the leg leaves, and a backward entry at a hub of the
@@ -60,12 +60,19 @@ def _add_ellipse(
     near, far = (stops[leg + 1], stops[leg]) if is_backward else (stops[leg], stops[leg + 1])
     own = spaces.backward if is_backward else spaces.forward
     opposite = spaces.forward if is_backward else spaces.backward
+    first, end = entries_of(own, spaces.rank[near.node])
+    is_measured = not stops[leg + 1].floats
+    for at in range(first, end if is_measured else first):
+        prefetch(own.bounds, 2 * own.hub[at])
     spread(opposite, spaces.rank[far.node], table)
-    for at in range(*entries_of(own, spaces.rank[near.node])):
+    for at in range(first, end if is_measured else first):
+        if own.time[at] <= legs[leg].budget:
+            fetch_space(own, own.hub[at])
+    for at in range(first, end):
         hub, to_near = own.hub[at], own.time[at]
         if to_near > legs[leg].budget:
             continue
-        to_far = 0 if stops[leg + 1].floats else time_through(own, hub, table)
+        to_far = time_through(own, hub, table) if is_measured else 0
         if to_near + to_far <= legs[leg].budget:
             entry = entries[count]
             entry.leg, entry.is_backward, entry.hub = leg, is_backward, hub
