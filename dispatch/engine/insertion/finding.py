@@ -74,6 +74,7 @@ def list_trips(
             if is_wanted and not was_found(index, stamp, last, 0):
                 index.found[last, 0], index.touched[count] = stamp, first
                 count += 1
+                prefetch(index.owners, first)
                 for row in range(first, last + 1):
                     prefetch(index.stops, row)
                     prefetch(index.legs, row)
