@@ -34,6 +34,7 @@ BENCHMARKS = COMPARISONS | {
     "transit": "benchmarks.replays:transit",
     "batch": "benchmarks.jobs:batch",
     "jobs": "benchmarks.jobs:each_job",
+    "fair": "benchmarks.fairness:fair",
     "other-days": "benchmarks.jobs:other_days",
     "readers": "benchmarks.readers:growth",
     "first-start": "benchmarks.first_start:first_start",

@@ -12,7 +12,8 @@ from dispatch.engine.insertion.outlook import LASTS
 from dispatch.engine.insertion.search import PASSING_REFUSALS
 from dispatch.engine.plans.replanning import promised
 from dispatch.engine.plans.trip import PICKUP, Trip
-from dispatch.planning.rebalancing import MEMORY, Demand, Rebalancing, rebalance
+from dispatch.planning.forecast import NO_HISTORY, Usual
+from dispatch.planning.rebalancing import Demand, Rebalancing, rebalance
 from dispatch.planning.rerouting.applying import order_of, rearranged
 from dispatch.planning.rerouting.problem import Problem
 from dispatch.planning.rerouting.search import Budget, Order, reroute
@@ -110,18 +111,21 @@ def plans_after(change: Rearrangement, snapshot: Snapshot) -> list[Trip]:
 
 
 def suggest_moves(
-    snapshot: Snapshot, recent: Iterable[Asked], watched_since: int, seconds: float = 30
+    snapshot: Snapshot,
+    recent: Iterable[Asked],
+    span: int,
+    usual: Usual = NO_HISTORY,
+    seconds: float = 30,
 ) -> Rebalancing:
-    """`recent` is oldest first. A booking for later says nothing of the demand now."""
+    """`recent` is oldest first, and covers `span`. A booking for later says nothing of now."""
     soon = [
         (each.origin, each.destination, each.refusal in FOR_LACK_OF_A_TAXI)
         for each in recent
         if each.opens <= snapshot.now + LASTS
     ]
     origins, destinations, unserved = np.array(soon, np.int64).reshape(-1, 3).T.copy()
-    span = min(MEMORY, snapshot.now - watched_since)
     max_wait = snapshot.in_ticks(snapshot.rules.max_wait_s)
-    demand = Demand(origins, destinations, unserved > 0, span, max_wait)
+    demand = Demand(origins, destinations, unserved > 0, span, max_wait, usual)
     return rebalance(snapshot.network, list(snapshot.trips.values()), demand, snapshot.now, seconds)
 
 

@@ -1,7 +1,7 @@
 """Send idle taxis toward expected demand, by a transportation model between zones.
 
-A zone's requests are taken to go on at their recent rate. Its k-th taxi is then worth the chance
-that at least k are needed there soon, and a move is made only if it is worth more than its driving.
+A zone's k-th taxi is worth the chance that at least k are needed there soon, by the forecast. A
+move is made only if it is worth more than its driving.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from scipy.special import pdtrc
 
 from dispatch.engine.insertion.outlook import LASTS, Shortage, outlook_of, return_times
 from dispatch.engine.plans.trip import DROPOFF, NEVER, Trip
+from dispatch.planning.forecast import AHEAD, NO_HISTORY, Usual, expected
 from dispatch.planning.programs import Program
 from routing.graph.kernel import Flags, Floats, Ints
 from routing.graph.matrix import travel_matrix
@@ -20,15 +21,15 @@ from routing.graph.network import RoadNetwork
 from routing.graph.queries import travel_times
 from routing.graph.units import MINUTE
 
-MEMORY = 40 * MINUTE  # Older requests say nothing of the demand.
 _HORIZON = 10 * MINUTE
 _TAXIS_A_REQUEST = 0.45  # The others share a ride.
 _WORTH = 90 * MINUTE  # Of a taxi that is sure to be needed at once, in empty driving.
 _REACH = 0.5  # Within this share of the longest wait, a taxi serves a zone from where it is.
 _MAX_ZONES, _LEAST_ZONE_M = 120, 300
 _METRES_A_DEGREE = 111_195
-_LEAST_UNSERVED = 30  # Fewer are no proof of a shortage.
-_MAX_SPARE = 0.1  # With a greater share of the taxis standing, there is none.
+_PROOF = 30  # Fewer requests unserved, or taxis needed, are no proof of a shortage.
+# With a greater share of the taxis standing there is no shortage, and no rationing.
+_MAX_SPARE, _MAX_SPARE_TO_RATION = 0.2, 0.1
 _RATIONED = 0.45  # Of the share that went unserved lately. Below 1, so that rationing dies out.
 
 
@@ -40,6 +41,7 @@ class Demand(NamedTuple):
     unserved: Flags  # For lack of a taxi.
     span: int  # How long they have been watched.
     max_wait: int  # On the road clock.
+    usual: Usual = NO_HISTORY
 
 
 class Rebalancing(NamedTuple):
@@ -57,15 +59,15 @@ def rebalance(
 ) -> Rebalancing:
     """The trips begin where their taxis now are."""
     idle, free = _supply(trips, now)
-    if not (trips and len(demand.origins)):
+    origins = np.concatenate([demand.origins, demand.usual.nodes])
+    if not (trips and (len(demand.origins) or demand.usual.soon.any())):
         return Rebalancing({}, len(idle), 0, 0, 0, None)
     places = np.array(list(idle.values()), np.int64)
-    nodes = np.concatenate([demand.origins, places, np.array(free, np.int64)])
-    zone, centres = _zones(network, nodes, len(demand.origins))
-    asked, standing, coming = np.split(zone, np.cumsum([len(demand.origins), len(idle)]))
+    nodes = np.concatenate([origins, places, np.array(free, np.int64)])
+    zone, centres = _zones(network, nodes, len(origins))
+    asked, standing, coming = np.split(zone, np.cumsum([len(origins), len(idle)]))
     idle_in, coming_to = (np.bincount(each, minlength=len(centres)) for each in (standing, coming))
-    rate = np.bincount(asked, minlength=len(centres)) / max(demand.span, _HORIZON / 2)
-    needed = _TAXIS_A_REQUEST * rate * _HORIZON
+    needed = _TAXIS_A_REQUEST * _rates(demand, asked, len(centres)) * _HORIZON
     beyond = travel_matrix(network.spaces, centres, centres) - _REACH * demand.max_wait
     flows, prices = _flows(np.maximum(0, beyond), needed, idle_in, coming_to, seconds)
     flows *= beyond > 0
@@ -81,7 +83,9 @@ def rebalance(
     after = supply + flows.sum(axis=0) - flows.sum(axis=1)
     covered = (float(np.minimum(each, needed).sum() / needed.sum()) for each in (supply, after))
     spare = (len(idle) - len(targets)) / len(trips)
-    shortage = _shortage(network, demand, centres[needed > 0], prices[needed > 0], spare, now)
+    shortage = None
+    if spare < _MAX_SPARE and max(demand.unserved.sum(), needed.sum()) >= _PROOF:
+        shortage = _shortage(network, demand, centres[needed > 0], prices[needed > 0], spare, now)
     return Rebalancing(
         targets,
         len(idle),
@@ -92,19 +96,28 @@ def rebalance(
     )
 
 
+def _rates(demand: Demand, zones: Ints, count: int) -> Floats:
+    """`zones` are those of today's origins, and then of the usual ones."""
+    usual, span = demand.usual, max(demand.span, _HORIZON / 2)
+    today, earlier = np.split(zones, [len(demand.origins)])
+    counted = (today, None), (earlier, usual.lately), (earlier, usual.soon)
+    asked, lately, soon = (np.bincount(at, by, count).astype(float) for at, by in counted)
+    return expected(asked, lately, soon * span / AHEAD, usual.days) / span
+
+
 def _shortage(
     network: RoadNetwork, demand: Demand, centres: Ints, prices: Floats, spare: float, now: int
-) -> Shortage | None:
-    """Taxis are short if many requests go unserved while hardly any taxi stands."""
-    if demand.unserved.sum() < _LEAST_UNSERVED or spare >= _MAX_SPARE:
-        return None
+) -> Shortage:
+    """Rides are rationed only if many go unserved while hardly any taxi stands."""
     handicaps = np.rint(prices.max() - prices).astype(np.int64).tolist()
     shortage = Shortage(centres.tolist(), handicaps, NEVER, now + LASTS)
+    if demand.unserved.sum() < _PROOF or spare >= _MAX_SPARE_TO_RATION:
+        return shortage
     returns = outlook_of(network.spaces, shortage).returns
     direct = travel_times(network.spaces, demand.origins, demand.destinations)
     back = [return_times(network.spaces, returns, each) for each in demand[:2]]
-    lately = demand.unserved[-max(_LEAST_UNSERVED, len(demand.unserved) // 10) :].mean()
-    if not (share := _RATIONED * lately * min(1, 2 * (1 - spare / _MAX_SPARE))):
+    lately = demand.unserved[-max(_PROOF, len(demand.unserved) // 10) :].mean()
+    if not (share := _RATIONED * lately * min(1, 2 * (1 - spare / _MAX_SPARE_TO_RATION))):
         return shortage
     # What a ride and the way back would take of a taxi that two riders share.
     burdens = (direct + back[1] - back[0]) / 2

@@ -29,7 +29,7 @@ def warm_taxi_jobs() -> None:
     trips = [shift_trip(network, 1, 0, seats=1, starts=0)]
     (group,) = reroute(Problem(trips, [ends]), new_travel_times(network.spaces), steps_for_each(1))
     rearranged(network.spaces, trips, group.orders, ends)
-    return_times(network.spaces, NO_SHORTAGE.returns, np.zeros(1, np.int64))
+    return_times(network.spaces, NO_SHORTAGE.returns, np.zeros(0, np.int64))
 
 
 def warm_batch() -> None:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dispatch.engine.insertion.outlook import LASTS
 from dispatch.engine.plans.costs import rates_of
 from dispatch.engine.plans.features import FEATURES, feature_bits
 from dispatch.engine.plans.journey import Access, Journey
@@ -19,7 +21,7 @@ from dispatch.planning.batch.pairs import DRIVER, RIDER, ROLES, User
 from dispatch.simulation import new_york
 from dispatch.simulation.scenario import JOURNEY_RULES, Parser, Scenario
 from routing.graph.geometry import Place
-from routing.graph.kernel import Flags
+from routing.graph.kernel import Flags, Ints
 from routing.graph.modes import BICYCLE, FOOT, has_mode
 from routing.graph.network import RoadNetwork
 from routing.graph.roads import CYCLE_KMH, WALK_KMH
@@ -92,6 +94,24 @@ def read_requests(scenario: Scenario, network: RoadNetwork, report: Report) -> R
         zone = first.tzinfo
     named = {row: each for row, each in transfer_s.items() if each is not None}
     return Requests(table.ids(), journeys, announced, refused, places, named, zone or UTC)
+
+
+def read_origins(scenario: Scenario, network: RoadNetwork, path: Path, report: Report) -> Ints:
+    """A time and a node for each request of another day that wanted a taxi at once, on the map."""
+    table = read_table(path, scenario.spelling, report, _LAYOUTS["requests"])
+    zone: tzinfo = scenario.zone or UTC
+    if new_york.is_trip_record(table):
+        table, zone = new_york.as_requests(table, report), scenario.zone or new_york.ZONE
+    table.require("depart_after")
+    opens, known = (
+        np.array([tenths(each) or 0 for each in table.optional_column(name, time_in(zone))], int)
+        for name in ("depart_after", "announced_at")
+    )
+    places = map(Place, table.column("origin_lat", latitude), table.column("origin_lon", longitude))
+    nodes, metres = network.stopping_places.nearest_to_each(list(places))
+    known = np.where(known, known, opens)
+    is_used = (opens > 0) & (opens <= known + LASTS) & (metres <= scenario.rule("max_snap_m"))
+    return np.column_stack([known[is_used], nodes[is_used]])
 
 
 def read_meeting_points(scenario: Scenario, network: RoadNetwork, report: Report) -> Flags | None:

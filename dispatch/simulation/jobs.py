@@ -10,6 +10,7 @@ from dispatch.engine.insertion.search import PASSING_REFUSALS
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
 from dispatch.engine.plans.moves import with_move
 from dispatch.engine.plans.trip import TAXI, Stop, Trip
+from dispatch.planning.forecast import MEMORY
 from dispatch.planning.jobs import (
     Asked,
     OutdatedError,
@@ -17,11 +18,11 @@ from dispatch.planning.jobs import (
     reoptimise,
     suggest_moves,
 )
-from dispatch.planning.rebalancing import MEMORY
 from dispatch.planning.rerouting.search import Budget, steps_for_each
 from dispatch.planning.rerouting.state import new_travel_times
 from dispatch.planning.snapshots import JobRules, Snapshot
 from dispatch.planning.warming import warm_taxi_jobs
+from dispatch.simulation.history import History
 from dispatch.simulation.run import Run
 from dispatch.simulation.street import Street
 from routing.graph.units import HOUR, SECOND
@@ -33,8 +34,9 @@ _LULL_TIMES, _LULL_RIDES = 1000, 500
 
 
 class Jobs:
-    def __init__(self, run: Run, street: Street, starts: int) -> None:
+    def __init__(self, run: Run, street: Street, starts: int, last: int) -> None:
         self._run, self._street, self._starts = run, street, starts
+        self._history = History(run, starts, last)
         policy, books = run.scenario.policy, run.scenario.policy.get("book", True)
         self._reoptimises = books and policy.get("reoptimise", True)
         self._rebalances = books and policy.get("rebalance", True)
@@ -67,7 +69,8 @@ class Jobs:
     def run_until(self, time: int) -> None:
         while self._due <= time and (self._reoptimises or self._rebalances):
             self._run_once(self._rebalances)
-            if not (self._waiting or self._recent or self._rescues()):  # Until the next request.
+            has_work = self._waiting or self._recent or self._history.days or self._rescues()
+            if not has_work:  # Until the next request.
                 self._due += max(0, time - self._due) // self._every * self._every
 
     def finish(self) -> None:
@@ -149,7 +152,9 @@ class Jobs:
             Asked(each.origin, each.destination, opens, refused.get(each.id, ""))
             for _, opens, each in self._recent
         )
-        targets, *_, shortage = suggest_moves(fleet, recent, self._starts)
+        span = min(MEMORY, fleet.now - self._starts)
+        usual = self._history.usual(fleet.now, span)
+        targets, *_, shortage = suggest_moves(fleet, recent, span, usual)
         rations = self._run.scenario.policy.get("ration", True)
         outlook = outlook_of(network.spaces, shortage, rations) if shortage else NO_SHORTAGE
         self.policy = replace(self.policy, outlook=outlook)

@@ -68,7 +68,7 @@ _NEEDS = {
 _TABLES = ("offers", "requests", "taxis", "users", "meeting_points", "trips", "slowdowns")
 _SPELLING = [each.name for each in fields(Spelling)]
 _TOP: dict[str, Parser] = {"service": one_of(*_NEEDS), "speeds": one_of(*CHOICES)} | dict.fromkeys(
-    ("network", "timezone", "gtfs", *_TABLES, *_SPELLING), str
+    ("network", "timezone", "gtfs", "history", *_TABLES, *_SPELLING), str
 )
 
 
@@ -84,6 +84,7 @@ class Scenario:
     policy: dict[str, Any]
     spelling: Spelling
     speeds: str
+    history: list[Path]
 
     def rule(self, name: str) -> Any:
         """For a rule that cannot be off: the scenario's value, or else a new area's."""
@@ -123,18 +124,22 @@ def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
     def source(name: object) -> str:
         return str(name) if is_url(str(name)) else str(path.parent / str(name))
 
-    feeds = spec.get("gtfs", [])
+    def listed(key: str) -> list[str]:
+        given = spec.get(key, [])
+        return [str(each) for each in (given if isinstance(given, list) else [given]) if each != ""]
+
     return Scenario(
         f"{path.resolve().parent.name}/{path.name}",
         service,
         source(top["network"]),
-        list(map(source, feeds if isinstance(feeds, list) else [feeds])),
+        list(map(source, listed("gtfs"))),
         {key: path.parent / top[key] for key in _TABLES if key in top},
         zone(top["timezone"]) if "timezone" in top else None,
         _parsed("rules.", sections["rules"], _RULES),
         _parsed("policy.", sections["policy"], _POLICY | _OWN_POLICY.get(service, {})),
         Spelling(**{key: top[key] for key in _SPELLING if key in top}),
         top.get("speeds", TYPICAL),
+        [path.parent / name for name in listed("history")],
     )
 
 

@@ -24,9 +24,9 @@ def taxi(run: Run) -> None:
     announced = run.requests.announced_at
     opens = [_earliest(run, each, TAXI) for each in run.requests.journeys]
     known_at = [announced[each.id] or opens[each.id] for each in run.requests.journeys]
-    starts = min(known_at, default=0)
-    street = _street(run, starts, max(opens, default=0))
-    jobs = Jobs(run, street, starts)
+    starts, last = min(known_at, default=0), max(opens, default=0)
+    street = _street(run, starts, last)
+    jobs = Jobs(run, street, starts, last)
     finder = MeetingFinder(street.matcher)
     allowed = read_meeting_points(run.scenario, run.network, run.report)
     worth = duration(run.scenario.rule("min_walk_saving_s"))

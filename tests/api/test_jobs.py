@@ -174,6 +174,17 @@ def test_an_idle_taxi_gets_a_suggestion_that_a_booking_overrides(city):
     assert (shift["suggestion"], shift.plan()) == (None, "B 8:01 +dee, C 8:02 -dee")
 
 
+@pytest.mark.parametrize(("days_later", "goal"), [(1, "H"), (4, None)])
+def test_taxis_learn_from_the_area_s_rides_on_like_days(city, days_later, goal):
+    city.now += timedelta(minutes=10)
+    for name in ("ann", "bob", "cat"):
+        city.ride(name, "H", "G", work=False)
+    city.now += timedelta(days=days_later, minutes=-10)  # From Tuesday to Wednesday, or Saturday.
+    shift = city.shift("A")
+    city.run("rebalance")
+    assert (shift["suggestion"] and spot(shift["suggestion"]["place"])) == goal
+
+
 def test_a_shortage_reaches_matching_unless_the_area_does_not_ration(city):
     city.rules(max_wait_s=30, rations_rides=True, refuses_clashes=False)
     city.shift("A")

@@ -1,6 +1,7 @@
 """While taxis are short, a plan also costs what it takes from the requests that are yet to come.
 
-That is the empty drive back from where it ends, and the slack that it uses up by delaying riders.
+That is the empty drive back from where it ends, the delay to its riders, and the driving on which
+nobody could join them.
 """
 
 from typing import NamedTuple
@@ -8,14 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatch.engine.plans.journey import Journey
-from dispatch.engine.plans.trip import NEVER
+from dispatch.engine.plans.trip import DROPOFF, NEVER, NOBODY
 from routing.graph.kernel import Ints, Records, allocating_kernel, kernel
 from routing.graph.queries import hub_table, time_through
 from routing.graph.search_spaces import SearchSpaces
 from routing.graph.units import MINUTE
 
 LASTS = 10 * MINUTE
-DELAY_PERCENT = 30  # A second of delay costs this share of a second of driving.
+# What a second of each costs, as a share of a second of driving with room for more riders.
+RETURN_PERCENT, DELAY_PERCENT, CRAMPED_PERCENT = 160, 40, 80
+ROOMY = 6 * MINUTE  # With less to spare, a leg is cramped in proportion.
+_USUAL_PERCENT = 135  # With all that, a ride costs about so much of its driving and its way back.
 
 
 class Shortage(NamedTuple):
@@ -40,7 +44,9 @@ class Outlook(NamedTuple):
     def worth(self, direct: int, needs: int) -> int:
         """The most that a ride may cost. Riders with needs have few taxis, and are exempt."""
         # Its burden is the mean of that cost and of half its direct drive.
-        return NEVER if needs or self.max_burden == NEVER else 2 * self.max_burden - direct // 2
+        if needs or self.max_burden == NEVER:
+            return NEVER
+        return (2 * self.max_burden - direct // 2) * _USUAL_PERCENT // 100
 
 
 NO_SHORTAGE = Outlook(np.zeros(0, np.int32))
@@ -58,7 +64,9 @@ def outlook_of(spaces: SearchSpaces, shortage: Shortage, rations: bool = True) -
 
 @kernel
 def return_time(spaces: SearchSpaces, returns: Ints, node: int) -> int:
-    return time_through(spaces.forward, spaces.rank[node], returns) if len(returns) else 0
+    if not len(returns):
+        return 0
+    return time_through(spaces.forward, spaces.rank[node], returns) * RETURN_PERCENT // 100
 
 
 @kernel
@@ -71,4 +79,18 @@ def final_return(spaces: SearchSpaces, returns: Ints, stops: Records, count: int
 
 @allocating_kernel
 def return_times(spaces: SearchSpaces, returns: Ints, nodes: Ints) -> Ints:
-    return np.array([return_time(spaces, returns, node) for node in nodes])
+    """As they are driven, not as they are weighed."""
+    return np.array([time_through(spaces.forward, spaces.rank[node], returns) for node in nodes])
+
+
+@kernel
+def room_cost(stops: Records, count: int, seats: int, delay: int) -> int:
+    """Of the riders' delay, and of each leg with no free seat or little time to spare after it."""
+    cramped, spare, aboard = 0, ROOMY, 0
+    for at in range(count - 1, 0, -1):
+        stop = stops[at]
+        if stop.request != NOBODY:
+            spare = max(0, min(spare, stop.latest - stop.time))
+            aboard += stop.seats if stop.kind == DROPOFF else -stop.seats
+            cramped += stop.travel * (ROOMY - spare if aboard < seats else ROOMY)
+    return (delay * DELAY_PERCENT + cramped // ROOMY * CRAMPED_PERCENT) // 100

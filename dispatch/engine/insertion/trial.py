@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dispatch.engine.insertion.objectives import score, totals
-from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return
+from dispatch.engine.insertion.outlook import final_return, room_cost
 from dispatch.engine.insertion.search import (
     ADDS_DRIVING,
     DECLINED,
@@ -77,7 +77,8 @@ def _judge(search: Search, query: Query, owner: Record, count: int, placing: Pla
     if len(search.returns):
         cost += final_return(search.spaces, search.returns, trial, count + 2)
         cost -= final_return(search.spaces, search.returns, search.present, count)
-        cost += max(0, delay) * DELAY_PERCENT // 100
+        room = room_cost(trial, count + 2, owner.seats, delay)
+        cost += max(0, room - room_cost(search.present, count, owner.seats, 0))
     rank, best = (cost, tie, owner.trip), (outcome.cost, outcome.tie, outcome.trip)
     # Booked ahead, a pickup is at its earliest in many places. Nobody is to go round for nothing.
     is_kinder = query.now < tie == trial[pickup].earliest and delay < outcome.delay

@@ -69,7 +69,7 @@ class Command(JitneyCommand):
         """With the `known` roads of an earlier run, its remarks are not repeated."""
         if any(
             (folder / "requests.csv").resolve() == path.resolve()
-            for path in scenario.tables.values()
+            for path in (*scenario.tables.values(), *scenario.history)
         ):
             raise InputError(
                 f"The run would overwrite its own input in {folder}. Choose another --out."

@@ -135,7 +135,7 @@ def _tried(fleet: Fleet, rider: int, position: Position, best: Position) -> Posi
     cost = cost_in(fleet, rider, position.vehicle) + driving - vehicle.cost
     if cost + vehicle.delay_cost >= best.cost or not is_allowed(fleet, vehicle, fleet.trial, count):
         return best
-    delay = delay_cost(fleet, fleet.trial, count)
+    delay = delay_cost(fleet, vehicle, fleet.trial, count)
     if cost + delay >= best.cost:
         return best
     chosen, stops = fleet.chosen.vehicles[0], fleet.chosen.stops[0]

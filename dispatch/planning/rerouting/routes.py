@@ -1,6 +1,6 @@
 """The cost, times and bounds of one route, by the engine's own rules."""
 
-from dispatch.engine.insertion.outlook import DELAY_PERCENT, final_return
+from dispatch.engine.insertion.outlook import final_return, room_cost
 from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.margins import is_safe
 from dispatch.engine.plans.schedule import is_well_ordered, schedule
@@ -18,7 +18,7 @@ def reckon(fleet: Fleet, number: int) -> None:
     vehicle, stops = fleet.now.vehicles[number], fleet.now.stops[number]
     vehicle.cost = drive(fleet, stops, vehicle.count)
     vehicle.is_feasible = is_allowed(fleet, vehicle, stops, vehicle.count)
-    vehicle.delay_cost = delay_cost(fleet, stops, vehicle.count)
+    vehicle.delay_cost = delay_cost(fleet, vehicle, stops, vehicle.count)
     vehicle.cost += vehicle.delay_cost
     bound_route(fleet, number)
 
@@ -37,14 +37,15 @@ def drive(fleet: Fleet, stops: Records, count: int) -> int:
 
 
 @kernel
-def delay_cost(fleet: Fleet, stops: Records, count: int) -> int:
+def delay_cost(fleet: Fleet, vehicle: Record, stops: Records, count: int) -> int:
     delay = 0
     for at in range(1, count - 1 if len(fleet.returns) else 0):
         if stops[at].weight:
             delay += max(
                 0, stops[at].weight * stops[at].time - fleet.riders[stops[at].request].ideal
             )
-    return delay * DELAY_PERCENT // 100 + all_held_up(fleet.roads.clock, stops, count)
+    room = room_cost(stops, count, vehicle.seats, delay) if len(fleet.returns) else 0
+    return room + all_held_up(fleet.roads.clock, stops, count)
 
 
 @kernel

@@ -9,16 +9,16 @@ from django.utils import timezone
 from dispatch.engine.insertion.outlook import LASTS
 from dispatch.models import RunChange, Trip
 from dispatch.models.matches import ACTIVE
-from dispatch.planning.jobs import Asked, OutdatedError, suggest_moves
-from dispatch.planning.rebalancing import MEMORY
+from dispatch.planning.forecast import MEMORY
+from dispatch.planning.jobs import OutdatedError, suggest_moves
 from dispatch.planning.snapshots import Snapshot
 from dispatch.services.jobs.base import Optimiser, Proposal, rules_of
+from dispatch.services.jobs.demand import recent_requests, usual_requests
 from dispatch.services.store.change import Change
 from dispatch.services.store.plan_rows import current_plans
 from dispatch.services.store.shortages import stored_shortage
 from dispatch.services.store.signals import snapshot
 from riders.models import RideRequest, Service
-from routing.graph.geometry import Place
 from routing.graph.units import HOUR, MINUTE
 from routing.models import Area
 from routing.network_files import network_of
@@ -33,8 +33,9 @@ class Rebalancer(Optimiser):
             trips = list(_taxis(area, now))
             fleet = Snapshot(network, now, rules_of(area), current_plans(network, trips, now))
             first = RideRequest.objects.filter(area=area).aggregate(at=Min("created_at"))["at"]
-            recent = _recent(area, now)
-        found = suggest_moves(fleet, recent, tenths(first) or now, self.run.time_limit_s)
+            span = min(MEMORY, now - (tenths(first) or now))
+            recent, usual = recent_requests(area, now), usual_requests(area, now, span)
+        found = suggest_moves(fleet, recent, span, usual, self.run.time_limit_s)
         moves = {
             trip: {"place": network.place(node)._asdict(), "street": network.street(node)}
             for trip, node in found.targets.items()
@@ -80,22 +81,3 @@ def _taxis(area: Area, now: int) -> QuerySet[Trip]:
     """Those that work now, or soon."""
     taxis = area.trips.filter(service=Service.TAXI, buckets__isnull=False)
     return taxis.filter(shift__starts_at__lte=moment(now + HOUR))
-
-
-def _recent(area: Area, now: int) -> list[Asked]:
-    """But for those that a private car has taken."""
-    requests = RideRequest.objects.filter(
-        area=area,
-        created_at__gte=moment(now - MEMORY),
-        services__contains=[Service.TAXI],
-        service__in=["", Service.TAXI],
-    )
-    ends = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
-    rows = list(requests.order_by("pk").values_list(*ends, "opens_at", "reason"))
-    snap = network_of(area).for_taxis.stopping_places.nearest_to_each
-    origins = snap([Place(*row[:2]) for row in rows])[0].tolist()
-    destinations = snap([Place(*row[2:4]) for row in rows])[0].tolist()
-    return [
-        Asked(origin, destination, tenths(row[4]), row[5])
-        for origin, destination, row in zip(origins, destinations, rows, strict=True)
-    ]
