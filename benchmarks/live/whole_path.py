@@ -57,7 +57,8 @@ def whole_path() -> Iterator[Row]:
 
 def _store_offers(workload: Workload, shift: int) -> None:
     area = import_network(region_map(), "Region").area
-    Area.objects.filter(pk=area.pk).update(max_wait_s=0, detour=0.5, stop_s=0)
+    # A new area's margin for chance would use up all of the scenario's detour of 0.5.
+    Area.objects.filter(pk=area.pk).update(max_wait_s=0, detour=1, stop_s=0)
     rows = (
         journey_row(
             workload.network,

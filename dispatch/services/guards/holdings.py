@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Exists
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch.models import PoolEntry, Trip
 from dispatch.models.trips import LIVE
 from dispatch.services.guards.spans import Span, ride_span, trip_span, wished_span
 from dispatch.services.store.errors import ConflictError
+from dispatch.services.store.sql.prepared import prepared
 from riders.models import OVER, RideRequest
 from routing.models import Area
 
@@ -28,21 +29,33 @@ class _Ride(NamedTuple):
     standing_id: int | None
 
 
+@prepared
+def _locked_account(user: int) -> QuerySet[Any, Any]:
+    account = User.objects.select_for_update(of=("self",), no_key=True).filter(pk=user)
+    # With no column of the account itself, Django would drop the `of`.
+    return account.values_list("pk", "rider", "driver")
+
+
+@prepared
+def _open_rides(rider: int) -> QuerySet[Any, Any]:
+    rides = RideRequest.objects.filter(rider=rider, parent=None).exclude(status__in=OVER)
+    return rides.values_list(*_Ride._fields)
+
+
+@prepared
+def _entries(user: int) -> QuerySet[Any, Any]:
+    return PoolEntry.objects.filter(user=user, status=PoolEntry.Status.ENTERED).values_list("pk")
+
+
 class Holdings:
     """Read under the account's lock, so that of two calls at once the second sees the first."""
 
     def __init__(self, user_id: int) -> None:
-        account = User.objects.select_for_update(of=("self",), no_key=True).filter(pk=user_id)
-        entries = PoolEntry.objects.filter(user=user_id, status=PoolEntry.Status.ENTERED)
-        # With no column of the account itself, Django would drop the `of`.
-        ((_, rider, driver, has_entries),) = account.values_list(
-            "pk", "rider", "driver", Exists(entries)
-        )
-        self._rides, self._trips = list[_Ride](), list[Trip]()
-        self._entries = list(entries.select_related("area")) if has_entries else []
-        if rider:
-            rides = RideRequest.objects.filter(rider=rider, parent=None).exclude(status__in=OVER)
-            self._rides = list(map(_Ride._make, rides.values_list(*_Ride._fields)))
+        ((_, rider, driver),) = _locked_account(user_id)
+        self._rides = list(map(_Ride._make, _open_rides(rider))) if rider else []
+        self._entries, self._trips = list[PoolEntry](), list[Trip]()
+        if entries := [number for (number,) in _entries(user_id)]:
+            self._entries += PoolEntry.objects.filter(pk__in=entries).select_related("area")
         if driver:
             trips = Trip.objects.filter(driver=driver, status__in=LIVE)
             self._trips = list(trips.select_related("area", "shift"))

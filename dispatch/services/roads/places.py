@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
-from functools import cache
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from django.utils import timezone
 from dispatch.engine.plans.places import snap
 from dispatch.models import Match, Stop
 from dispatch.services.roads import timetables
+from dispatch.services.store.sql.prepared import prepared
 from riders.models import RideRequest
 from routing import atlas_files
 from routing.graph.geometry import Place
@@ -40,7 +40,7 @@ _kept: dict[int, _Kept] = {}
 
 def gazetteer_of(area_id: int) -> Gazetteer:
     """As things are now. Each process keeps the parts that have not changed."""
-    atlas, feed, meeting_points, own = _versions().get(pk=area_id)
+    ((atlas, feed, meeting_points, own),) = _versions(area_id)
     makers: dict[tuple[str, object], Callable[[], Layer]] = {
         ("map", atlas): lambda: MapLayer(*atlas_files.load(atlas)[:2]),
         ("stops", feed): lambda: _stops(feed),
@@ -120,10 +120,10 @@ def _is_erased(ride: RideRequest) -> bool:
     return is_rounded and not ride.rider.user.is_active
 
 
-@cache
-def _versions() -> QuerySet[Any, Any]:
+@prepared
+def _versions(area: int) -> QuerySet[Any, Any]:
     atlas = Atlas.objects.filter(area=OuterRef("pk"), format_version=FORMAT_VERSION)
-    return Area.objects.values_list(
+    return Area.objects.filter(pk=area).values_list(
         Subquery(atlas.values("file")), "feed", _digest(MeetingPoint), _digest(OwnPlace)
     )
 
