@@ -31,6 +31,6 @@ def test_the_planners_tutorial(reader):
     def figure(run, name):
         return json.loads((reader.site.log.parent / "out" / run / "summary.json").read_text())[name]
 
-    assert figure("fleet/10", "served_pct") < 95 < figure("fleet/16", "served_pct")
+    assert figure("fleet/10", "served_pct") + 5 < figure("fleet/16", "served_pct")
     assert figure("margin/off", "on_time_pct") < figure("margin/0.9", "on_time_pct")
     assert "Faults: 0" in reader.site.command("audit")

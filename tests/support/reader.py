@@ -97,7 +97,6 @@ class Reader:
             )
             context.set_default_timeout(_PATIENCE_MS)
             context.on("weberror", lambda thrown: self.faults.append(thrown.error))
-            context.route("**/*.mvt", lambda tile: tile.fulfill(status=204))  # Slow to draw.
             context.on("dialog", lambda question: question.accept())
             self.windows[name] = context.new_page()
         self.page = self.windows[name]
