@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
-from benchmarks.peers.plain import compiled
 from benchmarks.replays import measure
 from benchmarks.running import Row
 from benchmarks.scenarios import carpool_scenario
@@ -21,6 +20,7 @@ from dispatch.engine.index.scanning import (
 from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey
+from routing.graph.kernel import kernel
 from routing.graph.units import UNREACHABLE
 
 _REQUESTS = 10_000
@@ -67,7 +67,7 @@ def _scans(workload: Workload) -> Row:
     }
 
 
-@compiled
+@kernel
 def _scan(index: Index, search: Search, query: Query, forward: bool, backward: bool) -> None:
     start, end, spaces, stamp = search.ends[0], search.ends[1], search.spaces, query.stamp
     pickup = Visit(start.node, start.earliest, start.latest)

@@ -1,13 +1,13 @@
 """The usual query on a contraction hierarchy: bidirectional, with stall-on-demand."""
 
-from benchmarks.peers.plain import compiled
 from routing.graph.dijkstra import NO_NODE, Frontier, next_cost, reach, restart
 from routing.graph.heap import pop
 from routing.graph.hierarchy import Hierarchy, UpwardArcs
+from routing.graph.kernel import kernel
 from routing.graph.units import UNREACHABLE, time_of
 
 
-@compiled
+@kernel
 def ch_time(
     hierarchy: Hierarchy, up: Frontier, down: Frontier, source: int, target: int, limit: int
 ) -> int:
@@ -25,7 +25,7 @@ def ch_time(
     return best if best <= limit else UNREACHABLE
 
 
-@compiled
+@kernel
 def _settle(arcs: UpwardArcs, inward: UpwardArcs, own: Frontier, other: Frontier, best: int) -> int:
     """Returns the time of the path over the node that it settles."""
     rank, time = own.heap[0].node, own.heap[0].key

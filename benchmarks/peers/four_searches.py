@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.peers.plain import answer, compared, compiled, first_legs, try_all
+from benchmarks.peers.plain import answer, compared, first_legs, try_all
 from benchmarks.running import Row
 from benchmarks.workloads import Answer, Workload, taxis
 from dispatch.engine.index.layout import Index
@@ -29,7 +29,7 @@ from routing.graph.dijkstra import (
     restart,
     settle,
 )
-from routing.graph.kernel import Ints, Records
+from routing.graph.kernel import Ints, Records, kernel
 from routing.graph.units import UNREACHABLE, Rates
 
 _SAMPLES = 2000
@@ -74,7 +74,7 @@ def fleet_at(workload: Workload, matcher: Matcher, request: Journey) -> Fleet:
     return fleet
 
 
-@compiled
+@kernel
 def _move_on(index: Index, search: Search, query: Query, fleet: Fleet) -> None:
     for taxi in range(len(fleet.owners)):
         fleet.counts[taxi] = rest_of_trip(index, search, query, fleet.owners[taxi].first)[1]
@@ -82,7 +82,7 @@ def _move_on(index: Index, search: Search, query: Query, fleet: Fleet) -> None:
             fleet.stops[taxi, at] = search.present[at]
 
 
-@compiled
+@kernel
 def _find(searches: _Searches, fleet: Fleet, latest: int, search: Search, query: Query) -> None:
     """`latest` is the last deadline of anyone who is booked."""
     pickup, dropoff, found = search.ends[0], search.ends[1], searches.frontiers
@@ -101,7 +101,7 @@ def _find(searches: _Searches, fleet: Fleet, latest: int, search: Search, query:
         try_all(search, query, fleet.owners[taxi], count, searches.times)
 
 
-@compiled
+@kernel
 def _look_up(
     found: tuple[Frontier, ...], stops: Records, leg: int, search: Search, query: Query, times: Ints
 ) -> None:
@@ -118,7 +118,7 @@ def _look_up(
         times[scan] = UNREACHABLE if is_late else min(time, UNREACHABLE)
 
 
-@compiled
+@kernel
 def _search(frontier: Frontier, graph: Graph, source: int, radius: int) -> None:
     restart(frontier)
     reach(frontier, source, 0, NO_NODE)

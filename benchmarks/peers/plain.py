@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from time import perf_counter
-from typing import Any, cast
 
-import numba
 import numpy as np
 
 from benchmarks.running import Row
@@ -14,14 +12,8 @@ from dispatch.engine.insertion.search import MATCHED, Query, Search
 from dispatch.engine.insertion.trial import Placing, try_placing
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey
-from routing.graph.kernel import Function, Ints, Record
+from routing.graph.kernel import Ints, Record, kernel
 from routing.graph.units import UNREACHABLE
-
-
-def compiled(function: Function) -> Function:
-    """Like `kernel`, but uncached, because the cache's key covers only the product's sources."""
-    options: Any = {"nogil": True, "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
 
 
 def first_legs(matcher: Matcher) -> Ints:
@@ -52,7 +44,7 @@ def compared(workload: Workload, name: str, outcome: Outcome) -> Row:
     }
 
 
-@compiled
+@kernel
 def try_all(search: Search, query: Query, owner: Record, count: int, times: Ints) -> None:
     """Every pair of legs of `search.present`. `times` is by leg and scan."""
     for boarding in range(count - 1):

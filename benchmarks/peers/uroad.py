@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.peers.ch_query import ch_time
-from benchmarks.peers.plain import answer, compared, compiled, first_legs, try_all
+from benchmarks.peers.plain import answer, compared, first_legs, try_all
 from benchmarks.running import Row
 from benchmarks.workloads import Answer, Workload, carpools
 from dispatch.engine.index.layout import Index
@@ -22,7 +22,7 @@ from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey
 from routing.graph.dijkstra import Frontier, new_frontier
 from routing.graph.geometry import in_space
-from routing.graph.kernel import Floats, Ints, Records
+from routing.graph.kernel import Floats, Ints, Records, kernel
 from routing.graph.units import UNREACHABLE
 
 _SAMPLES = 500
@@ -65,7 +65,7 @@ def _prepare(workload: Workload) -> tuple[_URoad, Ints]:
     return _URoad(points, *offers, *scratch), order
 
 
-@compiled
+@kernel
 def _find(state: _URoad, index: Index, first: Ints, search: Search, query: Query) -> None:
     pickup, dropoff = search.ends[0], search.ends[1]
     here, there = state.points[pickup.node], state.points[dropoff.node]
@@ -84,7 +84,7 @@ def _find(state: _URoad, index: Index, first: Ints, search: Search, query: Query
                 try_all(search, query, owner, len(stops), state.times)
 
 
-@compiled
+@kernel
 def _refine(state: _URoad, search: Search, query: Query, stops: Records, latest: int) -> bool:
     """Fill in the times of the trip's legs. False if it cannot take the rider."""
     pickup, dropoff, times, last = search.ends[0], search.ends[1], state.times, len(stops) - 1
@@ -108,7 +108,7 @@ def _refine(state: _URoad, search: Search, query: Query, stops: Records, latest:
     return True
 
 
-@compiled
+@kernel
 def _time(state: _URoad, search: Search, source: int, target: int, limit: int) -> int:
     if _line(state.points[source], state.points[target]) > limit:
         return UNREACHABLE
@@ -116,7 +116,7 @@ def _time(state: _URoad, search: Search, source: int, target: int, limit: int) -
     return ch_time(search.hierarchy, state.up, state.down, ranks[0], ranks[1], limit)
 
 
-@compiled
+@kernel
 def _line(one: Floats, other: Floats) -> int:
     x, y, z = one[0] - other[0], one[1] - other[1], one[2] - other[2]
     return int(np.sqrt(x * x + y * y + z * z))
