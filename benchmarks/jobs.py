@@ -1,10 +1,6 @@
 """The scheduled jobs: batch carpools, and what each job adds to a day of taxis."""
 
-import csv
-import io
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from time import perf_counter
 
 import numpy as np
@@ -12,9 +8,7 @@ import numpy as np
 from benchmarks.measures import peak_memory
 from benchmarks.replays import INSERTION_ALONE, measure
 from benchmarks.running import Row
-from benchmarks.sources import data
 from routing.graph.units import SECOND
-from routing.readers.decoding import decode
 
 _DAY = "manhattan-day/scenario.toml"
 
@@ -51,30 +45,6 @@ def each_job() -> Iterator[Row]:
     yield _day("Rebalancing", "policy.reoptimise=false")
     yield _day("Both, with no rationing", "policy.ration=false")
     yield _day("Both: the default")
-
-
-def other_days() -> Iterator[Row]:
-    """There is one real day. These are made from it, and the jobs were tuned on neither."""
-    packed = data("scenarios/manhattan-day/requests.csv.gz").read_bytes()
-    rows = list(csv.DictReader(io.StringIO(decode("", packed))))
-    # Each request takes the places of another from the same quarter of an hour or so.
-    others = np.arange(len(rows)) + np.random.default_rng(0).integers(-2000, 2000, len(rows))
-    ends = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]
-    days = {
-        "Redrawn": [
-            row | {name: rows[other % len(rows)][name] for name in ends}
-            for row, other in zip(rows, others, strict=True)
-        ],
-        "Reversed": [
-            row | {name: row[other] for name, other in zip(ends, ends[2:] + ends[:2], strict=True)}
-            for row in rows
-        ],
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        for label, day in days.items():
-            with Path(folder, label).open("w", newline="") as file:
-                csv.writer(file).writerows([rows[0], *(row.values() for row in day)])
-            yield _day(label, f"requests={folder}/{label}")
 
 
 def _day(label: str, *settings: str) -> Row:

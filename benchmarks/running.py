@@ -35,7 +35,6 @@ BENCHMARKS = COMPARISONS | {
     "batch": "benchmarks.jobs:batch",
     "jobs": "benchmarks.jobs:each_job",
     "fair": "benchmarks.fairness:fair",
-    "other-days": "benchmarks.jobs:other_days",
     "readers": "benchmarks.readers:growth",
     "first-start": "benchmarks.first_start:first_start",
     "large-maps": "benchmarks.large_maps:large_maps",
