@@ -13,9 +13,9 @@ from dispatch.services.upkeep import sweeping, uploads
 
 
 @shared_task
-def match(area_id: int, new_request: int | None = None) -> None:
-    if not pending.has_answered(new_request):
-        pending.take_turn(area_id)
+def match(area_id: int, *_: object) -> None:
+    """The first release's messages also name a request."""
+    pending.take_turn(area_id)
 
 
 @shared_task

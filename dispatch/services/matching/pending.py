@@ -1,11 +1,10 @@
 """The worker's job: match pending requests, and waiting ones where there is new room."""
 
 import logging
-from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
 from math import inf
-from time import monotonic
+from time import monotonic, sleep
 
 from django.db import InterfaceError, OperationalError
 from django.db.models import F
@@ -21,7 +20,7 @@ from dispatch.services.matching.transit.itineraries import book_itinerary, repla
 from dispatch.services.roads.timetables import planner_of
 from dispatch.services.store.change import Change, changing
 from dispatch.services.store.mirror import Mirror, mirror_of, one_thread
-from dispatch.services.store.queueing import queue_next_turn
+from dispatch.services.store.queueing import heed_call, queue_next_turn
 from dispatch.services.store.sql.reads import due_for_matching, excluded_trips
 from riders.models import RideRequest, Service
 from routing.models import Area
@@ -33,23 +32,18 @@ Queue = list[tuple[RideRequest, set[int]]]  # Each with the trips that it must n
 # Requests that queue up share a transaction, but only so many, so that drivers get the lock too.
 BATCH, _TURN_S = 25, 0.15
 _TURN_LOST_S = 10  # By then another worker has taken it, or the broker has lost it.
+_GATHER_S = 0.04  # While requests come together, turns begin so far apart, and more share each.
 _MAX_ATTEMPTS = 3
 
-# The requests that this process has lately answered.
-_answered: deque[int] = deque(maxlen=1000)
 # By area.
 _rounds: dict[int, Round | None] = {}
 _turn_queued_at: dict[int, float] = {}
+_gathering_until: dict[int, float] = {}
 
 
 class _RequestFailedError(Exception):
     def __init__(self, request_id: int) -> None:
         self.request_id = request_id
-
-
-def has_answered(request_id: int | None) -> bool:
-    """Each new request sends a task, but one task answers several that have queued up."""
-    return request_id in _answered
 
 
 def match_area(area_id: int, only: int | None = None) -> None:
@@ -60,8 +54,11 @@ def match_area(area_id: int, only: int | None = None) -> None:
 
 def take_turn(area_id: int, was_queued: bool = False) -> None:
     """A little of it. The rest goes to the back of the queue, behind quotes and other areas."""
+    sleep(max(0, _gathering_until.pop(area_id, 0) - monotonic()))
     if was_queued:
         _turn_queued_at.pop(area_id, None)
+    else:
+        heed_call(area_id)
     area, has_more = _turn(area_id, None)
     if has_more and _turn_queued_at.get(area_id, -inf) < monotonic() - _TURN_LOST_S:
         _turn_queued_at[area_id] = monotonic()
@@ -87,6 +84,7 @@ def load_mirrors(queues: Collection[str]) -> None:
 def _turn(area_id: int, only: int | None) -> tuple[Area, bool]:
     """One transaction. Says whether more may be due."""
     with one_thread[area_id]:
+        began = monotonic()
         try:
             with changing(area_id) as change:
                 mirror = mirror_of(change.area)
@@ -98,7 +96,8 @@ def _turn(area_id: int, only: int | None) -> tuple[Area, bool]:
             _set_aside(area_id, ride)
             return change.area, True
         mirror.trust(change.area)
-        _answered.extend(change.answered)
+        if len(change.answered) > 1:
+            _gathering_until[area_id] = began + _GATHER_S
         _rounds[area_id] = unfinished
         with suppress(Refusal):  # Outside the lock, and before a rider needs it.
             planner_of(change.area)

@@ -147,7 +147,7 @@ def _store(
         insert_request(request, actor.pk if actor else None)
         if back:
             store_return(request, back, actor, override)
-    queue_matching(request.area, (back if back and return_at else request).pk)
+    queue_matching(request.area)
     return request
 
 

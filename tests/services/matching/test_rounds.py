@@ -1,9 +1,12 @@
 """Bulk work is done in turns, and rides for now go first."""
 
 import pytest
+from celery import current_app
 
+from dispatch import tasks
 from dispatch.models import Trip
 from dispatch.services.matching import pending, rounds
+from dispatch.services.store import queueing
 from dispatch.services.tables.importing import import_table
 from riders.models import RideRequest
 from tests.support.city import iso, place
@@ -61,3 +64,16 @@ def test_a_round_of_waiting_rides_gives_way_and_outlives_its_worker(city, next_t
     city.work()
     city.wait_until("8:00:03")
     assert (table.filter(status="matched").count(), Trip.objects.get().has_room) == (5, False)
+
+
+def test_requests_share_a_task_until_it_begins(city, monkeypatch):
+    monkeypatch.setattr(queueing, "_CALL_MS", 60_000)
+    with current_app.connection_for_write() as connection:
+        (broker := connection.default_channel.client).flushdb()
+        rides = [city.ride(name, "B", "E", work=False) for name in ("ann", "bob")]
+        assert broker.llen(city.area.queue) == 1
+        tasks.match(city.area.pk, rides[0]["id"])  # As the first release sent it.
+        assert [ride["status"] for ride in rides] == ["waiting", "waiting"]
+        city.ride("cat", "B", "E", work=False)
+        assert broker.llen(city.area.queue) == 2
+        queueing.heed_call(city.area.pk)

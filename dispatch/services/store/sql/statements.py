@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from select import POLLIN, poll
 from typing import Any
 
@@ -33,9 +33,19 @@ def run(
     connection.close_if_health_check_failed()
     connection.ensure_connection()
     connection.validate_no_broken_transaction()
-    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+    with connection.wrap_database_errors:
+        cursor, sql = _cursor_for(connection.connection, sql)
         cursor.execute(sql, values, prepare=prepare, binary=True)
-        return cursor.fetchall() if cursor.rownumber is not None else []
+        rows = cursor.fetchall() if cursor.rownumber is not None else []
+        if cursor.pgresult:
+            cursor.pgresult.clear()
+        return rows
+
+
+@lru_cache(maxsize=512)
+def _cursor_for(connection: psycopg.Connection[Any], sql: str) -> tuple[psycopg.Cursor[Any], str]:
+    """A cursor that is given the very same string again has its conversions ready."""
+    return psycopg.Cursor(connection), sql
 
 
 class Select:
