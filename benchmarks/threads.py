@@ -7,28 +7,19 @@ from time import perf_counter
 from benchmarks.replays import measure
 from benchmarks.running import Row
 from benchmarks.scenarios import carpool_scenario
-from benchmarks.workloads import Workload, carpools, taxis
-from dispatch.engine.index.layout import SHARED, SINGLE, Index
-from dispatch.engine.index.scanning import (
-    FROM_DROPOFF,
-    FROM_PICKUP,
-    TO_DROPOFF,
-    TO_PICKUP,
-    Visit,
-    scan_group,
-)
+from benchmarks.workloads import Workload, carpools
+from dispatch.engine.index.layout import Index
+from dispatch.engine.index.scanning import FROM_DROPOFF, TO_PICKUP, Visit, scan_fixed_legs
 from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey
 from routing.graph.kernel import kernel
-from routing.graph.units import UNREACHABLE
 
 _REQUESTS = 10_000
 
 
 def threads() -> Iterator[Row]:
-    for workload in (carpools(), taxis()):
-        yield _scans(workload)
+    yield _scans(carpools())
     run = measure(carpool_scenario(), "policy.book=false").run
     yield {
         "Quotes": len(run.match_ns),
@@ -60,7 +51,7 @@ def _scans(workload: Workload) -> Row:
         workload.play(scan, _REQUESTS)
     one, two = (1e6 * sum(each[1:]) / len(each[1:]) for each in seconds)
     return {
-        "The four scans": workload.name,
+        "The two scans": workload.name,
         "One thread": f"{one:.0f} µs",
         "Two threads": f"{two:.0f} µs",
         "Ratio": f"{one / two:.2f}",
@@ -72,12 +63,7 @@ def _scan(index: Index, search: Search, query: Query, forward: bool, backward: b
     start, end, spaces, stamp = search.ends[0], search.ends[1], search.spaces, query.stamp
     pickup = Visit(start.node, start.earliest, start.latest)
     dropoff = Visit(end.node, start.earliest + query.direct, end.latest)
-    aboard, far = dropoff.latest - pickup.earliest, UNREACHABLE
     if backward:
-        scan_group(index, spaces, stamp, FROM_DROPOFF, SINGLE, dropoff, query.direct, far, 0)
-        scan_group(index, spaces, stamp, FROM_DROPOFF, SHARED, dropoff, 0, far, 0)
-        scan_group(index, spaces, stamp, FROM_PICKUP, SHARED, pickup, 0, aboard, 0)
+        scan_fixed_legs(index, spaces, stamp, FROM_DROPOFF, dropoff, query.direct, 0)
     if forward:
-        scan_group(index, spaces, stamp, TO_PICKUP, SINGLE, pickup, query.direct, far, 0)
-        scan_group(index, spaces, stamp, TO_PICKUP, SHARED, pickup, 0, far, 0)
-        scan_group(index, spaces, stamp, TO_DROPOFF, SHARED, dropoff, 0, aboard, 0)
+        scan_fixed_legs(index, spaces, stamp, TO_PICKUP, pickup, query.direct, 0)

@@ -7,13 +7,14 @@ import numpy as np
 
 from benchmarks.running import Row
 from benchmarks.workloads import Answer, Outcome, Workload
-from dispatch.engine.index.scanning import FROM_DROPOFF, FROM_PICKUP, TO_DROPOFF, TO_PICKUP
 from dispatch.engine.insertion.search import MATCHED, Query, Search
 from dispatch.engine.insertion.trial import Placing, try_placing
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey
 from routing.graph.kernel import Ints, Record, kernel
 from routing.graph.units import UNREACHABLE
+
+TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
 
 
 def first_legs(matcher: Matcher) -> Ints:
@@ -46,7 +47,7 @@ def compared(workload: Workload, name: str, outcome: Outcome) -> Row:
 
 @kernel
 def try_all(search: Search, query: Query, owner: Record, count: int, times: Ints) -> None:
-    """Every pair of legs of `search.present`. `times` is by leg and scan."""
+    """Every pair of legs of `search.present`. `times` has these four for each leg."""
     for boarding in range(count - 1):
         if times[boarding, TO_PICKUP] == UNREACHABLE:
             continue

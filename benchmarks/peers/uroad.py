@@ -12,11 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.peers.ch_query import ch_time
-from benchmarks.peers.plain import answer, compared, first_legs, try_all
+from benchmarks.peers.plain import (
+    FROM_DROPOFF,
+    FROM_PICKUP,
+    TO_DROPOFF,
+    TO_PICKUP,
+    answer,
+    compared,
+    first_legs,
+    try_all,
+)
 from benchmarks.running import Row
 from benchmarks.workloads import Answer, Workload, carpools
 from dispatch.engine.index.layout import Index
-from dispatch.engine.index.scanning import FROM_DROPOFF, FROM_PICKUP, TO_DROPOFF, TO_PICKUP
 from dispatch.engine.insertion.search import Query, Search
 from dispatch.engine.matcher import Matcher
 from dispatch.engine.plans.journey import Journey

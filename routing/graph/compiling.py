@@ -17,7 +17,7 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core import compiler, config, types
 from numba.core.caching import IndexDataCacheFile, NullCache
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
@@ -25,6 +25,10 @@ from routing.graph import lowering
 from routing.graph.fingerprints import digest, of_type, of_value
 
 _RECIPE = inspect.getsource(sys.modules[__name__]), inspect.getsource(lowering)
+
+# On many Intel processors a vector gather takes several times as long as the loads it stands for.
+if config.CPU_FEATURES is None and "+avx2" in get_host_cpu_features():
+    config.CPU_FEATURES = f"{get_host_cpu_features()},+prefer-no-gather"
 
 
 def compiled(function: Callable[..., Any], allocates: bool) -> Any:

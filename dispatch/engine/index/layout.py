@@ -73,7 +73,7 @@ class Index(NamedTuple):
     found: Ints
     touched: Ints
     near: Records
-    hits: Ints
+    hits: Ints  # A leg above bit 32, and a reach below it.
 
 
 def empty_index(slot_width: int, hubs: int, legs: int, buckets: int, entries: int) -> Index:
@@ -95,8 +95,8 @@ def empty_index(slot_width: int, hubs: int, legs: int, buckets: int, entries: in
 
 def scratch(hubs: int, legs: int) -> tuple[Ints, Ints, Records, Ints]:
     """The last arrays of an index, which are all that a search writes to."""
-    touched, hits = np.empty((2, 2 * legs + 1), np.uint32)
-    return np.zeros((legs, 4), np.int64), touched, np.empty(hubs + 1, NEAR), hits
+    touched, hits = np.empty(2 * legs + 1, np.uint32), np.empty(2 * legs + 1, np.int64)
+    return np.zeros((legs, 2), np.int64), touched, np.empty(hubs + 1, NEAR), hits
 
 
 @kernel

@@ -13,13 +13,14 @@ from dispatch.engine.index.layout import (
     first_bucket_from,
     slot_of,
 )
-from routing.graph.kernel import Flags, Ints, Record, Records, kernel, prefetch, signed, unsigned
+from routing.graph.kernel import Ints, Record, Records, kernel, prefetch, signed, unsigned
 from routing.graph.search_spaces import SearchSpaces, Spaces, entries_of
 from routing.graph.units import UNREACHABLE
 
-# The four scans. An even one comes from the stop that a leg leaves, and reads forward entries. An
-# odd one goes to the stop that the leg reaches, and reads backward entries.
-TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
+# The two scans. One comes from the stop that a leg leaves, and reads forward entries. The other
+# goes to the stop that the leg reaches, and reads backward entries, of which an open leg has none.
+TO_PICKUP, FROM_DROPOFF = range(2)
+_LOOK_AHEAD = 24  # Hits.
 
 
 class Visit(NamedTuple):
@@ -32,37 +33,21 @@ class Visit(NamedTuple):
 
 @kernel
 def scan_fixed_legs(
-    index: Index,
-    spaces: SearchSpaces,
-    stamp: int,
-    pickup: Visit,
-    dropoff: Visit,
-    direct: int,
-    count: int,
-) -> tuple[int, int]:
-    """Run the four scans, and list legs in `index.touched` from `count` on.
-
-    First come the legs that reach the pickup, then those that reach the drop-off. Returns where
-    each of the two lists ends.
-    """
-    aboard = min(dropoff.latest - pickup.earliest, UNREACHABLE)
-    far = UNREACHABLE
-    # A single leg takes the whole ride or none of it, so it needs just two scans.
-    scan_group(index, spaces, stamp, FROM_DROPOFF, SINGLE, dropoff, direct, far, count)
-    scan_group(index, spaces, stamp, FROM_DROPOFF, SHARED, dropoff, 0, far, count)
-    scan_group(index, spaces, stamp, FROM_PICKUP, SHARED, pickup, 0, aboard, count)
-    count = scan_group(index, spaces, stamp, TO_PICKUP, SINGLE, pickup, direct, far, count)
-    count = scan_group(index, spaces, stamp, TO_PICKUP, SHARED, pickup, 0, far, count)
-    return count, scan_group(index, spaces, stamp, TO_DROPOFF, SHARED, dropoff, 0, aboard, count)
+    index: Index, spaces: SearchSpaces, stamp: int, scan: int, visit: Visit, direct: int, count: int
+) -> int:
+    """List the legs that can afford to pass a new stop in `index.touched`, from `count` on."""
+    # A single leg takes the whole ride or none of it.
+    count = _scan_group(index, spaces, stamp, scan, SINGLE + scan, visit, direct, count)
+    return _scan_group(index, spaces, stamp, scan, SHARED + scan, visit, 0, count)
 
 
 @kernel
 def scan_open_legs(
     index: Index, spaces: SearchSpaces, stamp: int, scan: int, visit: Visit, radius: int, count: int
 ) -> int:
-    """List the open legs that begin within `radius` of a new stop, from `count` on."""
+    """The same for the open legs that begin within `radius` of it."""
     least = OPEN_BASE - min(radius, OPEN_BASE)
-    return scan_group(index, spaces, stamp, scan, OPEN, visit, least, UNREACHABLE, count)
+    return _scan_group(index, spaces, stamp, scan, OPEN, visit, least, count)
 
 
 @kernel
@@ -78,7 +63,7 @@ def was_found(index: Index, stamp: int, leg: int, scan: int) -> bool:
 
 
 @kernel
-def scan_group(
+def _scan_group(
     index: Index,
     spaces: SearchSpaces,
     stamp: int,
@@ -86,14 +71,13 @@ def scan_group(
     group: int,
     visit: Visit,
     least: int,
-    radius: int,
     count: int,
 ) -> int:
-    """Find the legs that reach a new stop with `least` to spare, over hubs within `radius`."""
-    is_backward = scan & 1
+    """Find the legs that reach a new stop with `least` to spare."""
+    is_backward = group & 1
     own = spaces.forward if is_backward else spaces.backward
-    count_near = _list_hubs(index, own, spaces.rank[visit.node], group + is_backward, least, radius)
-    buckets, entries, hits, found = index.buckets, index.entries, index.hits, index.found
+    count_near = _list_hubs(index, own, spaces.rank[visit.node], group, least)
+    buckets, entries, hits, listed = index.buckets, index.entries, index.hits, 0
     # A scan waits mostly for memory. So each pass asks for what the next one will read.
     for hub in index.near[:count_near]:
         shift = hub.time if is_backward else -hub.time
@@ -101,29 +85,41 @@ def scan_group(
         _narrow(hub, buckets, entries, first_slot, slot_of(index.slot_width, visit.latest + shift))
     for hub in index.near[:count_near]:
         shift = hub.time if is_backward else -hub.time
-        test = _Test(hub.time + least, coarse(visit.earliest + shift), coarse(visit.latest + shift))
-        position, value = hub.first, stamp - hub.time
+        earliest, latest = coarse(visit.earliest + shift), coarse(visit.latest + shift)
+        position, test = hub.first, _Test(hub.time, hub.time + least, earliest, latest)
         while position < hub.end:
-            for at in range(_sift(entries, index.is_live, buckets[unsigned(position)], test, hits)):
-                leg, reach = entries[hits[at]].leg, entries[hits[at]].reach
-                before = found[leg, unsigned(scan)]
-                found[leg, unsigned(scan)] = max(before, value + reach)
-                index.touched[unsigned(count)] = leg
-                count += before < stamp
+            listed = _sift(entries, buckets[unsigned(position)], test, hits, listed)
+            if listed > len(index.stops):  # The next bucket may have an entry for every leg.
+                count, listed = _note_hits(index, stamp, scan, listed, count), 0
             position = max(position + 1, hub.timed)
+    return _note_hits(index, stamp, scan, listed, count)
+
+
+@kernel
+def _note_hits(index: Index, stamp: int, scan: int, listed: int, count: int) -> int:
+    """Keep each leg's best."""
+    hits, found = index.hits, index.found
+    for at in range(listed):
+        prefetch(found, 2 * (hits[unsigned(min(at + _LOOK_AHEAD, listed - 1))] >> 32))
+        leg, reach = unsigned(hits[unsigned(at)] >> 32), hits[unsigned(at)] & 0xFFFFFFFF
+        before = found[leg, unsigned(scan)]
+        found[leg, unsigned(scan)] = max(before, stamp + reach)
+        index.touched[unsigned(count)] = leg
+        count += before < stamp
     return count
 
 
 @kernel
-def _list_hubs(index: Index, own: Spaces, rank: int, group: int, least: int, radius: int) -> int:
+def _list_hubs(index: Index, own: Spaces, rank: int, group: int, least: int) -> int:
     """Put in `index.near` the hubs at which some entry reaches far enough."""
     shelves, count = index.shelves[group], 0
     for at in range(*entries_of(own, rank)):
         time, shelf, hub = own.time[at], shelves[unsigned(own.hub[at])], index.near[unsigned(count)]
         hub.time, hub.first, hub.end = time, shelf.first, shelf.first + shelf.size
-        count += (shelf.reach >= time + least) & (time <= radius) & (shelf.size > 0)
+        count += (shelf.reach >= time + least) & (shelf.size > 0)
+    for hub in index.near[:count]:
         for third in range(1, 4):
-            prefetch(index.buckets, shelf.first + (shelf.size - 1) * third // 3)
+            prefetch(index.buckets, hub.first + (hub.end - hub.first - 1) * third // 3)
     return count
 
 
@@ -150,24 +146,30 @@ def _fetch(entries: Records, bucket: Record) -> None:
 
 
 class _Test(NamedTuple):
+    time: int  # Between the hub and the new stop.
     reach: int
     earliest: int
     latest: int
 
 
 @kernel
-def _sift(entries: Records, is_live: Flags, bucket: Record, test: _Test, hits: Ints) -> int:
-    """List the entries that pass. Which do is unpredictable, so no branch depends on it."""
-    count, unsorted = unsigned(0), unsigned(bucket.first + bucket.sorted)
+def _sift(entries: Records, bucket: Record, test: _Test, hits: Ints, listed: int) -> int:
+    """Add the entries that pass to the hits. Which do is unpredictable, so no branch asks."""
+    count, unsorted = unsigned(listed), unsigned(bucket.first + bucket.sorted)
     for at in range(unsigned(bucket.first), unsorted):
         if entries[at].reach < test.reach:
             break
-        hits[count] = at
-        count += unsigned(_is_in_time(entries[at], test) & is_live[entries[at].leg])
+        hits[count] = _hit(entries[at], test)
+        count += unsigned(_is_in_time(entries[at], test))
     for at in range(unsorted, unsigned(bucket.first + bucket.size)):
-        hits[count] = at
+        hits[count] = _hit(entries[at], test)
         count += unsigned((entries[at].reach >= test.reach) & _is_in_time(entries[at], test))
     return signed(count)
+
+
+@kernel
+def _hit(entry: Record, test: _Test) -> int:
+    return int((signed(entry.leg) << 32) + entry.reach - test.time)
 
 
 @kernel

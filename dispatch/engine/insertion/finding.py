@@ -1,14 +1,13 @@
 """Find the best insertion of a request over all trips, after Plate's chapter 4.
 
-The scans name the trips that come near. Bounds then discard most pairs of legs in constant time,
-and `trial` schedules the few that are left.
+The scans name the trips that come near. Bounds then discard most pairs of legs, and `trial`
+schedules the few that are left. Plate also scans from the pickup and to the drop-off. So few of
+those times are needed that it is quicker to look each one up.
 """
 
-from dispatch.engine.index.layout import Index
+from dispatch.engine.index.layout import OPEN_BASE, Index
 from dispatch.engine.index.scanning import (
     FROM_DROPOFF,
-    FROM_PICKUP,
-    TO_DROPOFF,
     TO_PICKUP,
     Visit,
     scan_fixed_legs,
@@ -23,62 +22,90 @@ from dispatch.engine.insertion.trial import Placing, try_placing
 from dispatch.engine.plans.drives import all_held_up
 from dispatch.engine.plans.margins import waive
 from dispatch.engine.plans.progress import cut, last_passed, move_on
-from dispatch.engine.plans.trip import CHAIN, END, NEVER, START, VIA
+from dispatch.engine.plans.trip import CARPOOL, CHAIN, END, NEVER, START, TAXI, VIA
 from routing.graph.clock import Clock, road_time
 from routing.graph.kernel import kernel, prefetch
-from routing.graph.queries import travel_time
+from routing.graph.queries import clear, spread, time_through, travel_time
 from routing.graph.search_spaces import SearchSpaces
 from routing.graph.units import UNREACHABLE
+
+_FROM_PICKUP, _TO_DROPOFF, _FROM_DROPOFF = range(3)  # The rows of `Search.tables`.
 
 
 @kernel
 def find_insertion(index: Index, search: Search, query: Query) -> None:
     """Leaves its answer in `search.outcome` and `search.best`."""
-    start, end, clock = search.ends[0], search.ends[1], search.clock
+    start, end, clock, spaces = search.ends[0], search.ends[1], search.clock, search.spaces
     earliest = max(start.earliest, query.now)
+    if earliest > start.latest:
+        return
     pickup = Visit(start.node, road_time(clock, earliest), road_time(clock, start.latest))
     dropoff = Visit(end.node, pickup.earliest + query.direct, road_time(clock, end.latest))
-    if earliest <= start.latest:
-        for at in range(list_trips(index, search.spaces, clock, query, pickup, dropoff)):
-            _try_trip(index, search, query, index.touched[at], pickup, dropoff)
+    # A taxi can always drop off after its last stop, so a scan from there would rule none out.
+    trips = list_trips(index, spaces, clock, query, pickup, dropoff, query.mode != TAXI)
+    tables, boards, alights = search.tables, spaces.rank[start.node], spaces.rank[end.node]
+    spread(spaces.forward, boards, tables[_FROM_PICKUP])
+    spread(spaces.backward, alights, tables[_TO_DROPOFF])
+    spread(spaces.forward, alights, tables[_FROM_DROPOFF])
+    for at in range(trips):
+        _try_trip(index, search, query, index.touched[at], pickup, dropoff)
+    clear(spaces.forward, boards, tables[_FROM_PICKUP])
+    clear(spaces.backward, alights, tables[_TO_DROPOFF])
+    clear(spaces.forward, alights, tables[_FROM_DROPOFF])
 
 
 @kernel
 def list_trips(
-    index: Index, spaces: SearchSpaces, clock: Clock, query: Query, pickup: Visit, dropoff: Visit
+    index: Index,
+    spaces: SearchSpaces,
+    clock: Clock,
+    query: Query,
+    pickup: Visit,
+    dropoff: Visit,
+    scans_both: bool,
 ) -> int:
     """Run the scans, and put the first legs of the trips that come near in `index.touched`."""
-    stamp, count = query.stamp, 0
+    stamp, direct, count = query.stamp, query.direct, 0
     # A chain never drives empty, so after its last stop it can only pick up on the spot. It can
     # also pick up before its first stop, and is then found through the drop-off.
     is_chain = query.mode == CHAIN
     radius = 0 if is_chain else pickup.latest - road_time(clock, query.now)
-    opened = scan_open_legs(index, spaces, stamp, TO_PICKUP, pickup, radius, 0)
-    if is_chain:
-        radius = dropoff.latest - pickup.earliest
-        opened = scan_open_legs(index, spaces, stamp, TO_DROPOFF, dropoff, radius, opened)
-    boarding, alighting = scan_fixed_legs(
-        index, spaces, stamp, pickup, dropoff, query.direct, opened
-    )
+    listed = scan_open_legs(index, spaces, stamp, TO_PICKUP, pickup, radius, 0)
+    listed = scan_fixed_legs(index, spaces, stamp, TO_PICKUP, pickup, direct, listed)
+    if scans_both:
+        end = scan_fixed_legs(index, spaces, stamp, FROM_DROPOFF, dropoff, direct, listed)
+        if is_chain:
+            radius = dropoff.latest - pickup.earliest
+            listed = scan_open_legs(index, spaces, stamp, FROM_DROPOFF, dropoff, radius, end)
 
-    for at in range(alighting if is_chain else boarding):
+    for at in range(listed):
+        prefetch(index.owners, index.touched[at])
+    for at in range(listed):
         leg = index.touched[at]
-        leads_on = was_found(index, stamp, leg, FROM_DROPOFF) | was_found(
-            index, stamp, leg, FROM_PICKUP
-        )
-        if (at < opened or leads_on) and index.is_live[leg]:
-            first = index.owners[leg].first
-            # The row of a trip's last stop belongs to no leg, so it can mark the trip as tried.
-            last = first + index.owners[leg].count - 1
-            is_wanted = query.only == ANY_TRIP or query.only == index.owners[leg].trip
-            if is_wanted and not was_found(index, stamp, last, 0):
-                index.found[last, 0], index.touched[count] = stamp, first
-                count += 1
-                prefetch(index.owners, first)
-                for row in range(first, last + 1):
-                    prefetch(index.stops, row)
-                    prefetch(index.legs, row)
+        if not index.is_live[leg]:
+            continue
+        first = index.owners[leg].first
+        # The row of a trip's last stop belongs to no leg, so it can mark the trip as listed.
+        last = first + index.owners[leg].count - 1
+        is_wanted = query.only == ANY_TRIP or query.only == index.owners[leg].trip
+        is_new = is_wanted and not was_found(index, stamp, last, 0)
+        if is_new and (query.mode != CARPOOL or _may_drop_off(index, stamp, leg, last)):
+            index.found[last, 0], index.touched[count] = stamp, first
+            count += 1
+            prefetch(index.owners, first)
+            for row in range(first, last + 1):
+                prefetch(index.stops, row)
+                prefetch(index.legs, row)
     return count
+
+
+@kernel
+def _may_drop_off(index: Index, stamp: int, boarding: int, last: int) -> bool:
+    """In this leg or a later one. An open leg takes any drop-off."""
+    for leg in range(boarding, last):
+        if was_found(index, stamp, leg, FROM_DROPOFF) or index.owners[leg].base >= OPEN_BASE:
+            return True
+    return False
 
 
 @kernel
@@ -119,14 +146,15 @@ def _try_trip(
         picked_up = max(legs[boarding].opens + to_pickup, pickup.earliest)
         if to_pickup == UNREACHABLE or picked_up > min(pickup.latest, legs[boarding].closes):
             continue
-        outcome.stage = max(outcome.stage, TOO_LATE)
+        if outcome.stage < TOO_LATE and _comes_near(index, search, boarding, pickup):
+            outcome.stage = TOO_LATE
         if stops[boarding + 1].locked or (boarding > passed and stops[boarding].kind == VIA):
             continue
         from_pickup = to_dropoff = query.direct
         reached, driving = picked_up, to_pickup - stops[boarding + 1].travel - spared
         for alighting in range(boarding, last):
             if alighting == boarding + 1:
-                from_pickup = _time_onward(index, search, query, boarding, FROM_PICKUP)
+                from_pickup = _time_onward(index, search, boarding, _FROM_PICKUP)
                 reached, driving = reached + from_pickup, driving + from_pickup
                 if to_pickup + from_pickup > legs[boarding].budget:
                     break
@@ -143,12 +171,19 @@ def _try_trip(
                     clock, query.objective, driving, picked_up, 0, outcome.cost
                 ):
                     break
-                to_dropoff = _time_to_dropoff(index, search, query, alighting)
-            dropped_off = reached + to_dropoff
-            if to_dropoff == UNREACHABLE or dropped_off > dropoff.latest:
+            if query.mode == TAXI or legs[alighting].is_open:
+                from_dropoff = _time_onward(index, search, alighting, _FROM_DROPOFF)
+            else:
+                from_dropoff = scanned_time(index, query.stamp, alighting, FROM_DROPOFF)
+            if from_dropoff > legs[alighting].budget:
                 continue
-            from_dropoff = _time_onward(index, search, query, alighting, FROM_DROPOFF)
-            if from_dropoff == UNREACHABLE or dropped_off + from_dropoff > legs[alighting].closes:
+            if alighting > boarding:
+                rank = search.spaces.rank[stops[alighting].node]
+                to_dropoff = time_through(search.spaces.forward, rank, search.tables[_TO_DROPOFF])
+            dropped_off = reached + to_dropoff
+            length = to_dropoff + from_dropoff + (to_pickup if alighting == boarding else 0)
+            due = min(dropoff.latest, legs[alighting].closes - from_dropoff)
+            if length > legs[alighting].budget or dropped_off > due:
                 continue
             added = driving + to_dropoff + from_dropoff
             added -= stops[alighting + 1].travel if alighting > boarding else 0
@@ -183,18 +218,16 @@ def _has_arrived(index: Index, first: int, passed: int, now: int) -> bool:
 
 
 @kernel
-def _time_to_dropoff(index: Index, search: Search, query: Query, leg: int) -> int:
-    if index.legs[leg].is_open and query.mode != CHAIN:
-        return travel_time(search.spaces, index.stops[leg].node, search.ends[1].node)
-    return scanned_time(index, query.stamp, leg, TO_DROPOFF)
+def _comes_near(index: Index, search: Search, leg: int, pickup: Visit) -> bool:
+    """Of a leg that reaches the pickup: whether its end is not too far from there either."""
+    onward, own = _time_onward(index, search, leg, _FROM_PICKUP), index.legs[leg]
+    return bool(own.is_open or onward <= min(own.budget, own.closes - pickup.earliest))
 
 
 @kernel
-def _time_onward(index: Index, search: Search, query: Query, leg: int, scan: int) -> int:
+def _time_onward(index: Index, search: Search, leg: int, row: int) -> int:
     """From one of the new stops to the end of a leg."""
-    if not index.legs[leg].is_open:
-        return scanned_time(index, query.stamp, leg, scan)
-    following = index.stops[leg + 1]
+    following, spaces = index.stops[leg + 1], search.spaces
     if following.floats:
         return 0
-    return travel_time(search.spaces, search.ends[scan >> 1].node, following.node)
+    return time_through(spaces.backward, spaces.rank[following.node], search.tables[row])

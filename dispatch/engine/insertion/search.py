@@ -11,6 +11,7 @@ from routing.graph.clock import Clock
 from routing.graph.hierarchy import Hierarchy
 from routing.graph.kernel import Ints, Records, record
 from routing.graph.network import RoadNetwork
+from routing.graph.queries import hub_table
 from routing.graph.search_spaces import SearchSpaces
 
 # How far the best candidate got. Each is the refusal that is given if none gets further.
@@ -65,6 +66,7 @@ class Search(NamedTuple):
     ends: Records  # The new pickup and drop-off.
     excluded: Ints  # The ids of trips that the rider must not get.
     returns: Ints  # The outlook's.
+    tables: Ints  # For the search spaces from the pickup, to the drop-off, and from it.
     present: Records  # What is left of the trip that is being tried.
     trial: Records  # The same with the new stops.
     best: Records
@@ -81,6 +83,7 @@ def new_search(network: RoadNetwork, max_stops: int) -> Search:
         ends,
         nobody,
         NO_SHORTAGE.returns,
+        hub_table(3 * len(network.spaces.rank)).reshape(3, -1),
         present,
         trial,
         best,

@@ -40,7 +40,7 @@ def slots_near(index: Index, search: Search, query: Query, meeting: Meeting) -> 
         road_time(search.clock, each) for each in (window.earliest, pickup_by, window.arrive_by)
     )
     pickup, dropoff = (Visit(end, opens - spread, closes[end] + spread) for end in range(2))
-    trips = list_trips(index, both, search.clock, query, pickup, dropoff)
+    trips = list_trips(index, both, search.clock, query, pickup, dropoff, True)
     stops = index.owners["count"][index.touched[:trips]].astype(np.int64)
     slots, weights = np.zeros(stops @ (stops - 1) // 2, SLOT), np.zeros(len(search.present), int)
     return slots[: _list_slots(index, search, query, trips, weights, slots)]

@@ -86,7 +86,7 @@ def test_no_ride_overruns_the_shift(street):
 
 def test_there_is_always_time_to_reach_the_end_place(street):
     taxi = street.taxi("A", until="8:30", end="B")
-    assert street.request("A", "E", at="8:23:01") == "no_vehicle"
+    assert street.request("A", "E", at="8:23:01") == "too_late"
     street.request("A", "E", at="8:23")
     assert street.plan(taxi) == "A 8:23, A 8:23 +r2, E 8:27 -r2, B 8:30"
 
