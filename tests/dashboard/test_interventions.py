@@ -20,6 +20,15 @@ def test_a_match_shows_delays_and_why_the_others_lost(city, staff):
     assert "vic's taxi The rider would be 60 s too late." in page
 
 
+@pytest.mark.parametrize(("max_wait_s", "is_risky"), [(130, True), (600, False)])
+def test_a_runner_up_that_lacks_the_margin_says_so(city, staff, max_wait_s, is_risky):
+    city.rules(punctuality=0.9)
+    city.shift("B"), city.shift("D", "uma")
+    page = staff.text(f"/rides/{city.ride('ann', 'B', 'E', max_wait_s=max_wait_s).id}/")
+    assert "uma's taxi Could pick up at 08:02" in page
+    assert ("too little margin for delays" in page) == is_risky
+
+
 @pytest.mark.parametrize(
     ("wish", "remedy", "changed"),
     [

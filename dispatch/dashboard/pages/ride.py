@@ -205,6 +205,7 @@ def _others(ride: RideRequest, match: Match | None) -> list[dict[str, Any]]:
                 "pickup": moment(verdict.trip.stop_of(ride.pk, PICKUP).time),
                 "more": more,
                 "less": -more,
+                "is_risky": verdict.is_risky,
             }
         )
     return rows

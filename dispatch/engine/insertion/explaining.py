@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from dispatch.engine.insertion.objectives import totals
 from dispatch.engine.plans.drives import all_held_up
+from dispatch.engine.plans.margins import NO_MARGIN, Margin, is_safe, waive
 from dispatch.engine.plans.places import driven_by
 from dispatch.engine.plans.replanning import linked
 from dispatch.engine.plans.schedule import is_well_ordered, schedule, schedule_regardless
 from dispatch.engine.plans.seating import fits
-from dispatch.engine.plans.trip import NEVER, NO_LIMIT, Stop, Trip, stop_array
+from dispatch.engine.plans.trip import NEVER, NO_LIMIT, NOBODY, Stop, Trip, stop_array
 from routing.graph.clock import Clock
 from routing.graph.kernel import Records
 from routing.graph.network import RoadNetwork
@@ -34,6 +35,7 @@ class Verdict(NamedTuple):
     obstacles: list[Obstacle]  # None if it can take the request.
     added_driving: int
     added_delay: int  # Up to a constant of the request.
+    is_risky: bool  # It lacks the margin for chance, which staff may accept.
 
     @property
     def has_remedy(self) -> bool:
@@ -47,10 +49,12 @@ class Verdict(NamedTuple):
 
 
 def verdicts(
-    network: RoadNetwork, trip: Trip, ends: Sequence[Stop], needs: int
+    network: RoadNetwork, trip: Trip, ends: Sequence[Stop], needs: int, margin: Margin = NO_MARGIN
 ) -> Iterator[Verdict]:
     """One for each pair of positions. The trip begins where its vehicle now is."""
     network = driven_by(network, trip.mode)
+    trip = replace(trip, stops=trip.stops.copy())
+    waive(network.clock, margin, trip.stops, len(trip.stops))
     stops, before = trip.stop_list(), _totals(network.clock, trip.stops)
     pickup, dropoff = (
         end._replace(
@@ -68,7 +72,9 @@ def verdicts(
         route, times = _timed(network.clock, trip, route, on, off + 1)
         driving, delay = _totals(network.clock, route)
         added = driving - before[0], delay - before[1]
-        yield Verdict(replace(trip, stops=route), [*lacking, *seats, *times], *added)
+        is_risky = not is_safe(network.clock, margin, route, len(route), NOBODY)
+        route["waived"] = 0
+        yield Verdict(replace(trip, stops=route), [*lacking, *seats, *times], *added, is_risky)
 
 
 def _totals(clock: Clock, stops: Records) -> tuple[int, int]:

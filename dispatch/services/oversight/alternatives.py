@@ -8,6 +8,7 @@ from dispatch.models import Match, Trip
 from dispatch.models.matches import ACTIVE
 from dispatch.services.matching.nearby import nearest_trips
 from dispatch.services.matching.wishes import request_stops
+from dispatch.services.store.margins import margin_of
 from dispatch.services.store.plan_rows import Plan, current_plans, read_plans
 from dispatch.services.store.sql.reads import excluded_trips
 from riders.models import Rider, RideRequest, Service
@@ -102,15 +103,17 @@ def _words(obstacle: Obstacle) -> tuple[str, str]:
     }[rule]
 
 
-def _rank(verdict: Verdict) -> tuple[tuple[bool, int, int], int]:
+def _rank(verdict: Verdict) -> tuple[tuple[bool, int, int], bool, int]:
     return (
         verdict.distance,
+        verdict.is_risky,
         verdict.added_delay if verdict.trip.mode == CARPOOL else verdict.added_driving,
     )
 
 
 def best_place(area: Area, request: RideRequest, plan: Plan, ends: list[Stop]) -> Verdict:
-    return min(verdicts(network_of(area), plan, ends, feature_bits(request.needs)), key=_rank)
+    needs = feature_bits(request.needs)
+    return min(verdicts(network_of(area), plan, ends, needs, margin_of(area)), key=_rank)
 
 
 def ends_of(
