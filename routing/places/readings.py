@@ -88,7 +88,9 @@ def settled(reading: Reading, query: Query, context: frozenset[str]) -> Reading 
     # An unknown number leaves a name in no doubt. An unknown word may be what the name lacks.
     are_numbers = all(query.words[at][0].isdigit() for at in unexplained)
     is_named = reading.has_whole_name if are_numbers else reading.omitted < _COMMON
-    if len(unexplained) > (_MAX_UNEXPLAINED if is_named else 0):
+    # A name that had to be guessed must account for most of the text: `9 Elm St` is no Starbucks.
+    most = _MAX_UNEXPLAINED if reading.is_certain else len(query.words) // 2
+    if len(unexplained) > (min(most, _MAX_UNEXPLAINED) if is_named else 0):
         return None
     return Reading(cost, is_certain, reading.omitted, tuple(unexplained))
 

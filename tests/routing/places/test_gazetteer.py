@@ -58,6 +58,12 @@ def test_of_namesakes_the_nearer_comes_first(village):
         assert [each.entry.detail for each in found] == towns
 
 
+def test_a_few_letters_of_a_strange_address_complete_no_name(village):
+    assert village.search("acad")[0].entry.name == "Lowton Academy"
+    assert village.search("lowton acad near here")[0].entry.name == "Lowton Academy"
+    assert village.search("12 Harbour Quay lo") == []
+
+
 def test_a_number_that_is_missing_gives_the_street_and_the_neighbours(village):
     found = village.search("44 Mill Lane, Lowton", limit=3)
     assert [each.entry.name for each in found] == ["Mill Lane", "40 Mill Lane", "30-34 Mill Lane"]
