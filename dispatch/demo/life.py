@@ -29,7 +29,7 @@ from riders.models import Rider, RideRequest
 from routing.graph.geometry import Place
 from routing.graph.network import RoadNetwork
 from routing.graph.paths import next_node
-from routing.graph.units import MINUTE, SECOND
+from routing.graph.units import SECOND
 from routing.models import Area
 from routing.network_files import network_of
 from routing.times import tenths
@@ -41,7 +41,8 @@ RIDERS, COMMUTERS = f"{PREFIX}rider-", f"{PREFIX}commuter-"
 _NEW_RIDE, _NEW_OFFER = 0.1, 0.08
 DOOR_TO_DOOR = [["carpool", "taxi"], ["taxi"], ["taxi"]]
 _SERVICES = [*DOOR_TO_DOOR, ["meeting-points", "taxi"], ["transit"]]
-_HOLD_UP, _TURNS = 8 * MINUTE, 5
+# The first taxi of one made-up ride in so many gets stuck, so that there are rescues to be seen.
+_UNLUCKY, _STUCK_FOR = 3, timedelta(minutes=12)
 _STANDING_OFFERS = 4
 _STANDING_CAR = "Demo car"
 
@@ -140,9 +141,8 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
     if trip.shift:
         last = trip.shift.taxi.positions.order_by("time").last()
         is_empty = not aboard_before(plan.stops, 1, len(plan.stops))
-        if last and following.kind == PICKUP and is_empty and is_held_up(trip.pk, tenths(now)):
-            place = _diverted(network, last, following.node, tenths(now))
-            record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
+        if last and following.kind == PICKUP and is_empty and _is_stuck(following.request):
+            record_positions(trip.shift.taxi, [Position(time=now, lat=last.lat, lon=last.lon)])
             return
         place = network.place(_taxi_node(network.for_taxis, trip, plan, last, tenths(now)))
         record_positions(trip.shift.taxi, [Position(time=now, lat=place.lat, lon=place.lon)])
@@ -160,18 +160,12 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
             offers.complete_offer(trip.offer)
 
 
-def is_held_up(trip_id: int, now: int) -> bool:
-    """Each taxi in turn meets a diversion, so long that its rider may have to be rescued."""
-    return (now // _HOLD_UP + trip_id) % _TURNS == 0
-
-
-def _diverted(network: RoadNetwork, last: Position, goal: int, now: int) -> Place:
-    """On toward whichever end of the showcase journey is further from the goal."""
-    places = [last.place, *commuters_on(network).showcase()]
-    here, *ends = network.any_road.nearest_to_each(places)[0].tolist()
-    away = max(ends, key=lambda node: network.travel_time(node, goal))
-    driven = now - tenths(last.time)
-    return network.place(next_node(network.hierarchy, network.spaces, here, away, driven)[0])
+def _is_stuck(request: int) -> bool:
+    if request % _UNLUCKY:
+        return False
+    played = Match.objects.filter(request__rider__user__username__startswith=RIDERS)
+    first = played.filter(request=request).order_by("pk").first()
+    return bool(first and first.is_active and timezone.now() < first.pickup_from + _STUCK_FOR)
 
 
 def _taxi_node(

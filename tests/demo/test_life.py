@@ -5,7 +5,9 @@ import numpy as np
 from dispatch.demo import life, town
 from dispatch.demo.setup import load_demo
 from dispatch.models import Alert, Match
+from dispatch.planning.warming import warm_jobs
 from dispatch.services.driving.shifts import start_shift
+from dispatch.services.jobs.runs import run_now
 from dispatch.services.matching.pending import match_area
 from dispatch.services.riding.rides import request_ride
 from dispatch.services.upkeep.sweeping import sweep
@@ -15,15 +17,28 @@ from routing.graph.units import no_progress
 from routing.models import Area
 
 
-def test_the_town_lives_through_the_real_services(city):
+def test_the_town_lives_through_the_real_services(city, monkeypatch):
     load_demo(None, [], "password", no_progress)
     area, random = Area.objects.get(name=town.NAME), np.random.default_rng(0)
-    for _ in range(70):
-        city.now += timedelta(seconds=15)
-        area.refresh_from_db()
-        life.step(area, random)
-        sweep()
-        match_area(area.pk)
+
+    def live(minutes):
+        for _ in range(4 * minutes):
+            city.now += timedelta(seconds=15)
+            area.refresh_from_db()
+            life.step(area, random)
+            sweep()
+            match_area(area.pk)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(life, "_UNLUCKY", 1)
+        for _ in range(3):
+            life.new_ride(area, random, [["taxi"]])
+        live(6)
+        warm_jobs()
+        run_now(area, "reoptimise")
+    assert Match.objects.filter(was_rescued=True).exists()
+
+    live(12)
     assert Match.objects.filter(status="completed", trip__service="taxi").exists()
     assert not Alert.objects.exclude(kind="late").exists()
 
