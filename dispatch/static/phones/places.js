@@ -18,7 +18,11 @@ const underPin = (map) => ({ lat: map.getCenter().lat, lon: map.getCenter().wrap
 async function openPicker() {
   const { map } = await openMap();
   map.on("click", ({ lngLat }) => map.easeTo({ center: lngLat, duration: 150 }));
-  map.on("moveend", async () => (pinName.textContent = (await named(underPin(map))).name));
+  let latest;
+  map.on("moveend", async () => {
+    const asked = (latest = named(underPin(map))), { name } = await asked;
+    if (asked === latest) pinName.textContent = name; // The answer for an earlier spot may come last.
+  });
   return map;
 }
 
