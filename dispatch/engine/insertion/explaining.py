@@ -14,7 +14,7 @@ from dispatch.engine.plans.schedule import is_well_ordered, schedule, schedule_r
 from dispatch.engine.plans.seating import fits
 from dispatch.engine.plans.trip import NEVER, NO_LIMIT, NOBODY, Stop, Trip, stop_array
 from routing.graph.clock import Clock
-from routing.graph.kernel import Records
+from routing.graph.kernel import Records, copied
 from routing.graph.network import RoadNetwork
 
 # What the rider could give way on. `amount` is the missing features, the seats that there are, or
@@ -53,7 +53,7 @@ def verdicts(
 ) -> Iterator[Verdict]:
     """One for each pair of positions. The trip begins where its vehicle now is."""
     network = driven_by(network, trip.mode)
-    trip = replace(trip, stops=trip.stops.copy())
+    trip = replace(trip, stops=copied(trip.stops))
     waive(network.clock, margin, trip.stops, len(trip.stops))
     stops, before = trip.stop_list(), _totals(network.clock, trip.stops)
     pickup, dropoff = (
@@ -83,7 +83,7 @@ def _totals(clock: Clock, stops: Records) -> tuple[int, int]:
 
 
 def _seat_obstacles(trip: Trip, route: Records, own: list[int]) -> list[Obstacle]:
-    trial, party = route.copy(), int(route["seats"][own[0]])
+    trial, party = copied(route), int(route["seats"][own[0]])
     for is_shared in (False, True):
         trial["alone"][own] &= not is_shared
         for seats in range(party, 0, -1):
@@ -99,7 +99,7 @@ def _timed(
     """The route with its times: as it is, or else with the rider's own limits lifted."""
     if schedule(clock, route, len(route), trip.mode):
         return route, []
-    pickup, dropoff, trial = route[on], route[off], route.copy()
+    pickup, dropoff, trial = route[on], route[off], copied(route)
     trial["latest"][[on, off]], trial["max_ride"][off] = NEVER, NO_LIMIT
     if schedule(clock, trial, len(trial), trip.mode):
         leaves, arrives = trial["time"][[on, off]]
@@ -109,14 +109,14 @@ def _timed(
             arrives - leaves - dropoff["max_ride"],
         )
         return trial, [Obstacle(LATER, int(max(late)))]
-    trial = route.copy()
+    trial = copied(route)
     trial["earliest"][on] = -NEVER
     if schedule(clock, trial, len(trial), trip.mode):
         spare = min(trial["latest"] - trial["time"]) if trial["latest"][0] < NEVER else 0
         return trial, [
             Obstacle(EARLIER, max(1, int(pickup["earliest"] - trial["time"][on] - spare)))
         ]
-    trial = route.copy()
+    trial = copied(route)
     schedule_regardless(clock, trial, len(trial))
     more = trial["excused"] - route["excused"]
     more[[on, off]] = 0

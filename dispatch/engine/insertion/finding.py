@@ -43,6 +43,8 @@ def find_insertion(index: Index, search: Search, query: Query) -> None:
     dropoff = Visit(end.node, pickup.earliest + query.direct, road_time(clock, end.latest))
     # A taxi can always drop off after its last stop, so a scan from there would rule none out.
     trips = list_trips(index, spaces, clock, query, pickup, dropoff, query.mode != TAXI)
+    if not trips:
+        return
     tables, boards, alights = search.tables, spaces.rank[start.node], spaces.rank[end.node]
     spread(spaces.forward, boards, tables[_FROM_PICKUP])
     spread(spaces.backward, alights, tables[_TO_DROPOFF])
@@ -103,7 +105,8 @@ def list_trips(
 def _may_drop_off(index: Index, stamp: int, boarding: int, last: int) -> bool:
     """In this leg or a later one. An open leg takes any drop-off."""
     for leg in range(boarding, last):
-        if was_found(index, stamp, leg, FROM_DROPOFF) or index.owners[leg].base >= OPEN_BASE:
+        is_open = index.owners[leg].base >= OPEN_BASE  # `legs` would be a cache miss.
+        if is_open or was_found(index, stamp, leg, FROM_DROPOFF):
             return True
     return False
 
