@@ -1,5 +1,6 @@
 """Compile or load the kernels before there is work to do, by using them on a two-node network."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from dispatch.engine.plans.drives import leaves_for, time_driven
 from dispatch.engine.plans.journey import Journey, limits_of, rider_stops
 from dispatch.engine.plans.margins import NO_MARGIN, overrun
 from dispatch.engine.plans.new_trips import offer_trip, shift_trip
+from dispatch.engine.plans.refusals import Refusal
 from dispatch.engine.plans.replanning import as_of, promised, seen_at
 from dispatch.engine.plans.seating import seats_beside
 from dispatch.engine.plans.trip import CARPOOL, NOBODY
@@ -56,6 +58,9 @@ def warm_first() -> None:
 
 
 def warm_search() -> None:
+    """The slowest to compile comes first. A process that starts with `warm_first` does the rest."""
+    with suppress(Refusal):
+        Matcher(tiny_network(), CARPOOL).best_insertion(_RIDE, Policy())
     warm_first()
     warm_planning()
 
