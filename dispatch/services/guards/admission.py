@@ -29,8 +29,8 @@ def admitting(
     with transaction.atomic():
         codes = _admit_ride(ride, actor, override, before)
         yield
-        Event.objects.bulk_create(
-            Event(
+        for code in codes:
+            Event.objects.create(
                 area_id=ride.area_id,
                 time=timezone.now(),
                 kind=OVERRIDDEN,
@@ -38,8 +38,6 @@ def admitting(
                 actor=actor,
                 data={"guard": code},
             )
-            for code in codes
-        )
 
 
 def admit_journey(journey: Journey, user_id: int, actor: User | None, override: bool) -> list[str]:

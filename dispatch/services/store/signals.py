@@ -30,13 +30,12 @@ def listening(channel: str) -> Iterator[Callable[[float], bool]]:
                     return True
         return False
 
-    name = connection.ops.quote_name(channel)
-    _execute(f"LISTEN {name}")
+    _execute(f"LISTEN {connection.ops.quote_name(channel)}")
     try:
         yield wait
     finally:
         with suppress(Error):
-            _execute(f"UNLISTEN {name}")
+            run("UNLISTEN *", ())
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from knox.models import AuthToken
 from dispatch.models import Match, Stop, Trip
 from dispatch.models.matches import STANDING
 from dispatch.models.trips import LIVE
-from dispatch.services.store.sql.statements import Select, run
+from dispatch.services.store.sql.statements import Select, loaded, run
 from drivers.models import Driver
 from riders.models import Rider, RideRequest
 from routing.models import Area
@@ -130,7 +130,7 @@ def is_pending(request_id: int) -> bool:
 def ride_with_match(request_id: int) -> tuple[RideRequest, Match | None]:
     """The ride comes with its stops and its area's name, and the match with trip and driver."""
     ((ride, area_name, match, trip, driver, *stops),) = _RIDE(id=request_id)
-    ride.area = Area(ride.area_id, name=area_name)
+    ride.area = loaded(Area, [("id", ride.area_id), ("name", area_name)])
     ride.all_stops = [stop for stop in stops if stop]
     if match:
         match.request, match.trip, trip.driver = ride, trip, driver

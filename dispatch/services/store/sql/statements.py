@@ -5,13 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cache, lru_cache
 from select import POLLIN, poll
-from typing import Any
+from typing import Any, TypeVar
 
 import psycopg
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import JSONField, Model
 from django.db.models.base import ModelState
+
+Row = TypeVar("Row", bound=Model)
 
 NOTIFY = "SELECT count(pg_notify(name, '')) FROM unnest(%s::text[]) AS name"
 _ENCODER = DjangoJSONEncoder(check_circular=False, separators=(",", ":"))
@@ -138,16 +140,23 @@ def _names(model: type[Model]) -> tuple[list[str], list[str]]:
     return [f.attname for f in fields], [f.attname for f in fields if isinstance(f, JSONField)]
 
 
-def _instance(model: type[Model], row: tuple[Any, ...]) -> Model | None:
-    """None where an outer join has found nothing.
+def _instance(model: type[Row], row: tuple[Any, ...]) -> Row | None:
+    """None where an outer join has found nothing."""
+    if row[0] is None:
+        return None
+    names, with_json = _names(model)
+    values = vars(instance := loaded(model, zip(names, row, strict=True)))
+    for name in with_json:
+        values[name] = values[name] and json.loads(values[name])
+    return instance
+
+
+def loaded(model: type[Row], columns: Iterable[tuple[str, Any]]) -> Row:
+    """A stored row. A column that is left out is read when it is first used.
 
     It is made as unpickling makes one, because `Model.__init__` takes several times as long.
     """
-    if row[0] is None:
-        return None
-    instance, (names, with_json) = model.__new__(model), _names(model)
-    (values := vars(instance)).update(zip(names, row, strict=True), _state=ModelState())
-    for name in with_json:
-        values[name] = values[name] and json.loads(values[name])
+    instance = model.__new__(model)
+    vars(instance).update(columns, _state=ModelState())
     instance._state.adding, instance._state.db = False, DEFAULT_DB_ALIAS
     return instance
