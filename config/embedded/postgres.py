@@ -29,6 +29,8 @@ from config.embedded.programs import OLDEST_POSTGRES, Program, postgres_programs
 from config.processes import Daemon, StartupError, locked, try_lock, wait_until
 
 USER, DATABASE = "jitney", "jitney"
+# A plan that was made for a short table reads all of it, until the table is next analysed.
+_SETTINGS = ("--timezone=UTC", "--jit=off", "--autovacuum_naptime=10s")
 
 
 def url(home: Path, database: str = DATABASE) -> str:
@@ -114,7 +116,7 @@ class Postgres:
                 (folder / "new").rename(folder / "data")
             for stale in (folder / "data/postmaster.pid", *sockets.iterdir()):
                 stale.unlink(missing_ok=True)
-            settings = ["-k", str(sockets), "-h", "", "-c", "timezone=UTC", "-c", "jit=off"]
+            settings = ["-k", str(sockets), "-h", "", *_SETTINGS]
             self._daemon.start(
                 [binaries / "postgres", "-D", reached / "data", *settings], **options
             )
