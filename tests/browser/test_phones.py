@@ -26,6 +26,19 @@ from tests.support.phones import Phone, every_page, play_workers
 expect.set_options(timeout=60_000)
 DEPOT = at(1200, 0)
 _WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
+# The name of the first spot is held back until `answerLate` is called.
+_PASS_OVER = """([first, second]) => {
+  const ask = fetch;
+  window.fetch = (url) => new Promise((answer) => {
+    window.fetch = ask;
+    window.answerLate = async () => {
+      const found = await (await ask(url)).json();
+      answer({ json: () => found });
+      await new Promise((done) => setTimeout(done));
+    };
+  });
+  map.jumpTo({ center: first }).jumpTo({ center: second });
+}"""
 
 
 @pytest.fixture
@@ -128,9 +141,10 @@ def test_a_ride_from_signing_up_to_the_last_message(
         rider.keyboard.press("Enter")
         rider.get_by_role("button", name="Map").last.click()
         expect(rider.locator("dialog")).to_contain_text("12 Mill Lane")
-        clinic = at(615, 300)
-        rider.evaluate(f"void map.jumpTo({{center: [{clinic.lon}, {clinic.lat}]}})")
+        rider.evaluate(_PASS_OVER, [DEPOT._asdict(), at(615, 300)._asdict()])
         expect(rider.locator("dialog")).to_contain_text("Clinic")
+        rider.evaluate("answerLate()")
+        assert "Clinic" in rider.locator("dialog").inner_text()
         is_accessible(rider)
         press(rider, "Use this place")
         expect(rider.get_by_label("To", exact=True)).to_have_value(re.compile("Clinic"))
