@@ -11,7 +11,7 @@ from dispatch.planning.rerouting.state import NOWHERE, Fleet, time_between
 from dispatch.planning.rerouting.tails import swap_tails
 from routing.graph.kernel import kernel
 
-_MAX_ROUTES, _MAX_STRING = 3, 6
+_MAX_ROUTES, _MAX_STRING = 7, 3
 _DRAWS = 3  # Each further route is the nearest of so many.
 _SWAPS = 0.4  # The share of the steps with several routes that swap tails.
 

@@ -20,7 +20,7 @@ Order = list[tuple[int, int]]  # The request and kind of each stop between a tri
 
 _STEPS_AT_ONCE = 100
 # The temperature, as a share of the median direct drive, at the start and at the end.
-_HOT, _COLD = 1.0, 0.05
+_HOT, _COLD = 0.5, 0.08
 # With fewer steps for each rider than this, it starts cooler: there is no time to recover.
 _STEPS_TO_ANNEAL = 300
 _STEPS_TO_CHASE = 100  # With fewer for each rider, no booked rider is ejected.
