@@ -50,3 +50,12 @@ def test_a_whole_call_by_keyboard(city, live_server, page):
     expect(page.get_by_text("Pickup about 09:00, between 08:55 and 09:00")).to_be_visible()
     assert sorted(RideRequest.objects.values_list("status", flat=True)) == ["matched", "will_call"]
     assert [each["id"] for each in Axe().run(page, ".j-page").response["violations"]] == []
+
+    # What is typed before the page's scripts have loaded gets its suggestions too.
+    held = []
+    page.route("**/finder.js", lambda route: held.append(route), times=1)
+    with page.expect_request("**/finder.js"):
+        page.reload(wait_until="commit")
+    page.locator("[name=destination]").fill("dia")
+    held[0].continue_()
+    expect(page.get_by_role("option", name="Dialysis")).to_be_visible()

@@ -61,6 +61,7 @@ export function suggestPlaces(input, { search, near = () => null, onChoice, onFo
     onFound(found);
   }
 
+  if (hasFocus && input.value !== input.defaultValue) suggest(); // It was typed before this script had loaded.
   input.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(suggest, WAIT_MS);
