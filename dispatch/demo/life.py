@@ -142,10 +142,12 @@ def _drive(area: Area, trip: Trip, plan: Plan) -> None:
         last = trip.shift.taxi.positions.order_by("time").last()
         is_empty = not aboard_before(plan.stops, 1, len(plan.stops))
         is_stuck = following.kind == PICKUP and is_empty and _is_stuck(following.request)
-        due_at = network.place(_taxi_node(network.for_taxis, trip, plan, last, tenths(now)))
-        lat, lon = last.place if last and is_stuck else due_at
+        stuck_at = last.place if last and is_stuck else None
+        lat, lon = stuck_at or network.place(
+            _taxi_node(network.for_taxis, trip, plan, last, tenths(now))
+        )
         record_positions(trip.shift.taxi, [Position(time=now, lat=lat, lon=lon)])
-        if is_stuck:
+        if stuck_at:
             return
     if trip.offer and first.kind == START:
         if following.kind != END and first.time <= tenths(now):
