@@ -20,7 +20,10 @@ def notify(channels: Iterable[str]) -> None:
 
 @contextmanager
 def listening(channel: str) -> Iterator[Callable[[float], bool]]:
-    """Yields a function that waits up to some seconds for a notice, and says whether one came."""
+    """Yields a function that waits up to some seconds for a notice, and says whether one came.
+
+    It cannot be nested, as its end stops all listening on the connection.
+    """
 
     def wait(seconds: float) -> bool:
         with connection.wrap_database_errors:
