@@ -8,8 +8,3 @@ finding.addEventListener("keydown", (event) => {
   const stops = [...finding.querySelectorAll("input, a")];
   stops[(stops.indexOf(document.activeElement) + step + stops.length) % stops.length].focus();
 });
-
-// After a refusal, the keyboard is on the other time that is offered, or where the fault is.
-if (document.activeElement === document.body) {
-  (document.querySelector("[autofocus]") ?? document.querySelector("#booking [aria-invalid], #id_override"))?.focus();
-}

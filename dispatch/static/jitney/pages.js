@@ -1,10 +1,16 @@
-// What every page gets: confirmations, fields that depend on a choice, and keys for Unfold's toggles.
+// What every page gets: confirmations, a first focus, fields that depend on a choice, and keys for Unfold's toggles.
 document.addEventListener("click", (event) => {
   const question = event.target.closest("[data-confirm]")?.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
 });
 
 document.addEventListener("DOMContentLoaded", () => {
+  // Unfold hides the page until now, so the browser's own autofocus may have failed.
+  // After a refusal, the keyboard is on what is offered instead, or else where the fault is.
+  if (document.activeElement === document.body) {
+    (document.querySelector("[autofocus]") ?? document.querySelector(".j-page [aria-invalid], #id_override"))?.focus();
+  }
+
   const kind = document.querySelector("#id_kind");
   const showFields = () => {
     for (const input of document.querySelectorAll("[data-kinds]")) {
