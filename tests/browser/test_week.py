@@ -34,16 +34,24 @@ class Office:
         self.now = datetime.fromisoformat(f"2030-05-{day}T{time}+02:00").astimezone(UTC)
         sweep()
 
+    def click(self, target):
+        """The next page is hidden until it has loaded, and keys pressed before that are lost."""
+        target.click()
+        self.page.wait_for_load_state()
+
+    def enter(self):
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+
     def open(self, item):
-        self.page.locator("#nav-sidebar-apps").get_by_role(
-            "link", name=re.compile(f"{item}$")
-        ).click()
+        menu = self.page.locator("#nav-sidebar-apps")
+        self.click(menu.get_by_role("link", name=re.compile(f"{item}$")))
 
     def follow(self, link, within=None):
-        (within or self.page.get_by_role("main")).get_by_role("link", name=link).first.click()
+        self.click((within or self.page.get_by_role("main")).get_by_role("link", name=link).first)
 
     def press(self, button, within=None):
-        (within or self.page).get_by_role("button", name=button, exact=True).click()
+        self.click((within or self.page).get_by_role("button", name=button, exact=True))
 
     def fill(self, **fields):
         for name, value in fields.items():
@@ -63,7 +71,7 @@ class Office:
     def call_from(self, name):
         self.open("Take a call")
         self.fill(q=name)
-        self.page.keyboard.press("Enter")
+        self.enter()
 
     def says(self, text):
         expect(self.page.locator("body")).to_contain_text(text)
@@ -105,7 +113,7 @@ def test_the_week(office):
 def define_the_service(office):
     page = office.page
     office.fill(username="nadia", password="a long walk")
-    page.keyboard.press("Enter")
+    office.enter()
     office.follow("Upload an OpenStreetMap extract")
     page.set_input_files("[name=file]", shared("data/osm/monaco.osm.gz"))
     office.fill(area="Monaco", timezone="Europe/Monaco")
@@ -131,12 +139,12 @@ def define_the_service(office):
 def make_the_roster(office):
     for van, driver, layouts in ("Blue van", "Marco", "5+2, 3+3"), ("Red van", "Lucie", "6+1"):
         office.open("Drivers")
-        office.page.locator("a[href$='/driver/add/']").first.click()
+        office.click(office.page.locator("a[href$='/driver/add/']").first)
         office.fill(name=driver)
         office.press("Save")
         office.says("added successfully")
         office.open("Vans and taxis")
-        office.page.locator("a[href$='/taxi/add/']").first.click()
+        office.click(office.page.locator("a[href$='/taxi/add/']").first)
         office.fill(name=van, layouts=layouts, radio_only=True)
         office.press("Save")
         office.says("added successfully")
@@ -159,7 +167,7 @@ def take_calls(office):
     office.fill(phone="93 15 00 01", funder="Social services", driver_note=NOTE)
     office.choose(home=HOME)
     page.get_by_label("Wheelchair").check()
-    page.locator("[name=name]").press("Enter")
+    office.enter()
     office.choose(destination=CLINIC)
     office.fill(day="2030-05-14", when="Appointment", time="10:00", way_back="Will call")
     office.fill(purpose="Medical", until="2030-05-17")
@@ -170,7 +178,7 @@ def take_calls(office):
 
     office.call_from("Paul Verdi")
     office.follow("Add a new rider")
-    page.locator("[name=name]").press("Enter")
+    office.enter()
     office.choose(origin=FORUM, destination=STADIUM)
     office.fill(day="2030-05-14", time="15:00", companions="1")
     office.press("Book")
@@ -260,8 +268,7 @@ def drive(office):
 def close_the_month(office):
     office.open("Report")
     office.fill(first="2030-05-01", last="2030-05-31")
-    with office.page.expect_navigation():
-        office.press("Show")
+    office.press("Show")
     # Rides, passengers, denials, offers declined, cancelled and no-shows, and then the money.
     shown = office.page.locator("#total td").all_inner_texts()
     assert shown[:6] + shown[-4:] == [*"340021", "12.00", "12.00", "9.00", "3.00"]
