@@ -2,11 +2,9 @@
 
 import math
 from datetime import UTC, date, datetime, time
-from functools import cached_property
-from operator import attrgetter
 from typing import Any
 
-from django.db.models import DateTimeField, Model
+from django.db.models import DateTimeField
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -81,17 +79,6 @@ class RowSerializer(serializers.ModelSerializer[Any]):
         **serializers.ModelSerializer.serializer_field_mapping,
         DateTimeField: Moment,
     }
-
-    @cached_property
-    def _readable_fields(self) -> list[Any]:
-        """A column is read at once. DRF would first ask whether it is a key, a path or a method."""
-        model: type[Model] = self.Meta.model
-        columns = {column.attname for column in model._meta.concrete_fields}
-        fields: list[Any] = [field for field in self.fields.values() if not field.write_only]
-        for field in fields:
-            if field.source in columns:
-                field.get_attribute = attrgetter(field.source)
-        return fields
 
 
 class PlaceSerializer(serializers.Serializer[Any]):
